@@ -36,6 +36,11 @@ DEFAULTS = {
     "db.checkpoint.interval.volume": "128m",
     "server.directories.import": "import",
 }
+# Without these, a stop idles for 10 s.
+DEFAULTS_BY_LINE = {
+    "5": {"internal.dbms.bolt.netty_server_shutdown_quiet_period": "0"},
+    "2026": {"internal.dbms.bolt.netty_server_shutdown_quiet_period_duration": "0s"},
+}
 
 # These keep the server private, and can't be overridden.
 FIXED = {
@@ -70,6 +75,7 @@ def jvm_flags(heap: int) -> list[str]:
 def neo4j_conf(line: str, port: int, page_cache: str, settings: Mapping[str, str]) -> str:
     entries = {
         **DEFAULTS,
+        **DEFAULTS_BY_LINE[line],
         **settings,
         **FIXED,
         **FIXED_BY_LINE[line],
