@@ -1,0 +1,107 @@
+"""Partition density at every level of a dendrogram.
+
+Each cluster's term is rounded to a whole number of tiny units, so that sums are exact and depend on the clusters
+alone, not on the order of the merges that made them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph import FloatArray, Int32Array, Int64Array
+from ..adjacency import Adjacency
+from ..kernel import kernel
+from ..workers import Workers
+from .dendrogram import Dendrogram
+
+
+class Profile(NamedTuple):
+    densities: FloatArray
+    """The density after 0, 1, 2 ... levels."""
+    tolerance: float
+    """The most by which rounding can part two equal densities."""
+    node_counts: Int32Array
+    """For each merge, the nodes of the cluster that it makes."""
+
+
+def profile_of(graph: Adjacency, dendrogram: Dendrogram, workers: Workers) -> Profile:
+    edge_count, pairs = len(graph.edges) // 2, dendrogram.pairs
+    endings = np.full(edge_count, -1, np.int64)
+    _note_endings(pairs, endings)
+    # Each range has scratch for every edge, so there are few.
+    ranges = workers.split(graph.offsets, least=max(20_000, edge_count // 4), most=16_000_000, per_thread=1)
+    counts = np.zeros(len(pairs), np.int32)
+    for part in workers.map(_shared_nodes, ranges, graph, endings, len(pairs)):
+        counts += part
+
+    unit = 2.0 ** (edge_count.bit_length() - 62)
+    totals = np.zeros(len(dendrogram.offsets), np.int64)
+    _sweep(pairs, dendrogram.offsets, 1 / unit, np.zeros((edge_count, 2), np.int32), counts, totals)
+    # A cluster with a term has three edges or more. The term is off by under a unit, and by its own float's error.
+    return Profile(totals * unit / edge_count, unit + 2.0**-49, counts)
+
+
+def _shared_nodes(graph: Adjacency, endings: Int64Array, merge_count: int, start: int, stop: int) -> Int32Array:
+    """Count, for each merge, the nodes of a range that both its clusters touch."""
+    counts = np.zeros(merge_count, np.int32)
+    _count_shared(graph, endings, np.zeros((len(endings), 2), np.int32), counts, start, stop)
+    return counts
+
+
+@kernel
+def _note_endings(pairs: Int64Array, endings: Int64Array) -> None:
+    """Write for each cluster the one that takes it in, and in the low half the merge that does so."""
+    for merge in range(len(pairs)):
+        endings[pairs[merge] & 0xFFFFFFFF] = pairs[merge] >> 32 << 32 | merge
+
+
+@kernel
+def _count_shared(
+    graph: Adjacency, endings: Int64Array, visits: Int32Array, counts: Int32Array, start: int, stop: int
+) -> None:
+    """Follow each edge of a node from cluster to cluster, until it meets another: the later one brings nothing new.
+
+    `visits` holds for each cluster 1 + the last node that came by, and the first merge that brought that node.
+    """
+    _, offsets, _, edges = graph
+    for node in range(start, stop):
+        for arc in range(offsets[node], offsets[node + 1]):
+            cluster, merge = np.int64(edges[arc]), -1
+            while visits[cluster, 0] != node + 1:
+                visits[cluster, 0], visits[cluster, 1] = node + 1, merge
+                if endings[cluster] < 0:
+                    break
+                cluster, merge = endings[cluster] >> 32, endings[cluster] & 0xFFFFFFFF
+            else:
+                other = visits[cluster, 1]
+                counts[max(merge, other)] += 1
+                visits[cluster, 1] = min(merge, other)
+
+
+@kernel
+def _term(edges: int, nodes: int, scale: float) -> int:
+    """Return a cluster's edges times its density, which is 0 for a tree and 1 for a clique."""
+    if edges < nodes:
+        return 0
+    return int(2 * (edges - nodes + 1) / ((nodes - 2) * (nodes - 1)) * edges * scale)
+
+
+@kernel
+def _sweep(
+    pairs: Int64Array, offsets: Int64Array, scale: float, growth: Int32Array, counts: Int32Array, totals: Int64Array
+) -> None:
+    """Write the sum of the terms after each level, and turn `counts` from shared nodes into nodes.
+
+    `growth` holds the edges and the nodes that each cluster has beyond its first edge.
+    """
+    total = 0
+    for level in range(1, len(offsets)):
+        for merge in range(offsets[level - 1], offsets[level]):
+            kept, ended = pairs[merge] >> 32, pairs[merge] & 0xFFFFFFFF
+            edges, nodes = growth[kept, 0] + 1, growth[kept, 1] + 2
+            more_edges, more_nodes = growth[ended, 0] + 1, growth[ended, 1] + 2
+            total -= _term(edges, nodes, scale) + _term(more_edges, more_nodes, scale)
+            edges, nodes = edges + more_edges, nodes + more_nodes - counts[merge]
+            total += _term(edges, nodes, scale)
+            growth[kept, 0], growth[kept, 1], counts[merge] = edges - 1, nodes - 2, nodes
+        totals[level] = total
