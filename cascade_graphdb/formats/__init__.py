@@ -1,0 +1,20 @@
+"""Files in and out. Each name is imported when first used, so that `decoding` needs neither NumPy nor pandas."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .catalogue import network_name
+    from .cells import plain_integer
+    from .reading import read_graph
+    from .writing import write_table
+
+__all__ = ["network_name", "plain_integer", "read_graph", "write_table"]
+
+_HOMES = {"network_name": "catalogue", "plain_integer": "cells", "read_graph": "reading", "write_table": "writing"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)

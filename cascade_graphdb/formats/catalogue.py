@@ -1,0 +1,98 @@
+"""The formats that we know of, how each is recognised, and which module reads it.
+
+To add a reader, write a module with `read(source: Source, options: ReadOptions) -> Graph`, and name it here.
+"""
+
+import os
+import re
+from pathlib import PurePath
+from typing import NamedTuple
+
+from ..errors import UsageError
+from .decoding import preview
+
+
+class Format(NamedTuple):
+    names: tuple[str, ...]
+    """What --format takes."""
+    title: str
+    suffixes: tuple[str, ...] = ()
+    magic: bytes | None = None
+    """A pattern for the first bytes."""
+    opening: str | None = None
+    """A pattern for the start of the text, after any comment lines."""
+    module: str | None = None
+    """A format with no module is recognised only so that it is never misread as an edge list."""
+
+
+DELIMITED = Format(
+    ("edgelist", "delimited", "csv", "tsv", "txt"),
+    "an edge list",
+    (".csv", ".tsv", ".tab", ".txt", ".edges", ".edgelist", ".el", ".dat", ".ncol", ".links"),
+    module="delimited",
+)
+_XML_ROOT = r"<(?:(?s:.*?)<)??(?:\w+:)?"
+FORMATS = (
+    DELIMITED,
+    Format(("parquet",), "Parquet", (".parquet", ".pq"), magic=rb"PAR1[\x00-\x1f]"),
+    Format(("excel", "xlsx"), "a spreadsheet", (".xlsx", ".xlsm", ".xls", ".ods"), magic=rb"PK\x03\x04|\xd0\xcf\x11"),
+    Format((), "a tar archive", (".tar", ".tgz"), magic=rb"(?s).{257}ustar[\x00 ]"),
+    Format((), "a 7z, RAR or Zstandard archive", magic=rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd"),
+    Format((), "a PDF or RTF document", magic=rb"%PDF-|\{\\rtf"),
+    Format((), "a Git LFS pointer", magic=rb"version https://git-lfs"),
+    Format(("mtx",), "Matrix Market", (".mtx",), magic=rb"(?i)(?:\xef\xbb\xbf)?\s*%+ ?MatrixMarket"),
+    Format(("graphml",), "GraphML", (".graphml",), opening=_XML_ROOT + r"graphml[\s>]"),
+    Format(("gexf",), "GEXF", (".gexf",), opening=_XML_ROOT + r"gexf[\s>]"),
+    Format((), "XML or HTML", (".xml",), opening=r"<(?:[?!]|html|[\w:]+(?:\s+[\w:]+=|>\s*(?:\n|<\w+[ =]|.*</)))"),
+    Format(("json",), "JSON", (".json",), opening=r"""\{\s*(?:["'][^\n]*?["']\s*:|\}\s*\Z)|\[\s*(?:[\[{"]|\]\s*\Z)"""),
+    Format(("gml",), "GML", (".gml",), opening=r"(?:(?:creator|version)\b[^\n\[]*\s*){0,4}graph\s*\["),
+    Format(("pajek",), "Pajek", (".net", ".paj"), opening=r"\*(?:vertices|network|arcs|edges)\b"),
+    Format(("sif",), "SIF", (".sif",)),
+    Format((), "an adjacency list", (".adjlist",)),
+    Format((), "Graphviz DOT", (".dot", ".gv"), opening=r"""(?:strict\s+)?(?:di)?graph\b[ \w"]*\s?\{"""),
+    Format((), "GDF", (".gdf",), opening=r"nodedef>"),
+    Format((), "UCINET DL", (".dl",), opening=r"dl[\s,]+n[rc]?\s*="),
+    Format((), "DIMACS", opening=r"(?:c\b.*\n)*+p +[a-z]+ +\d+ +\d+ *\n"),
+)
+_COMPRESSION_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
+_COMMENT_LINES = re.compile(r"(?:\s*+(?:[#%]|//).*)*+\s*")
+
+
+def named_format(name: str) -> Format:
+    for format in FORMATS:
+        if name.lower().lstrip(".") in format.names:
+            return format
+    readable = ", ".join(name for format in FORMATS if format.module for name in format.names)
+    raise UsageError(f"--format {name!r} is unknown. Give one of {readable}.")
+
+
+def detect_format(content: bytes, file_name: str) -> Format:
+    """Go by the content. The suffix decides only for a format that has no telling start."""
+    text = preview(content)
+    starts = content[:512], text[:512].encode()
+    body = _COMMENT_LINES.sub("", text, count=1)
+    for format in FORMATS:
+        if format.magic and any(re.match(format.magic, start) for start in starts):
+            return format
+        if format.opening and re.match(format.opening, body, re.IGNORECASE):
+            return format
+    suffix = _unpacked(file_name).suffix.lower()
+    by_suffix = (format for format in FORMATS if not format.magic and not format.opening)
+    return next((format for format in by_suffix if suffix in format.suffixes), DELIMITED)
+
+
+def network_name(path: str | os.PathLike[str]) -> str:
+    """Return a file's name without its compression and format suffixes.
+
+    >>> network_name("data/com-dblp.ungraph.txt.gz"), network_name("out.moreno_names")
+    ('com-dblp.ungraph', 'out.moreno_names')
+    """
+    file = _unpacked(os.fsdecode(path))
+    return file.stem if any(file.suffix.lower() in format.suffixes for format in FORMATS) else file.name
+
+
+def _unpacked(file_name: str) -> PurePath:
+    file = PurePath(file_name)
+    while file.suffix.lower() in _COMPRESSION_SUFFIXES:
+        file = PurePath(file.stem)
+    return file

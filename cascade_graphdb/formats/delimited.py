@@ -1,0 +1,154 @@
+"""Edge lists as text, with the habits of the programs and collections that write them."""
+
+import re
+from itertools import islice, takewhile
+
+from .. import progress
+from ..errors import InputError
+from ..graph import Graph
+from .decoding import decode_text
+from .dialect import DELIMITER_NAMES, Comments, comment_mark, find_delimiter, split_line
+from .layout import HEAD_ROWS, Row, find_layout, usual_width
+from .options import ReadOptions
+from .sources import Source
+from .splitting import BLANKS, Scanner, integer_block, single_spaced, text_block
+from .tables import EdgeCollector
+
+BLOCK_SIZE = 1 << 17
+MAX_LINE = 1 << 20
+
+_EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*$', re.MULTILINE | re.IGNORECASE)
+_NETWORKX_LINE = re.compile(r"\S.*?([ \t,;|])\{(?:'.*)?\}")
+_NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([-+.\w]+)")
+_KONECT_BIPARTITE = re.compile(r"%\s*bip\b")
+_DECLARED_EDGES = re.compile(r"^# Nodes: \d+ Edges: (\d{1,18})\b|\A% *(?:sym|asym|bip)\b.*\n% *(\d{1,18})\b", re.M)
+
+
+def read(source: Source, options: ReadOptions) -> Graph:
+    name = source.name
+    text = _without_lines(decode_text(source.content, name, options.encoding), options.skip_rows, name)
+    delimiter = options.separator
+    if hint := _EXCEL_HINT.match(text):
+        delimiter, text = delimiter or hint[1], text[hint.end() :]
+    mark = comment_mark(text)
+    lines = _first_lines(text, mark, name, options.skip_rows + 1)
+    if (plain := _without_dictionaries(text, lines, mark)) is not None:
+        text, lines = plain, _first_lines(plain, mark, name, options.skip_rows + 1)
+    delimiter = delimiter or find_delimiter(lines, mark)
+    comments = Comments(mark, lines, delimiter)
+
+    faults: list[tuple[int, str]] = []
+    scanner = Scanner(text, delimiter, comments, options.skip_rows + 1)
+    head = list(islice(scanner.rows(sum(map(len, lines)) + len(lines), lambda *fault: faults.append(fault)), HEAD_ROWS))
+    if faults and not head:
+        raise InputError(f"{name}, line {faults[0][0]}: {faults[0][1]}. Fix the line.")
+    preamble = list(takewhile(lambda line: not line.strip() or line.lstrip().startswith(mark), lines))
+    layout = find_layout(head, name, options, _last_comment(preamble, mark, delimiter, options.skip_rows + 1))
+
+    edges = EdgeCollector(layout, name, options)
+    scanner = Scanner(text, delimiter, comments, options.skip_rows + 1)
+    for fault in faults:
+        if fault[0] < layout.first.line:
+            edges.reject(*fault)
+    while scanner.line < layout.first.line:
+        scanner.advance(text.index("\n", scanner.position) + 1)
+    _collect(scanner, edges, usual_width([row for row in head if row.line >= layout.first.line]), mark)
+    comments.report(name)
+    return _finish(edges, "\n".join(preamble).strip(), delimiter)
+
+
+def _without_lines(text: str, count: int, name: str) -> str:
+    """Drop the first lines, and see that the rest ends in a line break."""
+    if count > text.count("\n") - text.endswith("\n") and count:
+        raise InputError(f"{name} has nothing after line {count}. Give --skip-rows a smaller number.")
+    text = text.split("\n", count)[-1]
+    return text if text.endswith("\n") else text + "\n"
+
+
+def _first_lines(text: str, mark: str, name: str, first_number: int) -> list[str]:
+    """Return enough lines to tell the dialect by, however many comments and blank lines come first."""
+    lines: list[str] = []
+    start = filled = size = 0
+    while start < len(text) and filled < HEAD_ROWS and size < MAX_LINE:
+        end = text.index("\n", start)
+        if end - start > MAX_LINE:
+            raise InputError(
+                f"{name}, line {first_number + len(lines)}: over {MAX_LINE:,} characters long. Save one edge a line."
+            )
+        line, start = text[start:end], end + 1
+        lines.append(line)
+        if line.strip(" \t,;|") and not line.lstrip().startswith(mark + " "):
+            filled, size = filled + 1, size + len(line)
+    return lines
+
+
+def _without_dictionaries(text: str, lines: list[str], mark: str) -> str | None:
+    """Turn networkx's `a b {'weight': 2}` into `a b 2`, if that is what the lines are."""
+    matches = [_NETWORKX_LINE.fullmatch(line[:2000].strip()) for line in lines if line.strip() and line[0] != mark[0]]
+    if not matches or not matches[0] or not all(matches):
+        return None
+    gap = matches[0][1]
+    weighted = "'weight': " in text
+
+    def weight(dictionary: re.Match[str]) -> str:
+        found = _NETWORKX_WEIGHT.search(dictionary[0])
+        return gap + (found[1] if found else "nan") if weighted else ""
+
+    return re.sub(re.escape(gap) + r"\{['}].*", weight, text)
+
+
+def _last_comment(preamble: list[str], mark: str, delimiter: str, first_number: int) -> Row | None:
+    for number, line in reversed(list(enumerate(preamble, first_number))):
+        if words := line.strip().lstrip(mark).strip():
+            return Row(number, split_line(words, delimiter))
+    return None
+
+
+def _collect(scanner: Scanner, edges: EdgeCollector, width: int, mark: str) -> None:
+    with progress.task("Reading edges", len(scanner.text) - scanner.position) as advance:
+        while block := scanner.block(BLOCK_SIZE):
+            start = scanner.position
+            if not _has_comment(block, mark) and _add_block(block, scanner.delimiter, width, edges):
+                scanner.advance(start + len(block))
+            else:
+                edges.add_rows(scanner.rows(len(block), edges.reject))
+            advance(scanner.position - start)
+
+
+def _has_comment(block: str, mark: str) -> bool:
+    return mark in block and bool(re.search(rf"^[^\S\n]*{mark}", block, re.MULTILINE))
+
+
+def _add_block(block: str, delimiter: str, width: int, edges: EdgeCollector) -> bool:
+    """Add lines that are all alike, or return False."""
+    layout = edges.layout
+    places = [place for place in layout.columns if place is not None]
+    if max(places) >= width or (layout.widths and width not in layout.widths):
+        return False
+    table = integer_block(block, delimiter, width)
+    if table is None and delimiter == BLANKS and '"' not in block:
+        block = single_spaced(block)
+        table = integer_block(block, delimiter, width)
+    if table is not None:
+        edges.add_integers(table)
+        return True
+    columns = text_block(block, delimiter, width, places)
+    return columns is not None and edges.add_columns(columns[0], columns[1], columns[2] if columns[2:] else None)
+
+
+def _finish(edges: EdgeCollector, preamble: str, delimiter: str) -> Graph:
+    bipartite = _KONECT_BIPARTITE.match(preamble)
+    format = f"{DELIMITER_NAMES.get(delimiter, repr(delimiter))}-separated edge list"
+    graph = edges.finish(format, ("L", "R") if bipartite else None)
+    if bipartite:
+        progress.notice(
+            f"{edges.name} is bipartite, and numbers each side on its own: the nodes are called L1, L2, ... and "
+            "R1, R2, ... Pass --skip-rows 1 if both columns number the same nodes."
+        )
+    declared = _DECLARED_EDGES.search(preamble)
+    if declared and edges.rows < (expected := int(declared[1] or declared[2])):
+        progress.notice(
+            f"{edges.name} says that it has {expected:,} edges, and lists {edges.rows:,}. "
+            "If it was cut short, download or copy it again."
+        )
+    return graph

@@ -1,0 +1,277 @@
+"""Where the edges start in a table of text cells, and which columns they are in. Any source of rows can use this."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+from .. import progress
+from ..errors import InputError
+from .cells import counted, is_missing, is_number, number, shown
+from .columns import (
+    Columns,
+    choose_columns,
+    find_name,
+    is_column_word,
+    is_position,
+    likely_weight,
+    named_pair,
+    numbered_pair,
+    role_pair,
+)
+from .options import ReadOptions
+
+HEAD_ROWS = 500
+"""How many of a table's first rows `find_layout` should see."""
+_MAX_TITLES = 30
+_EARLIEST_TIMESTAMP = 10**7
+
+
+class Row(NamedTuple):
+    """A row that is not blank, with its cells trimmed."""
+
+    line: int
+    cells: list[str]
+
+    @property
+    def width(self) -> int:
+        """The number of cells up to the last that is filled."""
+        return next((place + 1 for place in reversed(range(len(self.cells))) if self.cells[place]), 0)
+
+    def cell(self, place: int) -> str:
+        return self.cells[place] if place < len(self.cells) else ""
+
+
+class Layout(NamedTuple):
+    first: Row
+    """The first row of edges."""
+    header: Row | None
+    columns: Columns
+    widths: range | None
+    """How many cells a row may have, or None for any number."""
+
+
+def find_layout(head: Sequence[Row], name: str, options: ReadOptions, commented: Row | None = None) -> Layout:
+    """Work out a table's layout from its first rows. `commented` is a comment above them that may name the columns."""
+    if not head:
+        raise InputError(f"{name} has no edges. Give a file with one edge a line.")
+    if not options.ends_given:
+        _refuse_matrix(head, name)
+    header, start = _find_header(head, name, options, commented)
+    rows = head[start:]
+    if not rows:
+        raise InputError(f"{name} has a header and no edges. If line {head[-1].line} is an edge, pass --no-header.")
+    if titles := [row for row in head[:start] if row is not header]:
+        progress.notice(
+            f"{name}, line {titles[0].line}: {counted(len(titles), 'row')} above the table skipped as a title, "
+            f"starting {shown(' '.join(titles[0].cells).strip())}. Pass --skip-rows to say where the table starts."
+        )
+    if header is None:
+        columns, widths = _unnamed_columns(rows, name, options)
+    else:
+        columns, widths = _named_columns(header, rows, name, options)
+    if not options.ends_given and not (header and named_pair(header.cells)):
+        _refuse_other_ends(rows, columns, name)
+    return Layout(rows[0], header, columns, None if options.ends_given and header is None else widths)
+
+
+def usual_width(rows: Sequence[Row]) -> int:
+    """Return the commonest number of cells, leaving out rows with a single one."""
+    return max(Counter(len(row.cells) for row in rows if len(row.cells) > 1).most_common(1), default=(1,))[0]
+
+
+def shared_names(rows: Sequence[Row], first: int, second: int) -> int:
+    """Count the names that stand in both columns, as the nodes of most networks do."""
+    return len({row.cell(first) for row in rows} & {row.cell(second) for row in rows} - {""})
+
+
+def names_columns(row: Row, options: ReadOptions) -> bool:
+    """Say whether a row holds the names that the user asked for, or else a well-known pair."""
+    wanted = [str(column) for column in options.columns.values() if not is_position(column)]
+    return (bool(wanted) and all(find_name(row.cells, word) is not None for word in wanted)) or bool(
+        named_pair(row.cells)
+    )
+
+
+def _find_header(head: Sequence[Row], name: str, options: ReadOptions, commented: Row | None) -> tuple[Row | None, int]:
+    """Return the header, and the place in `head` of the first edge."""
+    titles = 0 if options.skip_rows else _count_titles(head)
+    if options.header is False:
+        return None, titles
+    for place, row in enumerate(head[:_MAX_TITLES]):
+        if not names_columns(row, options):
+            continue
+        if _recurs(row, head) and not (place <= titles and role_pair(row.cells)):
+            break
+        if place > titles + 1 and not _set_apart(head, place):
+            raise InputError(
+                f"{name}, line {row.line}: this looks like a header, with rows above it. "
+                f"Pass --skip-rows {row.line - 1} if it is, or --no-header if it is an edge."
+            )
+        return row, place + 1
+    if commented and len(commented.cells) == usual_width(head) and names_columns(commented, options):
+        return commented, titles
+    first, rest = head[titles], head[titles + 1 :]
+    if options.header or not all(map(is_position, options.columns.values())):
+        return first, titles + 1
+    if not _recurs(first, head) and _stands_out(first, rest):
+        progress.notice(
+            f"{name}, line {first.line}: {', '.join(map(shown, first.cells[:3]))} was taken as a header. "
+            "Pass --no-header if it is an edge."
+        )
+        return first, titles + 1
+    return None, titles
+
+
+def _count_titles(head: Sequence[Row]) -> int:
+    """Count the first rows that are neither edges nor a header: lone cells, and prose above numbers."""
+    width = usual_width(head)
+    words = next((place for place, row in enumerate(head) if all(map(is_number, row.cells[:2])) and row.width > 1), 0)
+    if words > _MAX_TITLES or not all(is_number(cell) for row in head[words:] for cell in row.cells[:2] if cell):
+        words = 0
+    for place, row in enumerate(head[:_MAX_TITLES]):
+        lone = sum(map(bool, row.cells)) < 2
+        prose = place < words and (len(row.cells) != width or (place < words - 1 and _set_apart(head, place + 1)))
+        if not lone and not prose:
+            return place
+    return 0
+
+
+def _set_apart(head: Sequence[Row], place: int) -> bool:
+    """Say whether the rows above this one are plainly not part of its table."""
+    below = head[place]
+    return below.line > head[place - 1].line + 1 or all(
+        row.width != below.width or row.cells[0].endswith(":") or not all(row.cells[:2]) for row in head[:place]
+    )
+
+
+def _recurs(row: Row, head: Sequence[Row]) -> bool:
+    """Say whether a word that would name a column of nodes is itself a node further down."""
+    ends = named_pair(row.cells) or (0, 1)
+    words = {row.cell(end) for end in ends} - {""}
+    others = (other for other in head if other.line > row.line and other.cells != row.cells)
+    return any(other.cell(end) in words for other in others for end in ends)
+
+
+def _stands_out(first: Row, rest: Sequence[Row]) -> bool:
+    """Say whether a row with no well-known names in it is a header all the same."""
+    if not rest:
+        return False
+    if first.cells in (["0", "1"], ["0", "1", "2"]):
+        return not any(is_number(cell) for row in rest for cell in row.cells[:2])
+    if first.cells[:3] == ["", "0", "1"]:
+        return True
+    if any(map(is_number, first.cells[:2])):
+        return False
+    if all(map(is_column_word, first.cells[:2])):
+        return True
+    if numbered_pair(first.cells[:2], any_noun=True) and all(row.cell(0)[:1] != first.cell(0)[:1] for row in rest):
+        return len(first.cell(0)) > 3
+    words = (place for place, cell in enumerate(first.cells) if not is_number(cell) and not is_missing(cell))
+    return any(_holds_numbers(rest, place) for place in words)
+
+
+def _holds_numbers(rows: Sequence[Row], place: int) -> bool:
+    cells = [row.cell(place) for row in rows if not is_missing(row.cell(place))]
+    return bool(cells) and all(map(is_number, cells))
+
+
+def _named_columns(header: Row, rows: Sequence[Row], name: str, options: ReadOptions) -> tuple[Columns, range]:
+    names = header.cells[: header.width]
+    # R writes no name for its column of row names.
+    if all(len(row.cells) == len(names) + 1 and row.cells[0] == str(count) for count, row in enumerate(rows, 1)):
+        if len(rows) > 2 and not options.ends_given:
+            raise InputError(
+                f"{name}, line {rows[0].line}: the rows are numbered in a column that the header lacks. "
+                f"Pass --skip-rows {header.line} --source 2 --target 3."
+            )
+    columns = choose_columns(names, len(names), name, options)
+    likely = likely_weight(names, columns[:2])
+    if columns.weight is None and likely is not None and _holds_numbers(rows, likely):
+        columns = columns._replace(weight=likely)
+    return columns, range(len(names) + 1)
+
+
+def _unnamed_columns(rows: Sequence[Row], name: str, options: ReadOptions) -> tuple[Columns, range]:
+    width, widest = usual_width(rows), max(row.width for row in rows)
+    if widest < 2:
+        raise InputError(
+            f"{name}, line {rows[0].line}: {shown(rows[0].cells[0])} is one column, and an edge needs two. "
+            "Give an edge list, or pass --delimiter."
+        )
+    widths = range(width, width + 1)
+    if widest <= 4 and all(_holds_numbers(rows, place) for place in range(2, widest)):
+        widths = range(2, max(width, widest) + 1)
+        odd = next((row for row in rows if len(row.cells) != width and row.width > 1), None)
+        if odd and not options.ends_given:
+            progress.notice(
+                f"{name}, line {odd.line}: {len(odd.cells)} cells, where most lines have {width}. Each line was read "
+                "as one edge between its first two. Pass --source 1 --target 2 if that is right."
+            )
+    if options.source is not None or options.target is not None or options.weight is not None:
+        return choose_columns(None, max(width, widest), name, options), widths
+    filled = [place for place in range(widths[-1]) if any(row.cell(place) for row in rows)]
+    source, target, *others = filled if len(filled) > 1 else [0, 1]
+    if others and _holds_weights(rows, others):
+        return Columns(source, target, others[0]), widths
+    if others and not _holds_numbers(rows, others[0]):
+        progress.notice(
+            f"{name} has {len(filled)} columns and no header. Edges were read from the first two. "
+            "Pass --source and --target to choose others, or --delimiter if names were cut in two."
+        )
+    return Columns(source, target), widths
+
+
+def _holds_weights(rows: Sequence[Row], others: Sequence[int]) -> bool:
+    """Say whether the first column after the ends is numbers, not times, with at most one column after it."""
+    if len(others) > 2 or not all(_holds_numbers(rows, place) for place in others):
+        return False
+    values = [value for row in rows if (value := number(row.cell(others[0]))) is not None]
+    return min(values) < _EARLIEST_TIMESTAMP
+
+
+def _refuse_other_ends(rows: Sequence[Row], columns: Columns, name: str) -> None:
+    """Stop where the chosen columns share no name and two others do, as in `a knows b`."""
+    if shared_names(rows, columns.source, columns.target):
+        return
+    texts = [place for place in range(min(usual_width(rows), 8)) if not _holds_numbers(rows, place)]
+    for first, second in combinations(texts, 2):
+        if shared_names(rows, first, second):
+            raise InputError(
+                f"{name}, line {rows[0].line}: it is unclear which columns hold the nodes. Pass --source and "
+                f"--target: columns {first + 1} and {second + 1} have names in common."
+            )
+
+
+def _refuse_matrix(head: Sequence[Row], name: str) -> None:
+    if named_pair(head[0].cells) or usual_width(head) < 3:
+        return
+    for start in range(min(3, len(head) - 1)):
+        if _is_matrix(head[start:]):
+            raise InputError(
+                f"{name}, line {head[start].line}: this looks like a matrix or a list of neighbours, not a list of "
+                "edges. Save one edge a line, or pass --source and --target if it has that."
+            )
+        if head[start].width > 1 and is_number(head[start].cell(1)):
+            return
+
+
+def _is_matrix(rows: Sequence[Row]) -> bool:
+    top, labels = rows[0].cells, [row.cells[0] for row in rows[1:]]
+    if named_pair(top):
+        return False
+    if len(labels) > 1 and all(cell in ("", "-") or is_number(cell) for row in rows[1:] for cell in row.cells[1:]):
+        columns = top[1:] if len(top) == len(rows[1].cells) else top
+        labelled = columns[: len(labels)] == labels and len(rows[1].cells) == len(columns) + 1
+        if labelled and (len(labels) > 2 or not is_number(top[0])):
+            return True
+    values = [[number(cell) for cell in row.cells[: row.width]] for row in rows]
+    if len(values) < 3 or any(None in row for row in values):
+        return False
+    size = len(values)
+    if max(map(len, values)) > 8 or all(value in (0, 1) for row in values for value in row):
+        return max(map(len, values)) > 2
+    if any(len(row) != size for row in values):
+        return False
+    symmetric = all(values[first][second] == values[second][first] for first, second in combinations(range(size), 2))
+    return all(values[place][place] == 0 for place in range(size)) or (symmetric and size > 3)

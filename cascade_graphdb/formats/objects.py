@@ -1,0 +1,155 @@
+"""Graphs from Python objects. Ids keep their types, and the caller's object is never changed."""
+
+import math
+import sys
+from collections.abc import Iterable, Mapping, Set
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import progress
+from ..errors import InputError, UsageError
+from ..graph import AnyArray, FloatArray, Graph
+from .attributes import attribute_table
+from .cells import counted, is_missing, number, shown
+from .columns import Columns, choose_columns, likely_weight
+from .options import ReadOptions
+
+
+def read_object(data: Any, options: ReadOptions) -> Graph:
+    if isinstance(data, pd.DataFrame):
+        return read_frame(data, options)
+    networkx = sys.modules.get("networkx")
+    if networkx and isinstance(data, networkx.Graph):
+        return read_networkx(data, options)
+    if isinstance(data, Iterable) and not isinstance(data, bytes) and not hasattr(data, "read"):
+        # networkx's view of edges is a mapping and a set; a dict of neighbours is only a mapping.
+        if not hasattr(data, "tocoo") and (isinstance(data, Set) or not isinstance(data, Mapping)):
+            return _read_pairs(data, options)
+    raise UsageError(
+        f"a {type(data).__name__} can't be read as a network. Give a path, a DataFrame, a networkx graph or pairs."
+    )
+
+
+def read_frame(
+    frame: pd.DataFrame, options: ReadOptions, name: str = "the DataFrame", format: str = "DataFrame"
+) -> Graph:
+    """Read a table whose columns have names and types, with one edge a row."""
+    if not options.ends_given and _is_matrix(frame):
+        raise InputError(
+            f"{name} looks like an adjacency matrix. Give one edge a row, or pass --source and --target if it has that."
+        )
+    columns = _frame_columns(frame, options, name)
+    ends = [frame.iloc[:, place] for place in columns[:2]]
+    faults = {f"the {role} is empty": _is_empty(end) for role, end in zip(("source", "target"), ends, strict=True)}
+    weights = None
+    if columns.weight is not None:
+        weights, faults["the weight is not a number"] = _weights(frame.iloc[:, columns.weight])
+    bad = np.any(list(faults.values()), axis=0)
+    if bad.any():
+        row = int(bad.argmax())
+        fault = f"row {row + 1}: {next(fault for fault, rows in faults.items() if rows[row])}"
+        if not options.skip_bad_lines:
+            raise InputError(f"{name}, {fault}. Fix the row, or pass --skip-bad-lines.")
+        progress.notice(f"{counted(int(bad.sum()), 'bad row')} of {name} skipped, from {fault}.")
+        ends, weights = [end[~bad] for end in ends], None if weights is None else weights[~bad]
+    try:
+        return Graph.from_ends(_ids(ends[0], name), _ids(ends[1], name), weights=weights, format=format)
+    except TypeError as error:
+        raise InputError(f"{name}: a value can't name a node ({error}). Give numbers or text.") from error
+
+
+def read_networkx(graph: Any, options: ReadOptions, format: str = "networkx graph") -> Graph:
+    """Read a networkx graph of any class, with its lone nodes and its node attributes."""
+    places = {node: place for place, node in enumerate(graph)}
+    key = "weight" if options.weight is None else options.weight
+    edges = list(graph.edges(data=key))
+    sources, targets = (np.fromiter((places[edge[end]] for edge in edges), np.intp, len(edges)) for end in (0, 1))
+    weights = None
+    if any(edge[2] is not None for edge in edges):
+        weights, bad = _weights(pd.Series([edge[2] for edge in edges], dtype=object))
+        if bad.any():
+            first, second, value = edges[bad.argmax()]
+            progress.notice(
+                f"{counted(int(bad.sum()), 'weight')} left out, such as {shown(value)} between {shown(first)} and "
+                f"{shown(second)}: not a number."
+            )
+    elif options.weight is not None and edges:
+        raise InputError(f"no edge of the {format} has the attribute {shown(key)}. Give --weight one that they have.")
+    attributes = attribute_table([details for _, details in graph.nodes(data=True)])
+    return Graph.from_positions(list(places), sources, targets, weights=weights, attributes=attributes, format=format)
+
+
+def _read_pairs(pairs: Iterable[Any], options: ReadOptions) -> Graph:
+    name = "the list of edges"
+    if isinstance(pairs, np.ndarray) and pairs.ndim == 2:
+        return read_frame(pd.DataFrame(np.asarray(pairs)), options, name, "list of edges")
+    rows = []
+    for count, pair in enumerate(pairs, 1):
+        row = list(pair) if isinstance(pair, Iterable) and not isinstance(pair, str | bytes | Mapping) else []
+        if len(row) < 2 or (len(row) > 3 and not options.ends_given):
+            raise InputError(f"{name}, row {count}: {shown(pair)} is not an edge. Give (source, target) pairs.")
+        if len(row) == 3 and isinstance(row[2], Mapping):
+            row[2] = row[2].get("weight")
+        rows.append(row)
+    frame = pd.DataFrame(rows, dtype=object) if rows else pd.DataFrame(columns=range(2))
+    return read_frame(frame, options, name, "list of edges")
+
+
+def _frame_columns(frame: pd.DataFrame, options: ReadOptions, name: str) -> Columns:
+    width = frame.shape[1]
+    names = None if list(frame.columns) == list(range(width)) else [str(column) for column in frame.columns]
+    columns = choose_columns(names, width, name, options)
+    likely = likely_weight(names, columns[:2]) if names else 2 if width == 3 and 2 not in columns else None
+    if columns.weight is None and likely is not None:
+        weights, bad = _weights(frame.iloc[:, likely])
+        if not bad.any() and not np.isnan(weights).all():
+            return columns._replace(weight=likely)
+    return columns
+
+
+def _is_matrix(frame: pd.DataFrame) -> bool:
+    if len(frame) != frame.shape[1] or len(frame) < 2 or list(frame.columns) != list(frame.index):
+        return False
+    if list(frame.columns) != list(range(len(frame))) or len(frame) > 3:
+        return True
+    return len(frame) == 3 and all(str(frame.iat[place, place]) in ("0", "0.0", "False") for place in range(3))
+
+
+def _is_empty(column: pd.Series) -> AnyArray:
+    empty = column.isna().to_numpy()
+    if column.dtype.kind != "O":
+        return empty
+    return empty | np.array([isinstance(value, str) and not value for value in column.tolist()], bool)
+
+
+def _ids(column: pd.Series, name: str) -> AnyArray:
+    """Return a column's ids. pandas turns integers into floats beside a gap, and this turns them back."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        column = pd.Series(np.asarray(column))
+    if column.dtype.kind == "i":
+        return column.to_numpy(np.int64)
+    if column.dtype.kind == "f" and (column % 1 == 0).all():
+        if (column.abs() >= 2 / np.finfo(column.to_numpy().dtype).eps).any():
+            raise InputError(f"{name} holds ids as floats, too long to be exact. Give them as integers or text.")
+        return column.to_numpy(np.int64)
+    return column.to_numpy(object)
+
+
+def _weights(column: pd.Series) -> tuple[FloatArray, AnyArray]:
+    """Return the weights, NaN where there is none, and a flag for each value that is no number."""
+    if column.dtype.kind in "iufb":
+        values = column.to_numpy(float, na_value=np.nan)
+        return np.where(np.isinf(values), np.nan, values), np.isinf(values)
+    numbers = [math.nan if gap else _weight(value) for value, gap in zip(column.tolist(), column.isna(), strict=True)]
+    return np.array(numbers, float), np.array([value is None for value in numbers], bool)
+
+
+def _weight(value: Any) -> float | None:
+    if isinstance(value, str):
+        return math.nan if is_missing(value.strip()) else number(value.strip())
+    try:
+        return float(value) if math.isfinite(value) else None
+    except (TypeError, ValueError, OverflowError):
+        return None

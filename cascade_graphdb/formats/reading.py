@@ -1,0 +1,72 @@
+"""One door for every kind of input."""
+
+import os
+from importlib import import_module
+from typing import Any
+
+from .. import progress
+from ..errors import InputError
+from ..graph import Graph
+from .catalogue import detect_format, named_format
+from .cells import counted
+from .options import Column, ReadOptions
+from .sources import Source, read_source
+
+
+def read_graph(
+    data: Any,
+    *,
+    format: str | None = None,
+    source: Column | None = None,
+    target: Column | None = None,
+    weight: Column | None = None,
+    encoding: str | None = None,
+    delimiter: str | None = None,
+    header: bool | None = None,
+    skip_rows: int = 0,
+    skip_bad_lines: bool = False,
+) -> Graph:
+    """Read a network as an undirected simple graph.
+
+    `data` is a path ("-" for standard input), a DataFrame, a networkx graph, an iterable of pairs or a `Graph`.
+    `source`, `target` and `weight` each give a column by its name, or by its position from 1. What is left out is
+    worked out from the data; a doubt gets a notice, and what can't be settled an `InputError`.
+
+    >>> read_graph([("a", "b"), ("b", "c"), ("b", "a")])
+    <Graph of 3 nodes and 2 edges>
+    """
+    if isinstance(data, Graph):
+        return data
+    options = ReadOptions(source, target, weight, encoding, delimiter, header, skip_rows, skip_bad_lines)
+    if isinstance(data, str | os.PathLike):
+        file = read_source(data)
+        graph = _read_file(file, format, options)
+        progress.info(f"Read {file.name} ({graph.reading.format}): {_summary(graph)}")
+    else:
+        from .objects import read_object
+
+        graph = read_object(data, options)
+        progress.info(f"Read the {graph.reading.format}: {_summary(graph)}")
+    return graph
+
+
+def _read_file(file: Source, format_name: str | None, options: ReadOptions) -> Graph:
+    format = detect_format(file.content, file.file_name) if format_name is None else named_format(format_name)
+    if format.module is None:
+        raise InputError(
+            f"{file.name} {'is' if format_name else 'looks like'} {format.title}, which can't be read. "
+            "Save its edges as CSV, or pass --format edgelist if it has one edge a line."
+        )
+    return import_module(f".{format.module}", __package__).read(file, options)
+
+
+def _summary(graph: Graph) -> str:
+    reading = graph.reading
+    folded = [
+        (reading.loops, "loop", "dropped"),
+        (reading.repeats, "repeat", "merged"),
+        (reading.reversed, "pair", "given in both directions folded"),
+    ]
+    edges = counted(graph.edge_count, "edge" if graph.weights is None else "weighted edge")
+    parts = [f"{counted(count, noun)} {fate}" for count, noun, fate in folded if count]
+    return "; ".join([f"{counted(graph.node_count, 'node')}, {edges}", *parts]) + "."

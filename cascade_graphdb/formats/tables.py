@@ -1,0 +1,199 @@
+"""Rows of text cells to a graph, once their layout is known."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import count
+
+import numpy as np
+
+from .. import progress
+from ..errors import InputError
+from ..graph import AnyArray, FloatArray, Graph, Int64Array, factorize
+from .cells import counted, is_missing, number, plain_integer, shown
+from .layout import Layout, Row
+from .options import ReadOptions
+
+_ROUNDED_ID = re.compile(r"^[0-9][.,][0-9]+E\+[0-9]{2}$", re.MULTILINE)
+_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
+
+
+class EdgeCollector:
+    """Takes a table's edges row by row or, which is faster, as whole columns."""
+
+    def __init__(self, layout: Layout, name: str, options: ReadOptions) -> None:
+        self.layout, self.name, self.options = layout, name, options
+        self.rows = 0
+        self._integers: list[tuple[Int64Array, FloatArray | None]] = []
+        self._texts: list[tuple[Int64Array, FloatArray | None]] = []
+        # A name is known by its first place among all the ends that came as text.
+        self._first_places: dict[str, int] = {}
+        self._places = count()
+        self._bad_lines = 0
+        self._first_fault = ""
+        self._repeated_headers: list[int] = []
+        self._comma_weight: str | None = None
+        self._comma_is_decimal = False
+
+    def add_integers(self, table: Int64Array) -> None:
+        """Add rows whose cells are all plainly written integers."""
+        source, target, weight = self.layout.columns
+        self._integers.append((table.T[[source, target]], None if weight is None else table[:, weight].astype(float)))
+        self.rows += len(table)
+
+    def add_columns(self, sources: list[str], targets: list[str], weights: list[str] | None) -> bool:
+        """Add trimmed columns, unless a row needs a closer look: then add nothing, and return False."""
+        header = self.layout.header
+        if not all(sources) or not all(targets) or (header and header.cell(self.layout.columns.source) in sources):
+            return False
+        values = None
+        if weights is not None:
+            meanings = {text: self._weight(text) for text in set(weights)}
+            if None in meanings.values():
+                return False
+            values = np.array([meanings[text] for text in weights], float)
+        self._add_texts(sources, targets, values)
+        return True
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        source, target, weight = self.layout.columns
+        header = self.layout.header
+        sources, targets, weights = [], [], []
+        for row in rows:
+            if header and row.cells == header.cells:
+                self._repeated_headers.append(row.line)
+            elif fault := self._fault(row):
+                self.reject(row.line, fault)
+            elif weight is not None and (value := self._weight(row.cell(weight))) is None:
+                self.reject(row.line, f"the weight {shown(row.cell(weight))} is not a number")
+            else:
+                sources.append(row.cells[source])
+                targets.append(row.cells[target])
+                if weight is not None:
+                    weights.append(value)
+        self._add_texts(sources, targets, None if weight is None else np.array(weights, float))
+
+    def reject(self, line: int, fault: str) -> None:
+        """Stop at a bad line, or count it if the user asked to skip such lines."""
+        if not self.options.skip_bad_lines:
+            raise InputError(f"{self.name}, line {line}: {fault}. Fix the line, or pass --skip-bad-lines.")
+        self._bad_lines += 1
+        self._first_fault = self._first_fault or f"line {line}: {fault}"
+
+    def finish(self, format: str, sides: tuple[str, str] | None = None) -> Graph:
+        """Return the graph. `sides` are prefixes that keep the sources' names apart from the targets'."""
+        if not self.rows:
+            raise InputError(
+                f"{self.name} has no line that is an edge ({self._first_fault or 'only headers'}). Fix it."
+            )
+        ids, ends = self._number_nodes()
+        self._report(ids, ends)
+        if sides:
+            positions, sided = factorize((ends * 2 + [[0], [1]]).ravel())
+            names = ids.tolist()
+            ids = np.array([f"{sides[node % 2]}{names[node // 2]}" for node in sided.tolist()], object)
+            ends = positions.reshape(2, -1)
+        parts = [weights for _, weights in self._integers + self._texts if weights is not None]
+        weights = np.concatenate(parts) if parts else None
+        return Graph.from_positions(ids, ends[0], ends[1], weights=weights, format=format)
+
+    def _fault(self, row: Row) -> str | None:
+        for role, place in zip(("source", "target"), self.layout.columns, strict=False):
+            if not row.cell(place):
+                return f"the {role} is {'empty' if place < len(row.cells) else 'missing'}"
+            if "\n" in row.cells[place]:
+                return f"the {role} runs over several lines, so a quote may be left open"
+        widths = self.layout.widths
+        if widths and len(row.cells) not in widths and (len(row.cells) < widths[0] or row.width > widths[-1]):
+            return f"{counted(row.width, 'cell')}, where the table has {widths[-1]} columns"
+        return None
+
+    def _weight(self, text: str) -> float | None:
+        value = number(text)
+        if value is None:
+            return np.nan if is_missing(text) else None
+        if _THOUSANDS.fullmatch(text):
+            self._comma_weight = max(text, self._comma_weight or "")
+        elif text.count(",") == 1 and "." not in text:
+            self._comma_is_decimal = True
+        return value
+
+    def _add_texts(self, sources: list[str], targets: list[str], weights: FloatArray | None) -> None:
+        places = map(self._first_places.setdefault, sources + targets, self._places)
+        self._texts.append((np.fromiter(places, np.int64).reshape(2, -1), weights))
+        self.rows += len(sources)
+
+    def _number_nodes(self) -> tuple[AnyArray, AnyArray]:
+        """Return the distinct ids, and the two rows of positions among them."""
+        nothing = np.empty((2, 0), np.int64)
+        integers = np.concatenate([nothing, *(ends for ends, _ in self._integers)], axis=1)
+        names = list(self._first_places)
+        ranks = np.empty(next(self._places), np.int64)
+        ranks[list(self._first_places.values())] = np.arange(len(names))
+        texts = ranks[np.concatenate([nothing, *(ends for ends, _ in self._texts)], axis=1)]
+        if (values := _all_integers(names)) is not None:
+            ends = np.concatenate([integers, values[texts]], axis=1) if names else integers
+            positions, ids = factorize(ends.ravel())
+            return ids, positions.reshape(2, -1)
+        if integers.size:
+            positions, distinct = factorize(integers.ravel())
+            known = dict(zip(names, count()))
+            places = np.array([known.setdefault(str(value), len(known)) for value in distinct.tolist()])
+            names, texts = list(known), np.concatenate([places[positions].reshape(2, -1), texts], axis=1)
+        return np.array(names, object), texts
+
+    def _report(self, ids: AnyArray, ends: AnyArray) -> None:
+        if self._bad_lines:
+            progress.notice(f"{self.name}: {counted(self._bad_lines, 'bad line')} skipped, from {self._first_fault}.")
+        if repeats := self._repeated_headers:
+            progress.notice(
+                f"{self.name}, line {repeats[0]}: the header stands again, and was skipped "
+                f"({counted(len(repeats), 'time')}). Pass --no-header if it is an edge."
+            )
+        if self._comma_weight and not self._comma_is_decimal:
+            progress.notice(
+                f"{self.name}: the comma in weights such as {self._comma_weight} was read as a decimal mark. "
+                "If it marks thousands, save the numbers without it."
+            )
+        if ids.dtype == object and (rounded := _ROUNDED_ID.search("\n".join(self._first_places))):
+            progress.notice(
+                f"{self.name}: the node {rounded[0]} looks like a long id that a spreadsheet rounded, which can merge "
+                "nodes. Save the ids as text."
+            )
+        if self.layout.header is None and not self.options.skip_rows:
+            self._doubt_size_line(ids, ends)
+        if ids.dtype == object and self.options.header is None:
+            self._doubt_header(ids, ends)
+
+    def _doubt_size_line(self, ids: AnyArray, ends: AnyArray) -> None:
+        line, cells = self.layout.first
+        sizes = _all_integers(cells[:3])
+        if sizes is None or len(sizes) < 2 or self.rows < 2 or self.rows - 1 not in sizes[1:]:
+            return
+        degrees = np.bincount(ends.ravel())
+        for value in sizes[:2]:
+            degrees[ids == (str(value) if ids.dtype == object else value)] -= 1
+        rest = ids[degrees > 0]
+        if sizes[0] == len(rest) or (ids.dtype != object and sizes[0] >= max(rest.max(), 3)):
+            progress.notice(
+                f"{self.name}, line {line}: {shown(' '.join(cells))} was read as an edge, but may be a size line "
+                f"that counts the nodes and edges below it. Pass --skip-rows {line} if it is."
+            )
+
+    def _doubt_header(self, ids: AnyArray, ends: AnyArray) -> None:
+        row = self.layout.header or self.layout.first
+        words = [row.cell(place) for place in self.layout.columns[:2]]
+        uses = int(np.bincount(ends.ravel())[(ids == words[0]) | (ids == words[1])].sum())
+        quoted = f"{self.name}, line {row.line}: {shown(words[0])}, {shown(words[1])}"
+        if self.layout.header and uses:
+            progress.notice(f"{quoted} was taken as a header, but names a node too. Pass --no-header if it is an edge.")
+        elif not self.layout.header and uses == 2 and self.rows > 1:
+            progress.notice(f"{quoted} was read as an edge, but is on no other line. Pass --header if it is a header.")
+
+
+def _all_integers(texts: Sequence[str]) -> Int64Array | None:
+    values = []
+    for text in texts:
+        if (value := plain_integer(text)) is None:
+            return None
+        values.append(value)
+    return np.array(values, np.int64)
