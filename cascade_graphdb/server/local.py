@@ -162,9 +162,8 @@ class LocalServer:
         )
         with progress.task("Starting Neo4j"):
             for _ in range(PORT_ATTEMPTS):
-                launch = self._launch(java, jars, release, options)
-                jvm = process.find(launch.token, launch.pid)
-                if jvm and self._await(launch, jvm):
+                launch, jvm = self._launch(java, jars, release, options)
+                if self._await(launch, jvm):
                     self._mark_ready(launch)
                     return launch
                 output = self._files.log.read_text("utf-8", "replace")
@@ -172,7 +171,7 @@ class LocalServer:
                     break
         raise ServerError(f"the local Neo4j did not start: {failure_in(output)}. Its log is {self._files.log}.")
 
-    def _launch(self, java: Path, jars: Path, release: Release, options: Options) -> Launch:
+    def _launch(self, java: Path, jars: Path, release: Release, options: Options) -> tuple[Launch, psutil.Process]:
         previous = self._files.last_launch()
         port = process.free_port(previous.port if previous else None)
         heap, page_cache = sizes(options)
@@ -189,9 +188,10 @@ class LocalServer:
             f"--config-dir={self._files.conf.parent}",
             "--console-mode",
         ]
-        launch = replace(launch, pid=process.spawn(command, self.home, self._files.log))
+        jvm = process.spawn(command, self.home, self._files.log)
+        launch = replace(launch, pid=jvm.pid)
         self._files.record(launch)
-        return launch
+        return launch, jvm
 
     def _await(self, launch: Launch, jvm: psutil.Process) -> bool:
         """Wait until the server runs a query. Return False if its process ends first."""
@@ -245,7 +245,13 @@ def _uri(launch: Launch) -> str:
 
 def failure_in(output: str) -> str:
     """Pick from a server's output the line that best says why it ended."""
-    for pattern in (r"^Caused by: \S+: (.+)", r"(?:ERROR|Exception:|Error:) +(.+)", r"^(\S.*)"):
+    patterns = (
+        r"(Error evaluating value .+)",
+        r"^Caused by: \S+: (.+)",
+        r"(?:ERROR|Exception:|Error:) +(.+)",
+        r"^(\S.*)",
+    )
+    for pattern in patterns:
         if found := re.findall(pattern, output, re.MULTILINE):
             return found[-1].strip()[:300].rstrip(".")
     return "it ended without a word, as when the system is short of memory"

@@ -25,8 +25,8 @@ def marker(token: str) -> str:
     return f"-Dcascade_graphdb.launch={token}"
 
 
-def spawn(command: list[str], folder: Path, log: Path) -> int:
-    """Start a process that shares no terminal, signal or open file with us, and return its id."""
+def spawn(command: list[str], folder: Path, log: Path) -> psutil.Process:
+    """Start a process that shares no terminal, signal or open file with us."""
     flags = 0
     if sys.platform == "win32":
         flags = subprocess.CREATE_NEW_PROCESS_GROUP | subprocess.CREATE_NO_WINDOW
@@ -41,8 +41,9 @@ def spawn(command: list[str], folder: Path, log: Path) -> int:
             start_new_session=True,
             creationflags=flags,
         )
+    process = psutil.Process(child.pid)
     threading.Thread(target=child.wait, daemon=True).start()  # leaves no zombie if it ends before we do
-    return child.pid
+    return process
 
 
 def find(token: str, pid: int | None) -> psutil.Process | None:
