@@ -228,6 +228,10 @@ def id_order(ids: AnyArray) -> Int64Array:
 
 def factorize(values: AnyArray) -> tuple[AnyArray, AnyArray]:
     """Return each value's position among the distinct values, and those values."""
+    if values.dtype.kind == "i" and len(values) and values.min() >= 0 and values.max() < 4 * len(values):
+        present = np.zeros(int(values.max()) + 1, np.bool_)
+        present[values] = True
+        return (np.cumsum(present) - 1)[values], np.flatnonzero(present)
     if values.dtype != object:
         import pandas as pd
 

@@ -23,6 +23,7 @@ class Format(NamedTuple):
     """A pattern for the start of the text, after any comment lines."""
     module: str | None = None
     """A format with no module is recognised only so that it is never misread as an edge list."""
+    advice: str = "Save its edges as CSV, or pass --format edgelist if it has one edge a line."
 
 
 DELIMITED = Format(
@@ -31,21 +32,22 @@ DELIMITED = Format(
     (".csv", ".tsv", ".tab", ".txt", ".edges", ".edgelist", ".el", ".dat", ".ncol", ".links"),
     module="delimited",
 )
+_UNPACK = "Unpack it and give the file of edges."
 _XML_ROOT = r"<(?:(?s:.*?)<)??(?:\w+:)?"
 FORMATS = (
     DELIMITED,
     Format(("parquet",), "Parquet", (".parquet", ".pq"), magic=rb"PAR1[\x00-\x1f]"),
     Format(("excel", "xlsx"), "a spreadsheet", (".xlsx", ".xlsm", ".xls", ".ods"), magic=rb"PK\x03\x04|\xd0\xcf\x11"),
-    Format((), "a tar archive", (".tar", ".tgz"), magic=rb"(?s).{257}ustar[\x00 ]"),
-    Format((), "a 7z, RAR or Zstandard archive", magic=rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd"),
+    Format((), "a tar archive", (".tar", ".tgz"), magic=rb"(?s).{257}ustar[\x00 ]", advice=_UNPACK),
+    Format((), "a 7z, RAR or Zstandard archive", magic=rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", advice=_UNPACK),
     Format((), "a PDF or RTF document", magic=rb"%PDF-|\{\\rtf"),
-    Format((), "a Git LFS pointer", magic=rb"version https://git-lfs"),
+    Format((), "a Git LFS pointer", magic=rb"version https://git-lfs", advice="Fetch the file with `git lfs pull`."),
     Format(("mtx",), "Matrix Market", (".mtx",), magic=rb"(?i)(?:\xef\xbb\xbf)?\s*%+ ?MatrixMarket"),
     Format(("graphml",), "GraphML", (".graphml",), opening=_XML_ROOT + r"graphml[\s>]"),
     Format(("gexf",), "GEXF", (".gexf",), opening=_XML_ROOT + r"gexf[\s>]"),
     Format((), "XML or HTML", (".xml",), opening=r"<(?:[?!]|html|[\w:]+(?:\s+[\w:]+=|>\s*(?:\n|<\w+[ =]|.*</)))"),
     Format(("json",), "JSON", (".json",), opening=r"""\{\s*(?:["'][^\n]*?["']\s*:|\}\s*\Z)|\[\s*(?:[\[{"]|\]\s*\Z)"""),
-    Format(("gml",), "GML", (".gml",), opening=r"(?:(?:creator|version)\b[^\n\[]*\s*){0,4}graph\s*\["),
+    Format(("gml",), "GML", (".gml",), opening=r"""(?:(?:creator|version)\s+(?:"[^"]*"|\S+)\s+){0,4}graph\s*\["""),
     Format(("pajek",), "Pajek", (".net", ".paj"), opening=r"\*(?:vertices|network|arcs|edges)\b"),
     Format(("sif",), "SIF", (".sif",)),
     Format((), "an adjacency list", (".adjlist",)),

@@ -41,7 +41,7 @@ class Columns(NamedTuple):
 
 
 def simplified(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name.casefold())
+    return re.sub(r"[\W_]+", "", name[:200].casefold())
 
 
 def role_pair(names: Sequence[str]) -> tuple[int, int] | None:
@@ -100,8 +100,10 @@ def likely_weight(names: Sequence[str], taken: Sequence[int]) -> int | None:
     return _first_named(names, _LIKELY_WEIGHTS, taken)
 
 
-def choose_columns(names: Sequence[str] | None, width: int, name: str, options: ReadOptions) -> Columns:
-    """Choose by flag, then by name, then by position. `names` is None where there is no header."""
+def choose_columns(
+    names: Sequence[str] | None, width: int, name: str, options: ReadOptions, blank: Sequence[int] = ()
+) -> Columns:
+    """Choose by flag, then by name, then by position among those not `blank`. `names` is None with no header."""
     given = {role: _resolve(role, column, names, width, name) for role, column in options.columns.items()}
     for first, second in combinations(given, 2):
         if given[first] == given[second]:
@@ -110,11 +112,12 @@ def choose_columns(names: Sequence[str] | None, width: int, name: str, options: 
     taken = list(given.values())
     weight = given["weight"] if "weight" in given else _first_named(headings, _WEIGHTS, taken)
     pair = named_pair(headings) or ()
-    free = [place for place in range(width) if place not in taken and place != weight]
+    free = [place for place in range(width) if place not in taken and place != weight and place not in blank]
     if not pair and headings and len(free) > 2 and _ROW_NUMBERS.fullmatch(simplified(headings[free[0]])):
         del free[0]
+    nouns = [place for place in free if headings and is_column_word(headings[place])]
     ends = {role: given[role] for role in ("source", "target") if role in given}
-    spare = [place for place in dict.fromkeys([*pair, *free]) if place in free]
+    spare = [place for place in dict.fromkeys([*pair, *(nouns if len(nouns) == 2 else ()), *free]) if place in free]
     for role in ("source", "target"):
         if role not in ends:
             if not spare:

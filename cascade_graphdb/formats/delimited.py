@@ -59,7 +59,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
 
 def _without_lines(text: str, count: int, name: str) -> str:
     """Drop the first lines, and see that the rest ends in a line break."""
-    if count > text.count("\n") - text.endswith("\n") and count:
+    if count and count > text.count("\n") - text.endswith("\n"):
         raise InputError(f"{name} has nothing after line {count}. Give --skip-rows a smaller number.")
     text = text.split("\n", count)[-1]
     return text if text.endswith("\n") else text + "\n"
@@ -78,7 +78,7 @@ def _first_lines(text: str, mark: str, name: str, first_number: int) -> list[str
         line, start = text[start:end], end + 1
         lines.append(line)
         if line.strip(" \t,;|") and not line.lstrip().startswith(mark + " "):
-            filled, size = filled + 1, size + len(line)
+            filled, size = filled + (not line.lstrip().startswith(mark)), size + len(line)
     return lines
 
 
@@ -108,8 +108,9 @@ def _collect(scanner: Scanner, edges: EdgeCollector, width: int, mark: str) -> N
     with progress.task("Reading edges", len(scanner.text) - scanner.position) as advance:
         while block := scanner.block(BLOCK_SIZE):
             start = scanner.position
+            before = edges.rows
             if not _has_comment(block, mark) and _add_block(block, scanner.delimiter, width, edges):
-                scanner.advance(start + len(block))
+                scanner.advance(start + len(block), edges.rows - before)
             else:
                 edges.add_rows(scanner.rows(len(block), edges.reject))
             advance(scanner.position - start)

@@ -37,16 +37,15 @@ def find_delimiter(lines: Sequence[str], mark: str) -> str:
     }
     evenness = {delimiter: _evenness(rows) for delimiter, rows in tables.items()}
     for delimiter, rows in tables.items():
-        if any(named_pair(row.cells) for row in rows[:10]) and evenness[delimiter] > 0.5:
-            if delimiter != BLANKS or not any(evenness[other] > 0.5 for other in tables if other != BLANKS):
-                return delimiter
+        if evenness[delimiter] > 0.5 and any(named_pair(row.cells) for row in rows[:10]):
+            return delimiter
     common = [
         delimiter
         for delimiter, rows in tables.items()
         if delimiter != BLANKS and 2 * sum(len(row.cells) > 1 for row in rows) >= len(rows)
     ]
     best = max(common, key=evenness.__getitem__, default=BLANKS)
-    if all(map(_TWO_INTEGERS.match, lines)) and not all(is_number(row.cells[0]) for row in tables[best]):
+    if all(map(_TWO_INTEGERS.match, lines)) and any(len(row.cells[0].split()) > 1 for row in tables[best]):
         return BLANKS
     if best != "\t" and not shared_names(tables[best], 0, 1):
         # As in `a b 0,5`: the mark that seemed to part the cells stands inside one.

@@ -24,6 +24,7 @@ from .options import ReadOptions
 HEAD_ROWS = 500
 """How many of a table's first rows `find_layout` should see."""
 _MAX_TITLES = 30
+_PANDAS_HEADER = ["", "0", "1"]
 _EARLIEST_TIMESTAMP = 10**7
 
 
@@ -101,9 +102,11 @@ def _find_header(head: Sequence[Row], name: str, options: ReadOptions, commented
     for place, row in enumerate(head[:_MAX_TITLES]):
         if not names_columns(row, options):
             continue
-        if _recurs(row, head) and not (place <= titles and role_pair(row.cells)):
+        surely = place <= titles and (role_pair(row.cells) or _heads_numbers(row, head[place + 1 :]))
+        if not surely and _recurs(row, head):
             break
-        if place > titles + 1 and not _set_apart(head, place):
+        edges_above = place > titles + 1 or (place > titles and _recurs(head[titles], head))
+        if edges_above and not _set_apart(head, place):
             raise InputError(
                 f"{name}, line {row.line}: this looks like a header, with rows above it. "
                 f"Pass --skip-rows {row.line - 1} if it is, or --no-header if it is an edge."
@@ -114,7 +117,7 @@ def _find_header(head: Sequence[Row], name: str, options: ReadOptions, commented
     first, rest = head[titles], head[titles + 1 :]
     if options.header or not all(map(is_position, options.columns.values())):
         return first, titles + 1
-    if not _recurs(first, head) and _stands_out(first, rest):
+    if first.cells[:3] == _PANDAS_HEADER or (not _recurs(first, head) and _stands_out(first, rest)):
         progress.notice(
             f"{name}, line {first.line}: {', '.join(map(shown, first.cells[:3]))} was taken as a header. "
             "Pass --no-header if it is an edge."
@@ -130,11 +133,15 @@ def _count_titles(head: Sequence[Row]) -> int:
     if words > _MAX_TITLES or not all(is_number(cell) for row in head[words:] for cell in row.cells[:2] if cell):
         words = 0
     for place, row in enumerate(head[:_MAX_TITLES]):
-        lone = sum(map(bool, row.cells)) < 2
+        lone = sum(map(bool, row.cells)) < 2 and not _lacks_an_end(row, head)
         prose = place < words and (len(row.cells) != width or (place < words - 1 and _set_apart(head, place + 1)))
         if not lone and not prose:
             return place
     return 0
+
+
+def _lacks_an_end(row: Row, head: Sequence[Row]) -> bool:
+    return len(row.cells) > 1 and (any(map(is_number, row.cells)) or _recurs(row, head))
 
 
 def _set_apart(head: Sequence[Row], place: int) -> bool:
@@ -155,18 +162,25 @@ def _recurs(row: Row, head: Sequence[Row]) -> bool:
 
 def _stands_out(first: Row, rest: Sequence[Row]) -> bool:
     """Say whether a row with no well-known names in it is a header all the same."""
+    if sum(map(is_column_word, first.cells)) > 1 and not any(map(is_number, first.cells)):
+        return True
     if not rest:
         return False
     if first.cells in (["0", "1"], ["0", "1", "2"]):
         return not any(is_number(cell) for row in rest for cell in row.cells[:2])
-    if first.cells[:3] == ["", "0", "1"]:
-        return True
     if any(map(is_number, first.cells[:2])):
         return False
-    if all(map(is_column_word, first.cells[:2])):
+    stem = first.cell(0)[:-1]
+    if len(stem) > 2 and numbered_pair(first.cells[:2], any_noun=True) and not _starts_a_name(stem, rest):
         return True
-    if numbered_pair(first.cells[:2], any_noun=True) and all(row.cell(0)[:1] != first.cell(0)[:1] for row in rest):
-        return len(first.cell(0)) > 3
+    return _heads_numbers(first, rest)
+
+
+def _starts_a_name(stem: str, rows: Sequence[Row]) -> bool:
+    return any(cell.startswith(stem) for row in rows for cell in row.cells[:2])
+
+
+def _heads_numbers(first: Row, rest: Sequence[Row]) -> bool:
     words = (place for place, cell in enumerate(first.cells) if not is_number(cell) and not is_missing(cell))
     return any(_holds_numbers(rest, place) for place in words)
 
@@ -179,13 +193,13 @@ def _holds_numbers(rows: Sequence[Row], place: int) -> bool:
 def _named_columns(header: Row, rows: Sequence[Row], name: str, options: ReadOptions) -> tuple[Columns, range]:
     names = header.cells[: header.width]
     # R writes no name for its column of row names.
-    if all(len(row.cells) == len(names) + 1 and row.cells[0] == str(count) for count, row in enumerate(rows, 1)):
-        if len(rows) > 2 and not options.ends_given:
-            raise InputError(
-                f"{name}, line {rows[0].line}: the rows are numbered in a column that the header lacks. "
-                f"Pass --skip-rows {header.line} --source 2 --target 3."
-            )
-    columns = choose_columns(names, len(names), name, options)
+    if all(row.width == len(names) + 1 and row.cells[0] == str(count) for count, row in enumerate(rows, 1)):
+        raise InputError(
+            f"{name}, line {rows[0].line}: the rows have a column that the header lacks. If it numbers them, "
+            f"pass --skip-rows {header.line} --source 2 --target 3."
+        )
+    blank = [place for place, cell in enumerate(names) if not cell and not any(row.cell(place) for row in rows)]
+    columns = choose_columns(names, len(names), name, options, blank)
     likely = likely_weight(names, columns[:2])
     if columns.weight is None and likely is not None and _holds_numbers(rows, likely):
         columns = columns._replace(weight=likely)
@@ -211,7 +225,9 @@ def _unnamed_columns(rows: Sequence[Row], name: str, options: ReadOptions) -> tu
     if options.source is not None or options.target is not None or options.weight is not None:
         return choose_columns(None, max(width, widest), name, options), widths
     filled = [place for place in range(widths[-1]) if any(row.cell(place) for row in rows)]
-    source, target, *others = filled if len(filled) > 1 else [0, 1]
+    if len(filled) < 2 or (filled[1] > filled[0] + 1 and not shared_names(rows, filled[0], filled[1])):
+        filled = [0, 1]
+    source, target, *others = filled
     if others and _holds_weights(rows, others):
         return Columns(source, target, others[0]), widths
     if others and not _holds_numbers(rows, others[0]):
@@ -265,6 +281,8 @@ def _is_matrix(rows: Sequence[Row]) -> bool:
         labelled = columns[: len(labels)] == labels and len(rows[1].cells) == len(columns) + 1
         if labelled and (len(labels) > 2 or not is_number(top[0])):
             return True
+    if len(rows) > 2 and all(row.width > 3 and set(row.cells[1:]) <= {"0", "1"} for row in rows):
+        return True
     values = [[number(cell) for cell in row.cells[: row.width]] for row in rows]
     if len(values) < 3 or any(None in row for row in values):
         return False

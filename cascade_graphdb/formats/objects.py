@@ -1,8 +1,9 @@
 """Graphs from Python objects. Ids keep their types, and the caller's object is never changed."""
 
 import math
+import re
 import sys
-from collections.abc import Iterable, Mapping, Set
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -16,17 +17,38 @@ from .cells import counted, is_missing, number, shown
 from .columns import Columns, choose_columns, likely_weight
 from .options import ReadOptions
 
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
+
 
 def read_object(data: Any, options: ReadOptions) -> Graph:
+    graph = _read(data, options)
+    if graph.node_ids.dtype == object:
+        _check_ids(graph.node_ids.tolist())
+    return graph
+
+
+def _check_ids(ids: list[Any]) -> None:
+    texts = {node for node in ids if isinstance(node, str)}
+    if any(map(_SURROGATE.search, texts)):
+        raise InputError(f"the node {shown(min(filter(_SURROGATE.search, texts)))} is not valid text. Rename it.")
+    if twins := [node for node in ids if isinstance(node, int) and str(node) in texts]:
+        progress.notice(
+            f"The number {twins[0]} and the text '{twins[0]}' were kept as two nodes. "
+            "If they are one, give all ids the same type."
+        )
+
+
+def _read(data: Any, options: ReadOptions) -> Graph:
     if isinstance(data, pd.DataFrame):
         return read_frame(data, options)
     networkx = sys.modules.get("networkx")
     if networkx and isinstance(data, networkx.Graph):
         return read_networkx(data, options)
-    if isinstance(data, Iterable) and not isinstance(data, bytes) and not hasattr(data, "read"):
-        # networkx's view of edges is a mapping and a set; a dict of neighbours is only a mapping.
-        if not hasattr(data, "tocoo") and (isinstance(data, Set) or not isinstance(data, Mapping)):
-            return _read_pairs(data, options)
+    if networkx and isinstance(data, networkx.reportviews.OutEdgeView):
+        return _read_pairs((edge[:2] for edge in data), options)
+    file_or_matrix = hasattr(data, "read") or hasattr(data, "tocoo")
+    if isinstance(data, Iterable) and not isinstance(data, bytes | Mapping) and not file_or_matrix:
+        return _read_pairs(data, options)
     raise UsageError(
         f"a {type(data).__name__} can't be read as a network. Give a path, a DataFrame, a networkx graph or pairs."
     )
@@ -42,6 +64,11 @@ def read_frame(
         )
     columns = _frame_columns(frame, options, name)
     ends = [frame.iloc[:, place] for place in columns[:2]]
+    if not options.ends_given and _is_headed_by_an_edge(ends):
+        progress.notice(
+            f"The columns of {name} are called {shown(ends[0].name)} and {shown(ends[1].name)}, like its nodes. "
+            "If that is its first edge, read it into pandas with header=None."
+        )
     faults = {f"the {role} is empty": _is_empty(end) for role, end in zip(("source", "target"), ends, strict=True)}
     weights = None
     if columns.weight is not None:
@@ -107,6 +134,12 @@ def _frame_columns(frame: pd.DataFrame, options: ReadOptions, name: str) -> Colu
         if not bad.any() and not np.isnan(weights).all():
             return columns._replace(weight=likely)
     return columns
+
+
+def _is_headed_by_an_edge(ends: list[pd.Series]) -> bool:
+    labels = {end.name for end in ends if isinstance(end.name, str)}
+    values = {str(value) for end in ends for value in end.head(1000)}
+    return len(labels) == 2 and (bool(labels & values) or all(map(str.isdecimal, labels))) and labels != {"0", "1"}
 
 
 def _is_matrix(frame: pd.DataFrame) -> bool:

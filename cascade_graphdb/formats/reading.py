@@ -53,10 +53,8 @@ def read_graph(
 def _read_file(file: Source, format_name: str | None, options: ReadOptions) -> Graph:
     format = detect_format(file.content, file.file_name) if format_name is None else named_format(format_name)
     if format.module is None:
-        raise InputError(
-            f"{file.name} {'is' if format_name else 'looks like'} {format.title}, which can't be read. "
-            "Save its edges as CSV, or pass --format edgelist if it has one edge a line."
-        )
+        verb = "is" if format_name else "looks like"
+        raise InputError(f"{file.name} {verb} {format.title}, which can't be read. {format.advice}")
     return import_module(f".{format.module}", __package__).read(file, options)
 
 

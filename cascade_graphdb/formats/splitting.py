@@ -69,8 +69,8 @@ class Scanner:
         """Return the whole lines that hold the next `size` characters, without moving."""
         return self.text[self.position : self.text.find("\n", self.position + size) + 1 or None]
 
-    def advance(self, position: int) -> None:
-        self.line += self.text.count("\n", self.position, position)
+    def advance(self, position: int, lines: int | None = None) -> None:
+        self.line += self.text.count("\n", self.position, position) if lines is None else lines
         self.position = position
 
     def rows(self, size: int, reject: Callable[[int, str], None]) -> Iterator[Row]:

@@ -9,7 +9,7 @@ import numpy as np
 from .. import progress
 from ..errors import InputError
 from ..graph import AnyArray, FloatArray, Graph, Int64Array, factorize
-from .cells import counted, is_missing, number, plain_integer, shown
+from .cells import counted, is_missing, is_number, number, plain_integer, shown
 from .layout import Layout, Row
 from .options import ReadOptions
 
@@ -75,7 +75,9 @@ class EdgeCollector:
     def reject(self, line: int, fault: str) -> None:
         """Stop at a bad line, or count it if the user asked to skip such lines."""
         if not self.options.skip_bad_lines:
-            raise InputError(f"{self.name}, line {line}: {fault}. Fix the line, or pass --skip-bad-lines.")
+            at_top = self.layout.header is None and line <= self.layout.first.line
+            flags = f"--skip-rows {line} or --skip-bad-lines" if at_top else "--skip-bad-lines"
+            raise InputError(f"{self.name}, line {line}: {fault}. Fix the line, or pass {flags}.")
         self._bad_lines += 1
         self._first_fault = self._first_fault or f"line {line}: {fault}"
 
@@ -97,7 +99,7 @@ class EdgeCollector:
         return Graph.from_positions(ids, ends[0], ends[1], weights=weights, format=format)
 
     def _fault(self, row: Row) -> str | None:
-        for role, place in zip(("source", "target"), self.layout.columns, strict=False):
+        for role, place in ("source", self.layout.columns.source), ("target", self.layout.columns.target):
             if not row.cell(place):
                 return f"the {role} is {'empty' if place < len(row.cells) else 'missing'}"
             if "\n" in row.cells[place]:
@@ -163,6 +165,18 @@ class EdgeCollector:
             self._doubt_size_line(ids, ends)
         if ids.dtype == object and self.options.header is None:
             self._doubt_header(ids, ends)
+        if ids.dtype == object:
+            self._doubt_words(ids)
+
+    def _doubt_words(self, ids: AnyArray) -> None:
+        """Point out what keeps numbered nodes from being integers: a footer, a mark for a gap, a number's spelling."""
+        sample = ids[:: len(ids) // 1000 + 1]
+        if 4 * sum(map(is_number, sample)) >= 3 * len(sample):
+            odd = next((name for name in ids if plain_integer(name) is None), "")
+            progress.notice(
+                f"{self.name}: the nodes look numbered, but {shown(odd)} is not a plainly written 64-bit integer, so "
+                "all ids stay text, as spelt. Fix its line if it is a slip."
+            )
 
     def _doubt_size_line(self, ids: AnyArray, ends: AnyArray) -> None:
         line, cells = self.layout.first
