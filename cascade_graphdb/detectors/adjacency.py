@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cover import offsets_of
 from ..graph import EdgeList, Int32Array, Int64Array
 from .kernel import kernel
+from .pointers import raw
 from .workers import Workers
 
 
@@ -29,23 +29,25 @@ def adjacency_of(edges: EdgeList, workers: Workers, *, by_degree: bool = False) 
     >>> [array.tolist() for array in adjacency_of(path, Workers(1), by_degree=True)]
     [[2, 7, 5], [0, 1, 2, 4], [2, 2, 0, 1], [0, 1, 0, 1]]
     """
-    # One array type, so that each kernel is compiled once.
-    sources, targets = (np.require(ends, np.int32, ["C", "W"]) for ends in edges[1:])
+    _, sources, targets = for_kernels(edges)
     degrees = np.zeros(edges.node_count, np.int32)
     _count_ends(sources, targets, degrees)
-    nodes = np.flatnonzero(degrees > 0)
-    if by_degree:
-        nodes = np.sort(degrees[nodes].astype(np.int64) << 31 | nodes) & (2**31 - 1)
-    offsets = offsets_of(degrees[nodes])
+    starts = np.zeros(int(degrees.max(initial=0)) + 2, np.int64)
+    count, arcs = np.count_nonzero(degrees), 2 * len(sources)
+    graph = Adjacency(
+        np.empty(count, np.int32), np.zeros(count + 1, np.int64), np.empty(arcs, np.int32), np.empty(arcs, np.int32)
+    )
     numbers = np.empty(edges.node_count, np.int32)
-    numbers[nodes] = np.arange(len(nodes), dtype=np.int32)
-
-    arcs = 2 * len(sources)
-    graph = Adjacency(nodes.astype(np.int32), offsets, np.empty(arcs, np.int32), np.empty(arcs, np.int32))
+    _number_nodes(degrees, bool(by_degree), starts, numbers, graph)
     # Every range reads all the edges, so there are few.
-    ranges = workers.split(offsets, least=20_000, most=8_000_000, per_thread=1)
+    ranges = workers.split(graph.offsets, least=20_000, most=8_000_000, per_thread=1)
     workers.run(_fill, ranges, graph, sources, targets, numbers)
     return graph
+
+
+def for_kernels(edges: EdgeList) -> EdgeList:
+    """Return the edges in one type of array, so that a kernel that reads them is compiled once."""
+    return EdgeList(edges.node_count, *(np.require(ends, np.int32, ["C", "W"]) for ends in edges[1:]))
 
 
 def _fill(
@@ -66,25 +68,44 @@ def _count_ends(sources: Int32Array, targets: Int32Array, degrees: Int32Array) -
 
 
 @kernel
+def _number_nodes(
+    degrees: Int32Array, by_degree: bool, starts: Int64Array, numbers: Int32Array, graph: Adjacency
+) -> None:
+    """Counting-sort the nodes that have an edge. Write their new numbers, and the graph's nodes and offsets."""
+    nodes, offsets, _, _ = graph
+    for node in range(len(degrees)):
+        starts[degrees[node] * by_degree + 1] += degrees[node] > 0
+    for degree in range(1, len(starts)):
+        starts[degree] += starts[degree - 1]
+    for node in range(len(degrees)):
+        if degrees[node] > 0:
+            number = starts[degrees[node] * by_degree]
+            starts[degrees[node] * by_degree] += 1
+            numbers[node], nodes[number], offsets[number + 1] = number, node, degrees[node]
+    for number in range(len(nodes)):
+        offsets[number + 1] += offsets[number]
+
+
+@kernel
 def _gather_arcs(
     sources: Int32Array, targets: Int32Array, numbers: Int32Array, cursors: Int64Array, start: int, arcs: Int64Array
 ) -> None:
     """Write each arc of the nodes from `start` as (neighbour, edge). The last cursor takes all other arcs."""
     count = len(cursors) - 1
     for edge in range(len(sources)):
-        near, far = numbers[sources[edge]], numbers[targets[edge]]
+        near, far = raw(numbers)[sources[edge]], raw(numbers)[targets[edge]]
         for _ in range(2):
             inside = (near >= start) & (near < start + count)
             owner = near - start if inside else count
-            arcs[cursors[owner]] = far << 32 | edge
-            cursors[owner] += inside
+            place = raw(cursors)[owner]
+            raw(arcs)[place], raw(cursors)[owner] = far << 32 | edge, place + inside
             near, far = far, near
 
 
 @kernel
-def _sort_arcs(graph: Adjacency, arcs: Int64Array, start: int, stop: int) -> None:
+def _sort_arcs(graph: Adjacency, gathered: Int64Array, start: int, stop: int) -> None:
     """Shell-sort each node's gathered arcs, and unpack them into `graph`."""
-    _, offsets, neighbours, edges = graph
+    offsets, neighbours, edges, arcs = graph.offsets, raw(graph.neighbours), raw(graph.edges), raw(gathered)
     base = offsets[start]
     for node in range(start, stop):
         first, last = offsets[node] - base, offsets[node + 1] - base

@@ -14,6 +14,7 @@ from numba.core.caching import FunctionCache, NullCache
 from numba.extending import is_jitted
 
 from .. import progress
+from . import pointers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -26,7 +27,7 @@ def kernel(function: Function) -> Function:
     A kernel that calls another must import it by name, so that an edit to the other's file is noticed.
     """
     compiled: Any = njit(nogil=True, error_model="numpy")(function)
-    if is_jitted(compiled):  # NUMBA_DISABLE_JIT leaves it plain, for debuggers.
+    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it plain, for debuggers.
         try:
             compiled._cache = _DiskCache(function)
         except (RuntimeError, OSError):  # Numba could write neither beside the source nor in the user's cache folder.
@@ -65,8 +66,8 @@ def _announce(text: str) -> None:
 
 
 def _source_files(function: Any) -> set[str]:
-    """Return the files of this module, of `function`, of the kernels that it reaches, and of their named tuples."""
-    files, seen, waiting = {__file__}, {function}, [function]
+    """Return the files that shape the code of `function`, of the kernels that it reaches, and of their named tuples."""
+    files, seen, waiting = {__file__, pointers.__file__}, {function}, [function]
     while waiting:
         caller = waiting.pop()
         files.add(caller.__code__.co_filename)

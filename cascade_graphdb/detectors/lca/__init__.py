@@ -1,30 +1,26 @@
 """LCA: link clustering."""
 
-from typing import Literal
-
 import numpy as np
 
 from ...cover import Cover, Detection
 from ...graph import AnyArray, EdgeList, FloatArray, Int64Array
-from ..adjacency import adjacency_of
+from ..adjacency import adjacency_of, for_kernels
 from ..workers import Workers
 from .cut import cover_of
 from .dendrogram import dendrogram_of
 from .density import Profile, profile_of
 
-Preset = Literal["default", "paper"]
-
 _PAPER_CUTS = np.arange(99) / 100
 
 
 def detect(
-    edges: EdgeList, *, preset: Preset, threshold: float | None, min_density: float, workers: Workers
+    edges: EdgeList, *, preset: str, threshold: float | None, min_density: float, workers: Workers
 ) -> Detection | None:
     """Cluster the edges by single linkage, and cut where the partition density is highest, or at `threshold`.
 
     The similarity of the edges i-k and j-k is the Jaccard index of i and j, each taken with its neighbours. Every
-    cluster of two or more edges is a community. Return None where no `threshold` is given and the preset finds no
-    cut worth making; only `default` heeds `min_density`.
+    cluster of two or more edges is a community. Return None where no `threshold` is given and the preset, "default"
+    or "paper", finds no cut worth making. Only "default" heeds `min_density`.
 
     >>> from cascade_graphdb.graph import Graph
     >>> bowtie = Graph.from_ends([0, 1, 0, 2, 3, 2], [1, 2, 2, 3, 4, 4]).edges
@@ -36,6 +32,7 @@ def detect(
     """
     if len(edges.sources) == 0:
         return None if threshold is None else Detection(Cover.concatenate([]), float(threshold), 0.0)
+    edges = for_kernels(edges)
     graph = adjacency_of(edges, workers, by_degree=True)
     dendrogram = dendrogram_of(graph, workers)
     profile = profile_of(graph, dendrogram, workers)
@@ -64,7 +61,7 @@ def _paper_cut(similarities: FloatArray, profile: Profile) -> float | None:
     return None if best == 0 and densities[best] < 1 else _PAPER_CUTS[best]
 
 
-def _levels_merged(similarities: FloatArray, thresholds: AnyArray, preset: Preset) -> Int64Array:
+def _levels_merged(similarities: FloatArray, thresholds: AnyArray, preset: str) -> Int64Array:
     """Count the descending similarities that reach each threshold."""
     if preset == "paper":
         similarities, thresholds = similarities.round(6), thresholds.astype(np.float32).astype(np.float64)

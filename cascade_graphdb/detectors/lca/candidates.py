@@ -13,16 +13,9 @@ import numpy as np
 from ...graph import FloatArray, Int32Array, Int64Array
 from ..adjacency import Adjacency
 from ..kernel import kernel
-from .hubs import Listing
-
-
-class Merges(NamedTuple):
-    """Pairs of edges, in runs of one similarity. Run r is `pairs[offsets[r]:offsets[r + 1]]`."""
-
-    similarities: FloatArray
-    offsets: Int64Array
-    pairs: Int64Array
-    """Two edge numbers in the two halves of each."""
+from ..pointers import prefetch, raw
+from .hubs import LOOKAHEAD, Listing, signature_bit
+from .merges import LOW_HALF, Merges, in_runs
 
 
 class _Scratch(NamedTuple):
@@ -30,62 +23,41 @@ class _Scratch(NamedTuple):
 
     slot_of: Int32Array
     """By node: 1 + its slot, or 0."""
-    partner_of: Int32Array
-    """By node: 1 + its number as a partner, or 0."""
-    nodes: Int32Array
-    """By partner, as are the next four."""
-    shared: Int32Array
-    masks: Int64Array
-    """Which of the last 62 slots it is joined to, and in bit 62 whether it is joined to the searching node."""
-    sizes: Int32Array
-    similarities: FloatArray
-    paths: Int32Array
-    """A row (partner, slot, the partner's edge) for each path of two steps."""
-    best: Int32Array
+    tallies: Int64Array
+    """By node: the number of nodes that it shares in the low bits, and a mask of as many of them as fit above."""
+    partners: Int32Array
+    hiders: Int32Array
+    """The partners that may hide from a shared centre."""
+    paths: Int64Array
+    """Paths of two steps, as (partner, its edge to the centre)."""
+    path_slots: Int32Array
+    best: Int64Array
     """By slot: the path to the most similar partner so far."""
+    least: Int32Array
+    """By slot: the degree of the centre's first neighbour, which has the lowest."""
 
 
 def candidate_merges(graph: Adjacency, listing: Listing, start: int, stop: int) -> Merges:
     """Search from the nodes `start` to `stop`. The result depends on the arguments alone, which are left unchanged."""
-    count, degree = len(graph.nodes), int(graph.offsets[stop] - graph.offsets[stop - 1])
-    paths = _most_paths(graph, start, stop)
-    partners = min(stop, paths + degree) + 1
+    degree = int(listing.sizes[stop - 1])
+    paths = int(listing.sizes[-degree:].sum())  # No node of the range has more, even if it is joined to every hub.
     scratch = _Scratch(
-        np.zeros(count, np.int32),
-        np.zeros(stop, np.int32),
-        *(np.empty(partners, dtype) for dtype in (np.int32, np.int32, np.int64, np.int32, np.float64)),  # type: ignore[arg-type]
-        np.empty((paths + 1, 3), np.int32),
-        np.empty(degree, np.int32),
+        slot_of=np.zeros(len(graph.nodes), np.int32),
+        tallies=np.zeros(stop, np.int64),
+        partners=np.empty(stop + 1, np.int32),
+        hiders=np.empty(stop + 1, np.int32),
+        paths=np.empty(paths, np.int64),
+        path_slots=np.empty(paths, np.int32),
+        best=np.empty(degree, np.int64),
+        least=np.empty(degree, np.int32),
     )
     room = paths + 2 * int(graph.offsets[stop] - graph.offsets[start])
     similarities, pairs, found = np.empty(room), np.empty(room, np.int64), 0
     while True:
         start, found = _search(graph, listing, scratch, similarities, pairs, found, start, stop)
         if start == stop:
-            return _in_runs(similarities[:found], pairs[:found])
-        similarities, pairs = (np.concatenate([array, np.empty_like(array)]) for array in (similarities, pairs))
-
-
-def _in_runs(similarities: FloatArray, pairs: Int64Array) -> Merges:
-    count = len(pairs)
-    runs = Merges(np.empty(count), np.zeros(count + 2, np.int64), np.empty(count, np.int64))
-    table = np.zeros(1 << (2 * count).bit_length(), np.int32)
-    distinct = _group(similarities, pairs, table, np.empty(count, np.int32), runs)
-    return Merges(runs.similarities[:distinct].copy(), runs.offsets[: distinct + 1].copy(), runs.pairs)
-
-
-@kernel
-def _most_paths(graph: Adjacency, start: int, stop: int) -> int:
-    """Return the most paths of two steps that leave any node of the range."""
-    _, offsets, neighbours, _ = graph
-    most = 0
-    for node in range(start, stop):
-        paths = 0
-        for arc in range(offsets[node], offsets[node + 1]):
-            paths += offsets[neighbours[arc] + 1] - offsets[neighbours[arc]]
-        if paths > most:
-            most = paths
-    return most
+            return in_runs(similarities[:found], pairs[:found])
+        similarities, pairs = np.resize(similarities, 2 * len(pairs)), np.resize(pairs, 2 * len(pairs))
 
 
 @kernel
@@ -93,121 +65,118 @@ def _search(
     graph: Adjacency,
     listing: Listing,
     scratch: _Scratch,
-    levels: FloatArray,
+    similarities: FloatArray,
     pairs: Int64Array,
     found: int,
     start: int,
     stop: int,
 ) -> tuple[int, int]:
     """Append pairs and their similarities while there is room. Return the next node, and how many there are now."""
-    _, offsets, neighbours, edges = graph
-    listed, listed_edges, ends, hidden = listing
-    slot_of, partner_of, nodes, shared, masks, sizes, similarities, paths, best = scratch
+    offsets, neighbours, edges = raw(graph.offsets), raw(graph.neighbours), raw(graph.edges)
+    spans, listed, sizes = raw(listing.spans), raw(listing.listed), raw(listing.sizes)
+    hidden_offsets, hidden, signatures = raw(listing.hidden_offsets), raw(listing.hidden), raw(listing.signatures)
+    slot_of, tallies, partners = raw(scratch.slot_of), raw(scratch.tallies), raw(scratch.partners)
+    paths, path_slots, best, least = raw(scratch.paths), raw(scratch.path_slots), raw(scratch.best), raw(scratch.least)
+    hiders, last_arc = raw(scratch.hiders), len(graph.neighbours) - 1
+    count_bits = 1
     for node in range(start, stop):
-        if found + len(paths) - 1 > len(pairs):
+        if found + len(scratch.paths) > len(pairs):
             return node, found
-        base, degree = offsets[node], offsets[node + 1] - offsets[node]
+        base, size = offsets[node], sizes[node]
+        degree = size - 1
+        while size >> count_bits:
+            count_bits += 1
+        # Bit 62 of a mask stands for this node, and the bits below it for its last slots.
+        counts, unmasked = (1 << count_bits) - 1, degree - (62 - count_bits)
 
         # Two joined nodes share each other.
-        partners = 0
+        partner_count, signature = 0, 0
         for slot in range(degree):
             other = neighbours[base + slot]
             slot_of[other] = slot + 1
-            best[slot] = -1
+            signature |= signature_bit(len(graph.nodes), other) if other >= listing.first_hub else 0
             if other < node:
-                nodes[partners], shared[partners], masks[partners] = other, 2, 1 << 62
-                partners += 1
-                partner_of[other] = partners
+                tallies[other] = 1 << 62 | 2
+                partners[partner_count] = other
+                partner_count += 1
 
-        # Count the centres that list each partner.
-        path_count = 0
+        # Tally the centres that list each partner.
         for slot in range(degree):
+            if base + slot + 16 <= last_arc:
+                prefetch(spans, 2 * neighbours[base + slot + 16])
+                prefetch(slot_of, neighbours[base + slot + 16])
+                ahead = spans[2 * neighbours[base + slot + 8]]
+                prefetch(listed, ahead)
+                prefetch(listed, ahead + 8)
             centre = neighbours[base + slot]
-            bit = 1 << (degree - 1 - slot) if degree - slot <= 62 else 0
-            for arc in range(offsets[centre], ends[centre]):
-                other = listed[arc]
+            step = 1 << (62 - degree + slot) | 1 if slot >= unmasked else 1
+            for entry in range(spans[2 * centre], spans[2 * centre + 1]):
+                other = listed[entry] >> 32
                 if other >= node:
                     break
-                nodes[partners], shared[partners], masks[partners] = other, 0, 0
-                new = partner_of[other] == 0
-                partner = partners if new else partner_of[other] - 1
-                partners += new
-                partner_of[other] = partner + 1
-                shared[partner] += 1
-                masks[partner] |= bit
-                if arc == offsets[centre]:
-                    best[slot] = path_count
-                paths[path_count, 0], paths[path_count, 1], paths[path_count, 2] = partner, slot, listed_edges[arc]
-                path_count += 1
+                prefetch(tallies, listed[entry + LOOKAHEAD] >> 32)
+                partners[partner_count] = other
+                partner_count += tallies[other] == 0
+                tallies[other] += step
 
         # Add the centres that it hides from.
-        for partner in range(partners):
-            other = nodes[partner]
-            partner_of[other] = 0
-            end = offsets[other + 1]
-            for arc in range(end - hidden[other], end):
-                slot = slot_of[neighbours[arc]] - 1
-                if slot >= 0:
-                    shared[partner] += 1
-                    masks[partner] |= 1 << (degree - 1 - slot) if degree - slot <= 62 else 0
-                    paths[path_count, 0], paths[path_count, 1], paths[path_count, 2] = partner, slot, edges[arc]
-                    path_count += 1
-            sizes[partner] = end - offsets[other] + 1
-            similarities[partner] = shared[partner] / (degree + 1 + sizes[partner] - shared[partner])
+        hider_count, path_count = 0, 0
+        for partner in range(partner_count if signature else 0):
+            hiders[hider_count] = partners[partner]
+            hider_count += signatures[partners[partner]] & signature != 0
+        for hider in range(hider_count):
+            prefetch(hidden_offsets, hiders[min(hider + 12, hider_count - 1)])
+            prefetch(hidden, hidden_offsets[hiders[min(hider + 6, hider_count - 1)]])
+            other = hiders[hider]
+            for entry in range(hidden_offsets[other], hidden_offsets[other + 1]):
+                slot = slot_of[hidden[entry] >> 32] - 1
+                paths[path_count], path_slots[path_count] = other << 32 | hidden[entry] & LOW_HALF, slot
+                path_count += slot >= 0
+                step = 1 << ((62 - degree + slot) & 63) | 1 if slot >= unmasked else 1
+                tallies[other] += step * (slot >= 0)
 
         # Each centre starts with its first neighbour, which beats all that share the centre alone.
+        for slot in range(degree):
+            centre = neighbours[base + slot]
+            first = spans[2 * centre]
+            best[slot], least[slot] = listed[first], sizes[listed[first] >> 32] - 1
+            for entry in range(first + 1, spans[2 * centre + 1]):
+                other = listed[entry] >> 32
+                if other >= node:
+                    break
+                paths[path_count], path_slots[path_count] = listed[entry], slot
+                path_count += tallies[other] & counts > 1
+
         for path in range(path_count):
-            weak, slot = paths[path, 0], paths[path, 1]
-            if shared[weak] == 1 or best[slot] == path:
-                continue
-            strong, edge = paths[best[slot], 0], paths[path, 2]
-            if similarities[weak] > similarities[strong]:
-                weak, strong, edge = strong, weak, paths[best[slot], 2]
-                best[slot] = path
-            # The least that the two share: what the masks show, or what they can't avoid among this node's.
-            both, common = masks[weak] & masks[strong], int(degree - slot > 62)
+            prefetch(sizes, paths[min(path + 8, path_count - 1)] >> 32)
+            slot = path_slots[path]
+            weak, strong = paths[path], best[slot]
+            weak_tally, strong_tally = tallies[weak >> 32], tallies[strong >> 32]
+            weak_size, strong_size = sizes[weak >> 32], sizes[strong >> 32]
+            shared, more_shared, weak_union = weak_tally & counts, strong_tally & counts, size + weak_size
+            # The least that the two share: what their masks show, or what they can't avoid among this node's.
+            both, common = weak_tally & strong_tally & ~counts, np.int64(slot < unmasked)
             while both:
                 both &= both - 1
                 common += 1
-            common = max(common, shared[weak] + shared[strong] - degree - 1)
-            union = degree + 1 + sizes[weak] - shared[weak]
-            if common * union >= shared[weak] * (sizes[weak] + sizes[strong] - common):
-                continue
-            # Or both are linked to the centre's first neighbour.
-            first = neighbours[offsets[neighbours[base + slot]]]
-            if union >= shared[weak] * (max(sizes[weak], sizes[strong]) + offsets[first + 1] - offsets[first]):
-                continue
-            levels[found], pairs[found] = similarities[weak], edges[base + slot] << 32 | edge
-            found += 1
+            common = max(common, shared + more_shared - size)
+            if shared * (size + strong_size) > more_shared * weak_union:
+                best[slot], weak, shared, weak_union = weak, strong, more_shared, size + strong_size
+            union = weak_union - shared
+            # They are linked directly, or each to the centre's first neighbour.
+            direct = common * union >= shared * (weak_size + strong_size - common)
+            indirect = union >= shared * (max(weak_size, strong_size) + least[slot])
+            if not direct | indirect:
+                raw(similarities)[found], raw(pairs)[found] = shared / union, edges[base + slot] << 32 | weak & LOW_HALF
+                found += 1
 
         for slot in range(degree):
             slot_of[neighbours[base + slot]] = 0
-            path = best[slot]
-            if path >= 0:
-                levels[found], pairs[found] = similarities[paths[path, 0]], edges[base + slot] << 32 | paths[path, 2]
-                found += 1
+            other = best[slot] >> 32
+            shared = tallies[other] & counts
+            raw(similarities)[found] = shared / (size + sizes[other] - shared)
+            raw(pairs)[found] = edges[base + slot] << 32 | best[slot] & LOW_HALF
+            found += other != node
+        for partner in range(partner_count):
+            tallies[partners[partner]] = 0
     return stop, found
-
-
-@kernel
-def _group(similarities: FloatArray, pairs: Int64Array, table: Int32Array, run_of: Int32Array, runs: Merges) -> int:
-    """Bring the pairs of each similarity together through a hash table, and return the number of runs."""
-    levels, offsets, grouped = runs
-    distinct, mask = 0, len(table) - 1
-    for index in range(len(pairs)):
-        similarity = similarities[index]
-        slot = (int(similarity * 2.0**60) * 0x2545F4914F6CDD1D >> 32) & mask
-        while table[slot] != 0 and levels[table[slot] - 1] != similarity:
-            slot = (slot + 1) & mask
-        if table[slot] == 0:
-            levels[distinct] = similarity
-            distinct += 1
-            table[slot] = distinct
-        run_of[index] = table[slot]
-        offsets[table[slot] + 1] += 1
-    for run in range(distinct):
-        offsets[run + 2] += offsets[run + 1]
-    for index in range(len(pairs)):
-        grouped[offsets[run_of[index]]] = pairs[index]
-        offsets[run_of[index]] += 1
-    return distinct

@@ -3,10 +3,12 @@
 import numpy as np
 
 from ...cover import Cover, Groups, offsets_of
-from ...graph import EdgeList, Int32Array, Int64Array, run_starts
+from ...graph import EdgeList, Int32Array, Int64Array
 from ..kernel import kernel
 from ..ordering import largest_first
+from ..pointers import prefetch, raw
 from ..workers import Workers
+from .merges import LOW_HALF
 
 
 def cover_of(edges: EdgeList, pairs: Int64Array, node_counts: Int32Array, workers: Workers) -> Cover:
@@ -26,19 +28,43 @@ def cover_of(edges: EdgeList, pairs: Int64Array, node_counts: Int32Array, worker
     cursors = np.empty(count, np.int64)
     cursors[order] = claim_offsets[:-1]
     _list_claims(labels, cursors, cover.claims.items)
-    workers.run(_list_members, workers.split(claim_offsets, least=20_000, most=100_000), edges, cover)
+    workers.run(_list_members, workers.split(claim_offsets, least=20_000, most=4_000_000, per_thread=2), edges, cover)
     return cover
 
 
 def _list_members(edges: EdgeList, cover: Cover, start: int, stop: int) -> None:
     """Write the members of a range of communities, from their claims."""
     members, claims = cover
-    offsets = claims.offsets[start : stop + 1]
-    claimed = claims.items[offsets[0] : offsets[-1]]
-    owners = np.repeat(np.arange(stop - start, dtype=np.int64) << 31, np.diff(offsets))
-    ends = np.concatenate([owners | edges.sources.take(claimed), owners | edges.targets.take(claimed)])
-    ends.sort()
-    members.items[members.offsets[start] : members.offsets[stop]] = ends.compress(run_starts(ends)) & (2**31 - 1)
+    first, last = members.offsets[start], members.offsets[stop]
+    ends = np.empty(last - first + 1, np.int64)
+    seen = np.zeros(edges.node_count, np.int32)
+    _distinct_ends(edges.sources, edges.targets, claims.offsets, claims.items, seen, ends, start, stop)
+    ends[:-1].sort()
+    members.items[first:last] = ends[:-1] & LOW_HALF
+
+
+@kernel
+def _distinct_ends(
+    sources: Int32Array,
+    targets: Int32Array,
+    offsets: Int64Array,
+    claims: Int32Array,
+    seen: Int32Array,
+    ends: Int64Array,
+    start: int,
+    stop: int,
+) -> None:
+    """Write (community, node) in two halves, once for each member. `ends` has one place to spare."""
+    count = 0
+    for community in range(start, stop):
+        for place in range(offsets[community], offsets[community + 1]):
+            if place + 16 < len(claims):
+                prefetch(raw(sources), claims[place + 16])
+                prefetch(raw(targets), claims[place + 16])
+            for node in raw(sources)[claims[place]], raw(targets)[claims[place]]:
+                raw(ends)[count] = community << 32 | node
+                count += raw(seen)[node] <= community
+                raw(seen)[node] = community + 1
 
 
 @kernel
@@ -46,7 +72,7 @@ def _label(pairs: Int64Array, node_counts: Int32Array, labels: Int32Array, clust
     """Give each merged edge its cluster, write each cluster's (nodes, edges, lowest edge), and count the clusters."""
     count = 0
     for merge in range(len(pairs) - 1, -1, -1):
-        kept, ended = pairs[merge] >> 32, pairs[merge] & 0xFFFFFFFF
+        kept, ended = pairs[merge] >> 32, pairs[merge] & LOW_HALF
         if labels[kept] < 0:
             labels[kept] = count
             clusters[count, 0], clusters[count, 1], clusters[count, 2] = node_counts[merge], 1, kept

@@ -10,9 +10,11 @@ from ...graph import FloatArray, Int32Array, Int64Array, run_starts
 from ..adjacency import Adjacency
 from ..disjoint_sets import find_root, join_roots, singletons
 from ..kernel import kernel
+from ..pointers import prefetch, raw
 from ..workers import Workers
-from .candidates import Merges, candidate_merges
+from .candidates import candidate_merges
 from .hubs import listing_of
+from .merges import LOW_HALF, Merges
 
 SPARE_PAIRS = 4_000_000
 """Candidates are boiled down to a forest whenever there are this many, beyond four for each edge."""
@@ -31,17 +33,20 @@ class Dendrogram(NamedTuple):
 
 def dendrogram_of(graph: Adjacency, workers: Workers) -> Dendrogram:
     """Cluster the edges of a graph whose nodes go by degree."""
+    return _link_all(_candidates(graph, workers), len(graph.edges) // 2)
+
+
+def _candidates(graph: Adjacency, workers: Workers) -> Iterable[Merges]:
     listing, work = listing_of(graph, workers)
     ranges = workers.split(work, least=100_000, most=4_000_000, per_thread=8)
-    parts = workers.map(candidate_merges, ranges, graph, listing, description="Comparing edges")
-    return _link_all(parts, len(graph.edges) // 2)
+    return workers.map(candidate_merges, ranges, graph, listing, description="Comparing edges")
 
 
 def _link_all(parts: Iterable[Merges], edge_count: int) -> Dendrogram:
     held: list[Merges] = []
     pair_count = 0
     for part in parts:
-        if pair_count > 4 * edge_count + SPARE_PAIRS:
+        if held and pair_count > 4 * edge_count + SPARE_PAIRS:
             held = [Merges(*_link(held, edge_count))]
             pair_count = len(held[0].pairs)
         held.append(part)
@@ -72,13 +77,16 @@ def _kruskal(
     made: Int64Array,
 ) -> None:
     """Take the runs in `order`. Write each merge to `pairs`, and how many each run made."""
-    count = 0
+    count, forest = 0, raw(sets)
     for place in range(len(order)):
         before = count
         for index in range(offsets[order[place]], offsets[order[place] + 1]):
-            first, second = find_root(sets, candidates[index] >> 32), find_root(sets, candidates[index] & 0xFFFFFFFF)
+            if index + 12 < len(candidates):
+                prefetch(forest, candidates[index + 12] >> 32)
+                prefetch(forest, candidates[index + 12] & LOW_HALF)
+            first, second = find_root(forest, candidates[index] >> 32), find_root(forest, candidates[index] & LOW_HALF)
             if first != second:
-                kept = join_roots(sets, first, second)
+                kept = join_roots(forest, first, second)
                 pairs[count] = kept << 32 | (first + second - kept)
                 count += 1
         made[place] = count - before

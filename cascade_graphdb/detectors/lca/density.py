@@ -11,8 +11,10 @@ import numpy as np
 from ...graph import FloatArray, Int32Array, Int64Array
 from ..adjacency import Adjacency
 from ..kernel import kernel
+from ..pointers import prefetch, raw
 from ..workers import Workers
 from .dendrogram import Dendrogram
+from .merges import LOW_HALF
 
 
 class Profile(NamedTuple):
@@ -36,7 +38,7 @@ def profile_of(graph: Adjacency, dendrogram: Dendrogram, workers: Workers) -> Pr
 
     unit = 2.0 ** (edge_count.bit_length() - 62)
     totals = np.zeros(len(dendrogram.offsets), np.int64)
-    _sweep(pairs, dendrogram.offsets, 1 / unit, np.zeros((edge_count, 2), np.int32), counts, totals)
+    _sweep(pairs, dendrogram.offsets, 1 / unit, np.zeros(2 * edge_count, np.int32), counts, totals)
     # A cluster with a term has three edges or more. The term is off by under a unit, and by its own float's error.
     return Profile(totals * unit / edge_count, unit + 2.0**-49, counts)
 
@@ -44,7 +46,9 @@ def profile_of(graph: Adjacency, dendrogram: Dendrogram, workers: Workers) -> Pr
 def _shared_nodes(graph: Adjacency, endings: Int64Array, merge_count: int, start: int, stop: int) -> Int32Array:
     """Count, for each merge, the nodes of a range that both its clusters touch."""
     counts = np.zeros(merge_count, np.int32)
-    _count_shared(graph, endings, np.zeros((len(endings), 2), np.int32), counts, start, stop)
+    states = np.zeros((len(endings), 2), np.int64)
+    states[:, 0] = endings
+    _count_shared(graph, states.ravel(), counts, start, stop)
     return counts
 
 
@@ -52,30 +56,36 @@ def _shared_nodes(graph: Adjacency, endings: Int64Array, merge_count: int, start
 def _note_endings(pairs: Int64Array, endings: Int64Array) -> None:
     """Write for each cluster the one that takes it in, and in the low half the merge that does so."""
     for merge in range(len(pairs)):
-        endings[pairs[merge] & 0xFFFFFFFF] = pairs[merge] >> 32 << 32 | merge
+        endings[pairs[merge] & LOW_HALF] = pairs[merge] >> 32 << 32 | merge
 
 
 @kernel
-def _count_shared(
-    graph: Adjacency, endings: Int64Array, visits: Int32Array, counts: Int32Array, start: int, stop: int
-) -> None:
+def _count_shared(graph: Adjacency, states: Int64Array, counts: Int32Array, start: int, stop: int) -> None:
     """Follow each edge of a node from cluster to cluster, until it meets another: the later one brings nothing new.
 
-    `visits` holds for each cluster 1 + the last node that came by, and the first merge that brought that node.
+    `states` holds two numbers for each cluster: its ending, and in two halves 1 + the last node that came by and
+    1 + the first merge that brought that node.
     """
-    _, offsets, _, edges = graph
+    offsets, edges, state = raw(graph.offsets), raw(graph.edges), raw(states)
+    last_arc = len(graph.edges) - 1
     for node in range(start, stop):
         for arc in range(offsets[node], offsets[node + 1]):
-            cluster, merge = np.int64(edges[arc]), -1
-            while visits[cluster, 0] != node + 1:
-                visits[cluster, 0], visits[cluster, 1] = node + 1, merge
-                if endings[cluster] < 0:
+            if arc + 24 <= last_arc:
+                prefetch(state, 2 * edges[arc + 24])
+                ending = state[2 * edges[arc + 12]]
+                prefetch(state, 2 * (ending >> 32))
+                prefetch(raw(counts), ending & LOW_HALF if ending >= 0 else 0)
+            cluster, visit = np.int64(edges[arc]), (node + 1) << 32
+            while state[2 * cluster + 1] >> 32 != node + 1:
+                state[2 * cluster + 1] = visit
+                ending = state[2 * cluster]
+                if ending < 0:
                     break
-                cluster, merge = endings[cluster] >> 32, endings[cluster] & 0xFFFFFFFF
+                cluster, visit = ending >> 32, ((node + 1) << 32 | ending & LOW_HALF) + 1
             else:
-                other = visits[cluster, 1]
-                counts[max(merge, other)] += 1
-                visits[cluster, 1] = min(merge, other)
+                other = state[2 * cluster + 1]
+                raw(counts)[(max(visit, other) & LOW_HALF) - 1] += 1
+                state[2 * cluster + 1] = min(visit, other)
 
 
 @kernel
@@ -88,20 +98,23 @@ def _term(edges: int, nodes: int, scale: float) -> int:
 
 @kernel
 def _sweep(
-    pairs: Int64Array, offsets: Int64Array, scale: float, growth: Int32Array, counts: Int32Array, totals: Int64Array
+    pairs: Int64Array, offsets: Int64Array, scale: float, growths: Int32Array, counts: Int32Array, totals: Int64Array
 ) -> None:
     """Write the sum of the terms after each level, and turn `counts` from shared nodes into nodes.
 
-    `growth` holds the edges and the nodes that each cluster has beyond its first edge.
+    `growths` holds the edges and the nodes that each cluster has beyond its first edge.
     """
-    total = 0
+    total, growth = 0, raw(growths)
     for level in range(1, len(offsets)):
         for merge in range(offsets[level - 1], offsets[level]):
-            kept, ended = pairs[merge] >> 32, pairs[merge] & 0xFFFFFFFF
-            edges, nodes = growth[kept, 0] + 1, growth[kept, 1] + 2
-            more_edges, more_nodes = growth[ended, 0] + 1, growth[ended, 1] + 2
+            ahead = raw(pairs)[min(merge + 16, len(pairs) - 1)]
+            prefetch(growth, 2 * (ahead >> 32))
+            prefetch(growth, 2 * (ahead & LOW_HALF))
+            kept, ended = 2 * (pairs[merge] >> 32), 2 * (pairs[merge] & LOW_HALF)
+            edges, nodes = growth[kept] + 1, growth[kept + 1] + 2
+            more_edges, more_nodes = growth[ended] + 1, growth[ended + 1] + 2
             total -= _term(edges, nodes, scale) + _term(more_edges, more_nodes, scale)
             edges, nodes = edges + more_edges, nodes + more_nodes - counts[merge]
             total += _term(edges, nodes, scale)
-            growth[kept, 0], growth[kept, 1], counts[merge] = edges - 1, nodes - 2, nodes
+            growth[kept], growth[kept + 1], counts[merge] = edges - 1, nodes - 2, nodes
         totals[level] = total

@@ -1,0 +1,54 @@
+"""Pairs of edges, gathered by similarity so that sorting them means sorting a few runs."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...graph import FloatArray, Int32Array, Int64Array
+from ..kernel import kernel
+from ..pointers import raw
+
+LOW_HALF = 2**32 - 1
+
+
+class Merges(NamedTuple):
+    """Run r is `pairs[offsets[r]:offsets[r + 1]]`, and has one similarity."""
+
+    similarities: FloatArray
+    offsets: Int64Array
+    pairs: Int64Array
+    """Two edge numbers in the two halves of each."""
+
+
+def in_runs(similarities: FloatArray, pairs: Int64Array) -> Merges:
+    """Bring pairs of equal similarity together. The runs are in no order, and several may have one similarity."""
+    count = len(pairs)
+    runs = Merges(np.empty(count), np.zeros(count + 2, np.int64), np.empty(count, np.int64))
+    distinct = _group(similarities, pairs, np.zeros(2**15, np.int32), np.empty(count, np.int32), runs)
+    return Merges(runs.similarities[:distinct].copy(), runs.offsets[: distinct + 1].copy(), runs.pairs)
+
+
+@kernel
+def _group(similarities: FloatArray, pairs: Int64Array, table: Int32Array, run_of: Int32Array, runs: Merges) -> int:
+    """Find each pair's run through a hash table, which forgets all that it holds when half full. Count the runs."""
+    levels, offsets, grouped, slots = raw(runs.similarities), raw(runs.offsets), raw(runs.pairs), raw(table)
+    distinct, forgotten, mask = 0, 0, len(table) - 1
+    for index in range(len(pairs)):
+        similarity = similarities[index]
+        slot = (int(similarity * 2.0**60) * 0x2545F4914F6CDD1D >> 48) & mask
+        while slots[slot] > forgotten and levels[slots[slot] - 1] != similarity:
+            slot = (slot + 1) & mask
+        if slots[slot] <= forgotten:
+            levels[distinct] = similarity
+            distinct += 1
+            slots[slot] = distinct
+            if 2 * (distinct - forgotten) > mask:
+                forgotten = distinct
+        run_of[index] = slots[slot]
+        offsets[slots[slot] + 1] += 1
+    for run in range(distinct):
+        offsets[run + 2] += offsets[run + 1]
+    for index in range(len(pairs)):
+        grouped[offsets[run_of[index]]] = pairs[index]
+        offsets[run_of[index]] += 1
+    return distinct

@@ -1,0 +1,47 @@
+"""Small graphs for the detectors' tests."""
+
+import random
+from itertools import combinations
+
+import numpy as np
+from hypothesis import strategies as st
+
+from cascade_graphdb.detectors.workers import Workers
+from cascade_graphdb.graph import EdgeList, edges_of_keys, pair_keys
+
+BOWTIE = [(0, 1), (1, 2), (0, 2), (2, 3), (3, 4), (2, 4)]
+
+
+def edge_list(pairs, node_count=None) -> EdgeList:
+    """Build an `EdgeList` on the node numbers as given, without loops or repeats."""
+    ends = np.array([pair for pair in pairs if pair[0] != pair[1]], np.int64).reshape(-1, 2)
+    count = int(ends.max(initial=-1)) + 1 if node_count is None else node_count
+    return edges_of_keys(count, np.unique(pair_keys(ends[:, 0], ends[:, 1])))
+
+
+def pairs_of(edges):
+    return list(zip(edges.sources.tolist(), edges.targets.tolist(), strict=True))
+
+
+def mixed_graph(seed, nodes, cliques, hubs, noise):
+    """Overlay cliques, hubs and random edges."""
+    rng = random.Random(seed)
+    pairs = [(rng.randrange(nodes), rng.randrange(nodes)) for _ in range(noise)]
+    for _ in range(cliques):
+        pairs += combinations(rng.sample(range(nodes), rng.randint(2, min(nodes, 7))), 2)
+    for hub in rng.sample(range(nodes), min(hubs, nodes)):
+        pairs += [(hub, node) for node in rng.sample(range(nodes), rng.randint(nodes // 3, nodes))]
+    return edge_list(pairs, nodes)
+
+
+def small_graphs():
+    tiny = st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), max_size=30).map(edge_list)
+    parts = st.integers(0, 2**32), st.integers(2, 30), st.integers(0, 6), st.integers(0, 4), st.integers(0, 50)
+    return tiny | st.builds(mixed_graph, *parts)
+
+
+class FineWorkers(Workers):
+    """Cuts even a tiny graph into several ranges."""
+
+    def split(self, work, **limits):
+        return super().split(work, least=1, most=int(work[-1]) // 5 + 1)

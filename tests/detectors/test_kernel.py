@@ -1,0 +1,40 @@
+import os
+import subprocess
+import sys
+
+import pytest
+
+HEADER = "from cascade_graphdb.detectors.kernel import kernel\n"
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "inner.py").write_text(HEADER + "@kernel\ndef inner():\n    return 1\n")
+    (tmp_path / "outer.py").write_text(HEADER + "from inner import inner\n@kernel\ndef outer():\n    return inner()\n")
+    return tmp_path
+
+
+def call(folder, cache_home, code="import outer; print(outer.outer())"):
+    """Return what a new process prints, and how many notices of compiling it gives."""
+    env = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    env |= {"XDG_CACHE_HOME": str(cache_home), "HOME": str(cache_home)}
+    done = subprocess.run([sys.executable, "-Bc", code], cwd=folder, env=env, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip(), done.stderr.count("Compiling")
+
+
+def test_code_is_kept_until_a_callee_in_another_file_changes(folder):
+    (folder / "__pycache__").touch()  # Nothing can be kept beside the source, even by root.
+    assert call(folder, folder / "cache") == ("1", 1)
+    assert call(folder, folder / "cache") == ("1", 0)
+    (folder / "inner.py").write_text(HEADER + "@kernel\ndef inner():\n    return 22\n")
+    assert call(folder, folder / "cache") == ("22", 1)
+
+
+def test_kernels_run_with_nowhere_to_keep_code(folder):
+    (folder / "__pycache__").touch()
+    assert call(folder, folder / "__pycache__") == ("1", 1)
+
+
+def test_importing_compiles_nothing(folder):
+    assert call(folder, folder / "cache", "import outer; print(outer.outer.signatures)") == ("[]", 0)

@@ -1,0 +1,62 @@
+import subprocess
+import sys
+import threading
+from contextlib import contextmanager
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cascade_graphdb import progress
+from cascade_graphdb.cover import offsets_of
+from cascade_graphdb.detectors.workers import Workers
+from cascade_graphdb.errors import UsageError
+
+RANGES = [(start, start + 1) for start in range(100)]
+
+
+@pytest.mark.parametrize("threads", [0, -1, 1.5, "2", True])
+def test_a_bad_thread_count_is_refused(threads):
+    with pytest.raises(UsageError, match="threads must be"):
+        Workers(threads)
+
+
+@given(st.lists(st.integers(0, 50), max_size=40), st.integers(1, 4), st.integers(1, 200))
+def test_ranges_cover_each_item_once_and_stay_short(costs, threads, most):
+    ranges = Workers(threads).split(offsets_of(np.array(costs, np.int64)), least=1, most=most)
+    assert [item for start, stop in ranges for item in range(start, stop)] == list(range(len(costs)))
+    assert all(start < stop and sum(costs[start : stop - 1]) <= most for start, stop in ranges)
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_results_come_in_order_and_move_the_bar(threads):
+    steps = []
+
+    class Bar(progress.Reporter):
+        @contextmanager
+        def task(self, description, total):
+            steps.append((description, total))
+            yield steps.append
+
+    with progress.reporting(Bar()), Workers(threads) as workers:
+        assert workers.run(lambda start, stop: (start, stop), RANGES, description="Counting") == RANGES
+    assert steps == [("Counting", 100), *[1] * 100]
+
+
+def test_an_interruption_drops_the_waiting_ranges_and_ends_the_threads():
+    started, before = [], set(threading.enumerate())
+
+    def interrupt(start, stop):
+        started.append(start)
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt), Workers(2) as workers:
+        workers.run(interrupt, RANGES)
+    assert len(started) < 10
+    assert set(threading.enumerate()) <= before
+
+
+def test_workers_do_not_import_numba():
+    code = "import sys, cascade_graphdb.detectors.workers; print('numba' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
