@@ -1,5 +1,6 @@
 """Where the edges start in a table of text cells, and which columns they are in. Any source of rows can use this."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import combinations
@@ -24,6 +25,7 @@ from .options import ReadOptions
 HEAD_ROWS = 500
 """How many of a table's first rows `find_layout` should see."""
 _MAX_TITLES = 30
+_DECORATED = re.compile(r"\([^)]*|.*:")
 _PANDAS_HEADER = ["", "0", "1"]
 _EARLIEST_TIMESTAMP = 10**7
 
@@ -212,6 +214,11 @@ def _unnamed_columns(rows: Sequence[Row], name: str, options: ReadOptions) -> tu
         raise InputError(
             f"{name}, line {rows[0].line}: {shown(rows[0].cells[0])} is one column, and an edge needs two. "
             "Give an edge list, or pass --delimiter."
+        )
+    if len(rows) > 1 and not options.ends_given and all(_DECORATED.fullmatch(row.cells[0]) for row in rows):
+        raise InputError(
+            f"{name}, line {rows[0].line}: {shown(rows[0].cells[0])} looks like the start of a tuple or a list of "
+            "neighbours. Save one edge a line, as two names, or pass --source and --target if it is a name."
         )
     widths = range(width, width + 1)
     if widest <= 4 and all(_holds_numbers(rows, place) for place in range(2, widest)):

@@ -106,6 +106,10 @@ def integer_block(block: str, delimiter: str, width: int) -> Int64Array | None:
     return np.fromstring(raw.replace(delimiter.encode(), b" "), np.int64, sep=" ").reshape(-1, width)
 
 
+def integer_column(cells: list[str]) -> Int64Array | None:
+    return integer_block("\n".join(cells) + "\n", ",", 1) if cells and cells[0].isdigit() else None
+
+
 def text_block(block: str, delimiter: str, width: int, places: list[int]) -> list[list[str]] | None:
     """Return the trimmed columns at `places`, if each line has `width` cells and no delimiter within quotes."""
     if len(delimiter) > 1 or not delimiter.isascii():

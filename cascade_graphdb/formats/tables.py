@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import count
 
 import numpy as np
@@ -12,8 +13,11 @@ from ..graph import AnyArray, FloatArray, Graph, Int64Array, factorize
 from .cells import counted, is_missing, is_number, number, plain_integer, shown
 from .layout import Layout, Row
 from .options import ReadOptions
+from .splitting import integer_column
 
+_USUAL_HEADERS = [{"source", "target"}, {"Source", "Target"}]
 _ROUNDED_ID = re.compile(r"^[0-9][.,][0-9]+E\+[0-9]{2}$", re.MULTILINE)
+_PLAIN_NUMBERS = re.compile(r"[-+.eE0-9]*")
 _THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -47,11 +51,15 @@ class EdgeCollector:
             return False
         values = None
         if weights is not None:
-            meanings = {text: self._weight(text) for text in set(weights)}
-            if None in meanings.values():
+            values = self._weights(weights)
+            if values is None:
                 return False
-            values = np.array([meanings[text] for text in weights], float)
-        self._add_texts(sources, targets, values)
+        ends = integer_column(sources + targets)
+        if ends is None:
+            self._add_texts(sources, targets, values)
+        else:
+            self._integers.append((ends.reshape(2, -1), values))
+            self.rows += len(sources)
         return True
 
     def add_rows(self, rows: Iterable[Row]) -> None:
@@ -108,6 +116,14 @@ class EdgeCollector:
         if widths and len(row.cells) not in widths and (len(row.cells) < widths[0] or row.width > widths[-1]):
             return f"{counted(row.width, 'cell')}, where the table has {widths[-1]} columns"
         return None
+
+    def _weights(self, texts: list[str]) -> FloatArray | None:
+        if _PLAIN_NUMBERS.fullmatch("".join(texts)):
+            with suppress(ValueError):
+                values = np.array(texts, float)
+                return values if np.isfinite(values).all() else None
+        meanings = {text: self._weight(text) for text in set(texts)}
+        return None if None in meanings.values() else np.array([meanings[text] for text in texts], float)
 
     def _weight(self, text: str) -> float | None:
         value = number(text)
@@ -202,6 +218,10 @@ class EdgeCollector:
             progress.notice(f"{quoted} was taken as a header, but names a node too. Pass --no-header if it is an edge.")
         elif not self.layout.header and uses == 2 and self.rows > 1:
             progress.notice(f"{quoted} was read as an edge, but is on no other line. Pass --header if it is a header.")
+        elif not self.layout.header and any(pair <= self._first_places.keys() for pair in _USUAL_HEADERS):
+            progress.notice(
+                f"{self.name} has nodes called source and target. If a header stands among its edges, remove it."
+            )
 
 
 def _all_integers(texts: Sequence[str]) -> Int64Array | None:

@@ -100,6 +100,7 @@ DOUBTFUL = [
     ("user1,user2,weight / user1,b,3", {("b", "user1")}, "names a node too"),
     ("Since,Person,Friend / May,a,b / June,b,c", ABC, "column 2.*column 3"),
     ("1.0,2.0", {("1.0", "2.0")}, "'1.0' is not a plainly written"),
+    ("a,b / " * 40 + "source,target / b,c", ABC | {("source", "target")}, "a header stands among"),
     ("1.2E+15,a / a,b", {("1.2E+15", "a"), ("a", "b")}, "spreadsheet rounded"),
 ]
 
@@ -107,6 +108,8 @@ WRONG = [
     ("NA,null / null,nan / nan,NA / x,", "line 4: the target is empty.*--skip-bad-lines"),
     ("\t2 / 2\t3", "line 1: the source is empty"),
     ("a,,0.5 / b,,1", "line 1: the target is empty"),
+    ("(1, 2) / (2, 3)", "a tuple"),
+    ("1: 2 3 / 2: 1 3", "list of neighbours"),
     ("1 2 / 2 3 / 4", "line 3: the target is missing"),
     ("1\t2\t1 / 2\t\t5 / 2\t3\t1", "line 2: the target is empty"),
     ("a b / b c / New York a", "line 3: 3 cells"),
@@ -146,7 +149,9 @@ WRONG = [
 ]
 
 
-@pytest.mark.parametrize(("text", "edges"), PLAIN)
+@pytest.mark.parametrize(
+    ("text", "edges"), PLAIN, ids=lambda value: str(value)[:30] if isinstance(value, str) else None
+)
 def test_plain_files_need_no_flag_and_get_no_notice(read, said, text, edges):
     assert pairs(read(text)) == edges
     assert said.notices == []

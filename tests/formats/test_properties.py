@@ -46,7 +46,28 @@ def test_what_is_written_is_read_back(path, edges, format):
 
 
 cells = st.integers(0, 12).map(str) | st.sampled_from(
-    ["07", "-1", "9" * 19, "a", " b", '"c"', '"d,e f"', '"g""', 'h"', "", "#", "#i", "0.5", "\xa0", "é", '"j\nk"', '""']
+    [
+        "07",
+        "-1",
+        "1e999",
+        "1e",
+        "NA",
+        "9" * 19,
+        "a",
+        " b",
+        '"c"',
+        '"d,e f"',
+        '"g""',
+        'h"',
+        "",
+        "#",
+        "#i",
+        "0.5",
+        "\xa0",
+        "é",
+        '"j\nk"',
+        '""',
+    ]
 )
 rows = st.lists(st.integers(0, 12).map(str), min_size=3, max_size=3) | st.lists(cells, min_size=2, max_size=4)
 
