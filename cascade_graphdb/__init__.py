@@ -1,0 +1,78 @@
+"""Cascading detection of overlapping communities, in Neo4j or in memory."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from .errors import (
+    BudgetError,
+    BusyError,
+    CascadeError,
+    ConflictError,
+    DatabaseError,
+    DetectorError,
+    InputError,
+    NetworkChangedError,
+    NotFoundError,
+    OutputError,
+    ServerError,
+    UsageError,
+)
+
+if TYPE_CHECKING:
+    from . import measures
+    from .api import Database, Network, connect
+    from .formats import read_graph
+    from .graph import Graph
+    from .memory import cascade
+    from .result import Result
+    from .server import LocalServer
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "BudgetError",
+    "BusyError",
+    "CascadeError",
+    "ConflictError",
+    "Database",
+    "DatabaseError",
+    "DetectorError",
+    "Graph",
+    "InputError",
+    "LocalServer",
+    "Network",
+    "NetworkChangedError",
+    "NotFoundError",
+    "OutputError",
+    "Result",
+    "ServerError",
+    "UsageError",
+    "cascade",
+    "connect",
+    "measures",
+    "read_graph",
+]
+
+# Imported on first use, so that the command line starts without NumPy, pandas or the driver.
+_HOMES = {
+    "Database": "api",
+    "Graph": "graph",
+    "LocalServer": "server",
+    "Network": "api",
+    "Result": "result",
+    "cascade": "memory",
+    "connect": "api",
+    "read_graph": "formats",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "measures":
+        return import_module(".measures", __name__)
+    if name in _HOMES:
+        return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

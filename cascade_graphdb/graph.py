@@ -165,6 +165,14 @@ class Graph:
         graph.add_edges_from(zip(*ends, details, strict=True))
         return graph
 
+    def names(self, nodes: AnyArray) -> list[str]:
+        """Return what people call the nodes with these numbers: the name, or else the id."""
+        ids = self.node_ids[nodes].tolist()
+        if self.attributes is None or "name" not in self.attributes:
+            return [str(each) for each in ids]
+        names = self.attributes["name"].iloc[nodes]
+        return [str(each if absent else name) for each, name, absent in zip(ids, names, names.isna(), strict=True)]
+
     def node_properties(self) -> list[dict[str, Any]]:
         """Return each node's attributes as plain values, without the missing ones."""
         rows: list[dict[str, Any]] = [{} for _ in range(self.node_count)]

@@ -1,0 +1,10 @@
+"""The command line. Each command parses its flags, makes one call of the API, and prints the answer."""
+
+from . import analyses, networks, queries, server
+from .app import app
+
+__all__ = ["analyses", "app", "main", "networks", "queries", "server"]
+
+
+def main() -> None:
+    app(prog_name="cascade-graphdb")

@@ -1,0 +1,185 @@
+"""A database and its networks. Each command of the command line is one call here."""
+
+from __future__ import annotations
+
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Self
+
+import pandas as pd
+
+from . import progress
+from .detectors.workers import Workers
+from .errors import UsageError
+from .formats import network_name, read_graph
+from .result import Result
+from .settings import Detectors, check_count
+from .store import answers, catalog, loading, running, schema, stored
+from .store.connection import Connection
+from .store.credentials import find_credentials
+from .summary import Summary
+
+if TYPE_CHECKING:
+    from neo4j import Driver
+
+_LIST_COLUMNS = [
+    "network",
+    "kind",
+    "nodes",
+    "edges",
+    "analysis",
+    "status",
+    "iterations",
+    "communities",
+    "edge_property",
+]
+
+
+def connect(
+    uri: str | None = None,
+    auth: Any = None,
+    *,
+    user: str | None = None,
+    password: str | None = None,
+    database: str | None = None,
+    env_file: str | PathLike[str] | None = None,
+    driver: Driver | None = None,
+) -> Database:
+    """Connect to Neo4j.
+
+    What is left out comes from `NEO4J_URI`, `NEO4J_USERNAME`, `NEO4J_PASSWORD` and `NEO4J_DATABASE`, in the
+    environment or else in `.env`. With no URI anywhere, the local server starts. A `driver` of your own stays open.
+    """
+    if driver is None:
+        found = find_credentials(uri, auth, user=user, password=password, database=database, env_file=env_file)
+        connection = Connection.open(found)
+    elif any(value is not None for value in (uri, auth, user, password, env_file)):
+        raise UsageError("a driver has its own address and credentials. Pass either `driver` or those.")
+    else:
+        connection = Connection(driver, database)
+    try:
+        schema.check_version(connection)
+    except BaseException:
+        connection.close()
+        raise
+    return Database(connection)
+
+
+class Database:
+    """One Neo4j database. Close it, or use it in a `with` block."""
+
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+
+    def load(
+        self, data: Any, name: str | None = None, *, replace: bool = False, force: bool = False, **options: Any
+    ) -> Network:
+        """Copy a file, a DataFrame or a networkx graph into the database. `options` are those of `read_graph`.
+
+        Loading the same graph again changes nothing. A different one under a taken name needs `replace`, which also
+        drops that network's analyses.
+        """
+        name = options.pop("network", name)
+        if name is None and not isinstance(data, str | PathLike):
+            raise UsageError("only a file brings its own name. Pass name='...' for this network.")
+        name = catalog.check_name("network", network_name(data) if name is None else name)
+        if not loading.load(self._connection, name, read_graph(data, **options), replace=replace, force=force):
+            progress.info(f"Network {name!r} holds this graph already.")
+        return Network(self._connection, name)
+
+    def network(self, name: str) -> Network:
+        """Return a network that is stored."""
+        return Network(self._connection, catalog.ready_network(self._connection, name).name)
+
+    def query(self, cypher: str, parameters: dict[str, Any] | None = None, /, **more: Any) -> pd.DataFrame:
+        """Run Cypher that only reads. Nodes come back as dictionaries of their properties."""
+        return answers.ask(self._connection, cypher, {**(parameters or {}), **more})
+
+    def list(self) -> pd.DataFrame:
+        """Return one row for each analysis, and one for each network that has none."""
+        analyses = [analysis for analysis in catalog.analyses(self._connection) if not analysis.dropping]
+        rows = []
+        for network in catalog.networks(self._connection):
+            tails: Any = [
+                (
+                    each.name,
+                    each.status,
+                    len(each.history),
+                    sum(i.communities for i in each.history),
+                    each.edge_property,
+                )
+                for each in analyses
+                if each.network == network.name
+            ]
+            head = network.name, network.scope.kind, network.nodes, network.edges
+            if network.status == "ready":
+                rows += [(*head, *tail) for tail in tails or [(None,) * 5]]
+        counts = dict.fromkeys(["nodes", "edges", "iterations", "communities"], "Int64")
+        return pd.DataFrame(rows, columns=_LIST_COLUMNS, dtype=object).astype(counts)
+
+    def close(self) -> None:
+        self._connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *details: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Database at {self._connection.uri}>"
+
+
+class Network:
+    """A network in the database. `analysis` may be left out wherever it has only one."""
+
+    def __init__(self, connection: Connection, name: str) -> None:
+        self._connection = connection
+        self.name = name
+
+    def info(self) -> dict[str, Any]:
+        """Return the network's kind and size, and the names of its analyses."""
+        record = catalog.ready_network(self._connection, self.name)
+        analyses = [each.name for each in catalog.analyses(self._connection, self.name) if not each.dropping]
+        scope = {name: list(getattr(record.scope, name)) for name in ("labels", "types", "id_properties")}
+        sizes = {"nodes": record.nodes, "edges": record.edges}
+        return {"network": self.name, "kind": record.scope.kind, **sizes, **scope, "analyses": analyses}
+
+    def run(
+        self,
+        detector: Detectors | None = None,
+        *,
+        analysis: str | None = None,
+        iterations: int | None = None,
+        restart: bool = False,
+        force: bool = False,
+        threads: int | None = None,
+        **settings: Any,
+    ) -> Result:
+        """Run a cascade, or go on with one that was paused or cut off.
+
+        `settings` are those of `cascade`. Those left out are the stored ones, and one that differs needs `restart`
+        or another `analysis`.
+        """
+        check_count("iterations", iterations)
+        check_count("threads", threads)
+        given = {"detector": detector, **settings}
+        with Workers(threads) as workers:
+            return running.run(
+                self._connection, self.name, analysis, given, workers, limit=iterations, restart=restart, force=force
+            )
+
+    def show(self, analysis: str | None = None) -> Summary:
+        """Return an analysis's state and iterations, without reading its communities."""
+        catalog.ready_network(self._connection, self.name)
+        return catalog.pick_analysis(self._connection, self.name, analysis).summary()
+
+    def result(self, analysis: str | None = None) -> Result:
+        """Read an analysis's finished iterations into memory."""
+        return stored.read_result(self._connection, self.name, analysis)
+
+    def export(self, path: str | PathLike[str], *, analysis: str | None = None, **options: Any) -> None:
+        """Write an analysis to a file. `options` are those of `Result.export`."""
+        self.result(analysis).export(path, **options)
+
+    def __repr__(self) -> str:
+        return f"<Network {self.name!r}>"

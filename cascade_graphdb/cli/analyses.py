@@ -1,0 +1,121 @@
+"""Commands on analyses."""
+
+import os
+from typing import Annotated
+
+from typer import Argument, Option
+
+from ..errors import InputError, NotFoundError, UsageError
+from .app import command
+from .networks import read_file
+from .options import (
+    Analysis,
+    Connecting,
+    Detecting,
+    Force,
+    NetworkName,
+    NewName,
+    Printing,
+    Reading,
+    Replace,
+    Threads,
+    given,
+)
+
+
+@command()
+def run(
+    what: Annotated[str, Argument(metavar="FILE_OR_NETWORK", help="A file to load first, or a stored network.")],
+    network: NewName = None,
+    analysis: Annotated[str | None, Option(metavar="NAME", help="Its name. Default: the detector's.")] = None,
+    iterations: Annotated[int | None, Option(metavar="N", min=1, help="Stop at N. A later run goes on.")] = None,
+    restart: Annotated[bool, Option("--restart", help="Discard the analysis's iterations first.")] = False,
+    replace: Replace = False,
+    force: Force = False,
+    threads: Threads = None,
+    *,
+    detecting: Detecting,
+    reading: Reading,
+    connecting: Connecting,
+    printing: Printing,
+) -> None:
+    """Find a network's communities, or go on with an analysis. A file is loaded first.
+
+    Settings that are left out are the stored ones.
+
+    \b
+    Examples:
+      cascade-graphdb run edges.csv
+      cascade-graphdb run edges --detector gce --iterations 2
+    """
+    from ..settings import check_given
+    from .views import print_result
+
+    check_given(given(detecting))
+    loading = read_file(what, network, reading) if _is_file(what, connecting) else None
+    if loading is None and network not in (None, what):
+        raise InputError(f"{what}: there is no such file. Check the path; --network only names a file's copy.")
+    with connecting.open() as database:
+        try:
+            stored = database.load(*loading, replace=replace, force=force) if loading else database.network(what)
+        except NotFoundError as error:
+            raise NotFoundError(f"{what!r} is not a file, and {error}") from error
+        del loading
+        options = {"analysis": analysis, "iterations": iterations, "restart": restart, "force": force}
+        result = stored.run(**options, threads=threads, **given(detecting))  # type: ignore[arg-type]
+    printing.print(result.summary.to_dict(), lambda: print_result(result))
+
+
+@command()
+def show(network: NetworkName, analysis: Analysis = None, *, connecting: Connecting, printing: Printing) -> None:
+    """Show an analysis, iteration by iteration.
+
+    \b
+    Example:
+      cascade-graphdb show edges --analysis lca
+    """
+    from .views import print_summary
+
+    with connecting.open() as database:
+        summary = database.network(network).show(analysis)
+    printing.print(summary.to_dict(), lambda: print_summary(summary))
+
+
+@command()
+def export(
+    network: NetworkName,
+    output: Annotated[str, Option("--output", "-o", metavar="FILE", help="Where to write; - is standard output.")],
+    table: Annotated[
+        str | None, Option(metavar="NAME", help="memberships (the default), communities, edges or iterations.")
+    ] = None,
+    format: Annotated[str | None, Option(metavar="NAME", help="The format. Default: by the file's suffix.")] = None,
+    raw: Annotated[bool, Option("--raw", help="Keep text that a spreadsheet would run as a formula.")] = False,
+    analysis: Analysis = None,
+    *,
+    connecting: Connecting,
+    printing: Printing,
+) -> None:
+    """Write an analysis to a file, whole or not at all.
+
+    \b
+    Example:
+      cascade-graphdb export edges -o communities.csv --table communities
+    """
+    if output == "-" and printing.as_json:
+        raise UsageError("-o - and --json both want standard output. Leave one out.")
+    with connecting.open() as database:
+        database.network(network).export(output, analysis=analysis, table=table, format=format, raw=raw)
+    if output != "-":
+        printing.print({"network": network, "output": output}, f"Wrote {output}.")
+
+
+def _is_file(what: str, connecting: Connecting) -> bool:
+    """Say whether `run` was given a file, be it a missing one. No server is started just to find that out."""
+    from ..formats import network_name
+    from ..store.credentials import is_configured
+
+    if what == "-" or (os.path.exists(what) and not os.path.isdir(what)):
+        return True
+    if "/" in what or os.sep in what:
+        return True
+    return network_name(what) != what and not is_configured(connecting.uri, connecting.env_file)

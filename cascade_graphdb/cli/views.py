@@ -1,0 +1,72 @@
+"""How an analysis is shown to people."""
+
+from __future__ import annotations
+
+import shlex
+from typing import TYPE_CHECKING
+
+from .terminal import print_table, say
+
+if TYPE_CHECKING:
+    from ..result import Result
+    from ..summary import Summary
+
+_COMMUNITIES_SHOWN = 3
+_NAMES_SHOWN = 6
+_NEXT_STEP = {
+    "running": "It is being written, or was cut off: `run` goes on.",
+    "paused": "`run` goes on.",
+    "updating": "If that was cut off, the same `update` finishes it.",
+}
+
+
+def print_summary(summary: Summary) -> None:
+    say(f"Network {summary.network}: {summary.nodes:,} nodes, {summary.edges:,} edges")
+    state = f"Analysis {summary.analysis} ({summary.settings.preset} preset): {summary.status}"
+    say(f"{state}, marks in {summary.edge_property}. {_NEXT_STEP.get(summary.status, '')}".strip())
+    say()
+    if not summary.history:
+        say("No community was found." if summary.status == "complete" else "No iteration is finished.")
+        return
+    headings = ["iter", "detector", "resolution", "communities", "assigned", "left", "of all", "assignable", "size cv"]
+    rows = [
+        [
+            *(row[name] for name in ("iteration", "detector", "resolution")),
+            *(f"{row[name]:,}" for name in ("communities", "assigned_edges", "remaining_edges")),
+            *(f"{row[name]:.1%}" for name in ("remaining_share", "remaining_assignable_share")),
+            f"{row['size_cv']:.2f}",
+        ]
+        for row in summary.to_dict()["iterations"]
+    ]
+    print_table([heading.replace(" ", "_") for heading in headings], rows, numeric=range(2, len(headings)))
+
+
+def print_result(result: Result) -> None:
+    """Show the iterations, a few communities by name, and a way on."""
+    print_summary(result.summary)
+    found = result.findings
+    table = found.table.sort_values(["significant", "size"], ascending=False, kind="stable")
+    if table.empty:
+        return
+    first = table["iteration"] == 1
+    rows = []
+    for row in [*table.index[first][:_COMMUNITIES_SHOWN], *table.index[~first][:_COMMUNITIES_SHOWN]]:
+        members = found.cover.members[row]
+        more = f" and {len(members) - _NAMES_SHOWN:,} more" if len(members) > _NAMES_SHOWN else ""
+        figures = [table.at[row, name] for name in ("community", "iteration", "size")]
+        verdict = "yes" if table.at[row, "significant"] else "no"
+        rows.append([*figures, verdict, ", ".join(found.graph.names(members[:_NAMES_SHOWN])) + more])
+    say()
+    say(f"{len(table):,} communities, {int(table['significant'].sum()):,} of them significant. Some of them:")
+    print_table(["community", "iter", "size", "significant", "members"], rows)
+    say()
+    say("Try next, the nodes in most communities:")
+    say("  " + _next_query(result.summary))
+
+
+def _next_query(summary: Summary) -> str:
+    from ..store.cypher import statements
+
+    text = " ".join(statements("engine/examples")["most_communities"].split())
+    names = [f"network={summary.network}", f"analysis={summary.analysis}"]
+    return shlex.join(["cascade-graphdb", "query", "--param", names[0], "--param", names[1], "--cypher", text])

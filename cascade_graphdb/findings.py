@@ -1,0 +1,87 @@
+"""A cascade's communities with their figures, and the marks that they put on edges."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .cover import Cover, Groups
+from .graph import AnyArray, Graph, Int64Array
+from .measures.significance import Totals, assess
+
+COLUMNS = {
+    "community": np.int64,
+    "iteration": np.int64,
+    "size": np.int64,
+    "edges": np.int64,
+    "density": np.float64,
+    "surprise": np.float64,
+    "significant": np.bool_,
+}
+
+
+class Marks(NamedTuple):
+    """What an analysis says of each edge, or of each relationship. 0 stands for no value."""
+
+    iteration: Int64Array
+    community: Int64Array
+    shared: dict[int, list[int]]
+    """Every claimant's id, in order, for the edges that have several."""
+
+
+@dataclass(frozen=True, eq=False)
+class Findings:
+    """Communities of a graph. Row r of `table`, which has `COLUMNS`, describes community r of `cover`."""
+
+    graph: Graph
+    cover: Cover
+    table: pd.DataFrame
+
+    @classmethod
+    def describe(cls, graph: Graph, cover: Cover, ids: AnyArray, iterations: AnyArray, totals: Totals) -> Findings:
+        """Work out the figures of each community."""
+        figures = assess(graph, cover.members, iterations, totals)
+        values = ids, iterations, cover.members.sizes, cover.claims.sizes, *figures
+        return cls(graph, cover, community_table(values))
+
+    @classmethod
+    def of_iterations(cls, graph: Graph, covers: Sequence[Cover], totals: Totals) -> Findings:
+        """Describe the covers of iterations 1, 2 and so on, and number their communities from 1."""
+        iterations = np.repeat(np.arange(1, len(covers) + 1), [len(cover.members) for cover in covers])
+        return cls.describe(graph, Cover.concatenate(covers), np.arange(1, len(iterations) + 1), iterations, totals)
+
+    @property
+    def ids(self) -> Int64Array:
+        return self.table["community"].to_numpy()
+
+    @property
+    def iterations(self) -> Int64Array:
+        return self.table["iteration"].to_numpy()
+
+    def select(self, rows: AnyArray) -> Findings:
+        cover = Cover(self.cover.members.select(rows), self.cover.claims.select(rows))
+        return Findings(self.graph, cover, self.table.iloc[rows].reset_index(drop=True))
+
+    def marks(self) -> Marks:
+        """Return the marks of the graph's edges."""
+        count, claims = self.graph.edge_count, self.cover.claims
+        by_id = np.argsort(self.ids)
+        rank = np.empty(len(by_id), np.int64)
+        rank[by_id] = np.arange(len(by_id))
+        claimants = Groups.of_pairs(count, claims.items, rank[claims.owners()])
+        claimed, several = np.flatnonzero(claimants.sizes), np.flatnonzero(claimants.sizes > 1)
+        lowest = by_id[claimants.items[claimants.offsets[claimed]]]
+        iteration, community = np.zeros(count, np.int64), np.zeros(count, np.int64)
+        iteration[claimed], community[claimed] = self.iterations[lowest], self.ids[lowest]
+        lists = claimants.select(several).to_lists(self.ids[by_id])
+        return Marks(iteration, community, dict(zip(several.tolist(), lists, strict=True)))
+
+
+def community_table(values: Sequence[AnyArray | list]) -> pd.DataFrame:
+    """Make the table of `COLUMNS` from its columns, in that order."""
+    columns = zip(COLUMNS.items(), values, strict=True)
+    return pd.DataFrame({name: np.asarray(column, dtype) for (name, dtype), column in columns})

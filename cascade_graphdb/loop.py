@@ -1,0 +1,163 @@
+"""The one loop: read the residual, detect, record."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from . import progress
+from .cover import Cover, Detection, Groups
+from .detectors.dispatch import detect
+from .detectors.workers import Workers
+from .errors import UsageError
+from .graph import AnyArray, Graph
+from .settings import BUILT_IN, Settings, Stage, allows, checked
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """What one pass of a detector did."""
+
+    number: int
+    detector: str
+    resolution: float | None
+    communities: int
+    memberships: int
+    assigned_edges: int
+    remaining_edges: int
+    size_cv: float
+    partition_density: float | None = None
+    seconds: float | None = field(default=None, compare=False)
+    """The time that detection took. It is not stored."""
+
+
+class Held(NamedTuple):
+    """A resolution that an iteration must use, which bypasses the rules for choosing and stopping."""
+
+    detector: str
+    resolution: float | None
+
+
+class Ledger(Protocol):
+    """Where a cascade keeps its state."""
+
+    history: list[Iteration]
+
+    def residual(self) -> AnyArray:
+        """Return the ascending numbers of the edges that no iteration has claimed."""
+
+    def record(self, iteration: Iteration, cover: Cover) -> None:
+        """Mark what an iteration claimed, and add it to `history`."""
+
+
+def run_cascade(
+    graph: Graph,
+    ledger: Ledger,
+    settings: Settings,
+    workers: Workers,
+    *,
+    held: Sequence[Held] = (),
+    limit: int | None = None,
+) -> bool:
+    """Go on from the ledger's history. Return True at the cascade's end, and False where `limit` stops it first."""
+    while limit is None or len(ledger.history) < limit:
+        number = len(ledger.history) + 1
+        hold = held[number - 1] if number <= len(held) else None
+        stages = open_stages(settings, [iteration.detector for iteration in ledger.history])
+        if hold is not None:
+            stages = [stage for stage in stages if stage.name == hold.detector][:1]
+        elif not stages or _sizes_too_even(settings, ledger.history):
+            return True
+
+        residual = ledger.residual()
+        edges = graph.edges if len(residual) == graph.edge_count else graph.edges.select(residual)
+        started = time.perf_counter()
+        for stage in stages:
+            fixed = hold.resolution if hold else _fixed_resolution(settings, stage, ledger.history)
+            found = detect(stage, graph, edges, settings, workers, resolution=fixed, first=number == 1)
+            if found is not None and (hold or len(found.cover.claims.items)):
+                break
+        else:
+            return True
+        iteration = _summarise(number, stage, found, len(residual), time.perf_counter() - started)
+        members, claims = found.cover
+        ledger.record(iteration, Cover(members, Groups(claims.offsets, residual[claims.items].astype(np.int32))))
+    return False
+
+
+def open_stages(settings: Settings, detectors: Iterable[str]) -> list[Stage]:
+    """Return the stages that may still run, after iterations by these detectors."""
+    stages, used = list(settings.stages), 0
+    for detector in detectors:
+        while stages and stages[0].name != detector:
+            stages, used = stages[1:], 0
+        used += 1
+        if stages and used == stages[0].cap:
+            stages, used = stages[1:], 0
+    return stages
+
+
+def held_resolutions(settings: Settings, resolutions: Iterable[Any]) -> list[Held]:
+    """Pair each resolution with its detector: the one given with it, else the first open stage that can take it."""
+    held: list[Held] = []
+    for entry in resolutions:
+        named, value = entry if isinstance(entry, tuple | list) else (None, entry)
+        stages = open_stages(settings, [each.detector for each in held])
+        fitting = [stage.name for stage in stages if named in (None, stage.name) and _takes(stage, value)]
+        if not fitting:
+            raise UsageError(
+                f"resolution {len(held) + 1}, {entry!r}, fits no stage of {settings.detector} that is left. "
+                "LCA takes a threshold from 0 to 1, CPA a whole k of at least 3, and GCE an alpha above 0."
+            )
+        name = fitting[0]
+        held.append(Held(name, checked(_RESOLUTIONS[name], value) if name in BUILT_IN else None))
+    return held
+
+
+_RESOLUTIONS = {"lca": "threshold", "cpa": "k", "gce": "alpha"}
+
+
+def _takes(stage: Stage, value: Any) -> bool:
+    if stage.name in BUILT_IN:
+        return allows(_RESOLUTIONS[stage.name], value)
+    return value is None or value != value
+
+
+def _fixed_resolution(settings: Settings, stage: Stage, history: Sequence[Iteration]) -> float | None:
+    """Return the user's own resolution, which holds for its detector's first iteration."""
+    if any(iteration.detector == stage.name for iteration in history):
+        return None
+    return {"lca": settings.threshold, "cpa": settings.k}.get(stage.name)
+
+
+def _sizes_too_even(settings: Settings, history: Sequence[Iteration]) -> bool:
+    if settings.min_size_cv is None or len(history) != 1 or history[0].size_cv >= settings.min_size_cv:
+        return False
+    progress.info(
+        f"Stopped after iteration 1: its community sizes vary by {history[0].size_cv:.2f}, "
+        f"below --min-size-cv {settings.min_size_cv:g}."
+    )
+    return True
+
+
+def _summarise(number: int, stage: Stage, found: Detection, residual: int, seconds: float) -> Iteration:
+    sizes = found.cover.members.sizes
+    claimed = np.zeros(residual, np.bool_)
+    claimed[found.cover.claims.items] = True
+    assigned = int(np.count_nonzero(claimed))
+    return Iteration(
+        number=number,
+        detector=stage.name,
+        resolution=found.resolution,
+        communities=len(sizes),
+        memberships=int(sizes.sum()),
+        assigned_edges=assigned,
+        remaining_edges=residual - assigned,
+        size_cv=float(sizes.std() / sizes.mean()) if len(sizes) else 0.0,
+        partition_density=found.partition_density,
+        seconds=seconds,
+    )

@@ -1,0 +1,85 @@
+"""The cascade with no database."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from .cover import Cover
+from .detectors.dispatch import count_assignable
+from .detectors.workers import Workers
+from .findings import Findings
+from .formats import read_graph
+from .graph import AnyArray, Graph
+from .loop import Iteration, held_resolutions, run_cascade
+from .measures.significance import Totals
+from .result import Result
+from .settings import Detectors, Settings, check_count
+from .summary import Summary
+
+READ_OPTIONS = frozenset(
+    {"format", "source", "target", "weight", "encoding", "delimiter", "header", "skip_rows", "skip_bad_lines", "nodes"}
+)
+
+
+class MemoryLedger:
+    """Keeps a cascade's state in arrays."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.history: list[Iteration] = []
+        self.covers: list[Cover] = []
+        self._unassigned = np.ones(graph.edge_count, np.bool_)
+
+    def residual(self) -> AnyArray:
+        return np.flatnonzero(self._unassigned)
+
+    def record(self, iteration: Iteration, cover: Cover) -> None:
+        self._unassigned[cover.claims.items] = False
+        self.covers.append(cover)
+        self.history.append(iteration)
+
+
+def cascade(
+    data: Any,
+    detector: Detectors = "lca",
+    *,
+    iterations: int | None = None,
+    resolutions: Iterable[Any] | None = None,
+    threads: int | None = None,
+    **options: Any,
+) -> Result:
+    """Find overlapping communities in memory: detect, take the claimed edges away, and detect again.
+
+    `data` is anything that `read_graph` takes. `options` are its keywords, and the settings that mirror the flags of
+    `run`: `preset`, `threshold`, `min_density`, `k`, `extensive_ratio`, `alpha`, `phi`, `epsilon` and `min_size_cv`.
+    `resolutions` holds those of the first iterations, each as a number or as (detector, number).
+
+    >>> bowtie = [("a", "b"), ("b", "c"), ("a", "c"), ("c", "d"), ("d", "e"), ("c", "e")]
+    >>> cascade(bowtie).memberships.groupby("community")["node"].agg("".join).tolist()
+    ['abc', 'cde']
+
+    Young, Hébert-Dufresne, Allard and Dubé, PLoS ONE 10(10): e0140133 (2015).
+    """
+    reading = {name: options.pop(name) for name in READ_OPTIONS & options.keys()}
+    settings = Settings().changed(detector=detector, **options)
+    check_count("iterations", iterations)
+    check_count("threads", threads)
+    held = held_resolutions(settings, () if resolutions is None else resolutions)
+    graph = read_graph(data, **reading)
+    ledger = MemoryLedger(graph)
+    with Workers(threads) as workers:
+        complete = run_cascade(graph, ledger, settings, workers, held=held, limit=iterations)
+    summary = Summary(
+        network=None,
+        analysis=settings.detector,
+        status="complete" if complete else "paused",
+        nodes=graph.node_count,
+        edges=graph.edge_count,
+        assignable_edges=count_assignable(graph.edges, settings),
+        edge_property=None,
+        settings=settings,
+        history=tuple(ledger.history),
+    )
+    return Result(summary, lambda: Findings.of_iterations(graph, ledger.covers, Totals.of(graph)))

@@ -1,0 +1,187 @@
+"""The records of what is stored: networks, analyses and their iterations."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, fields, replace
+from typing import Any
+
+from ..errors import ConflictError, NotFoundError, UsageError
+from ..loop import Iteration
+from ..measures.significance import Totals
+from ..settings import Settings
+from ..summary import Summary
+from .connection import Connection
+from .cypher import statement
+from .scope import MarkNames, Scope
+from .writer import Writer
+
+_LONGEST_NAME = 200
+
+
+@dataclass(frozen=True)
+class NetworkRecord:
+    scope: Scope
+    status: str
+    """`ready`, or else `loading` or `dropping`, in which it is out of view."""
+    nodes: int = 0
+    edges: int = 0
+    weighted: bool = False
+    attributes: tuple[str, ...] = ()
+    """The node properties that came from the file."""
+
+    @property
+    def name(self) -> str:
+        return self.scope.network
+
+    def properties(self) -> dict[str, Any]:
+        values = {**asdict(self.scope), **{each.name: getattr(self, each.name) for each in fields(self)[1:]}}
+        return {name: value for name, value in values.items() if name != "network"}
+
+    @classmethod
+    def from_properties(cls, stored: dict[str, Any]) -> NetworkRecord:
+        lists = (tuple(stored[name]) for name in ("labels", "types", "id_properties"))
+        counts = stored["status"], stored["nodes"], stored["edges"], stored["weighted"]
+        return cls(Scope(stored["name"], stored["kind"], *lists), *counts, tuple(stored["attributes"]))
+
+
+@dataclass(frozen=True)
+class AnalysisRecord:
+    network: str
+    name: str
+    settings: Settings
+    totals: Totals
+    history: tuple[Iteration, ...]
+    status: str
+    edge_property: str
+    nodes: int
+    edges: int
+    assignable_edges: int
+    fingerprint: str
+    revision: str
+    """Changes whenever a finished iteration does, which is how a reader knows that it saw one state."""
+    highest_id: int = 0
+    """The highest community id that was ever given."""
+    retired_id: int = 0
+    """Ids up to this one may have stood for communities of an earlier graph, and are never given again."""
+    status_after_update: str | None = None
+    dropping: bool = False
+
+    @property
+    def marks(self) -> MarkNames:
+        return MarkNames.of(self.edge_property)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"network": self.network, "analysis": self.name}
+
+    def summary(self) -> Summary:
+        figures = self.nodes, self.edges, self.assignable_edges
+        return Summary(self.network, self.name, self.status, *figures, self.edge_property, self.settings, self.history)
+
+    def properties(self) -> dict[str, Any]:
+        unused = {each.name: None for each in fields(Settings)[1:]}
+        totals = {f"total_{name}": value for name, value in self.totals._asdict().items()}
+        return {**unused, **self.settings.to_dict(), **totals, **{name: getattr(self, name) for name in _PLAIN}}
+
+    @classmethod
+    def from_properties(cls, stored: dict[str, Any], iterations: list[dict[str, Any]]) -> AnalysisRecord:
+        history = [Iteration(**{name: each.get(name) for name in _ITERATION}) for each in iterations]  # type: ignore[arg-type]
+        return cls(
+            stored["network"],
+            stored["name"],
+            Settings.from_dict(stored),
+            Totals(*(stored[f"total_{name}"] for name in Totals._fields)),
+            tuple(sorted(history, key=lambda iteration: iteration.number)),
+            **{name: stored[name] for name in _PLAIN if name in stored},
+        )
+
+
+_PLAIN = [each.name for each in fields(AnalysisRecord)[5:]]
+_ITERATION = [each.name for each in fields(Iteration) if each.compare]
+
+
+def check_name(kind: str, name: object) -> str:
+    if not isinstance(name, str) or not name.strip() or not name.isprintable() or len(name) > _LONGEST_NAME:
+        raise UsageError(f"{name!r} can't be a name. Give --{kind} 1 to {_LONGEST_NAME} printable characters.")
+    return name
+
+
+def networks(connection: Connection, name: str | None = None) -> list[NetworkRecord]:
+    """Return every network, or the one named, whatever its status."""
+    records = connection.read(statement("catalog.networks"), {"network": name})
+    return [NetworkRecord.from_properties(record["network"]) for record in records]
+
+
+def analyses(connection: Connection, network: str | None = None) -> list[AnalysisRecord]:
+    """Return every analysis, or those of one network, including any that are half dropped."""
+    records = connection.read(statement("catalog.analyses"), {"network": network})
+    return [AnalysisRecord.from_properties(*record) for record in records]
+
+
+def ready_network(connection: Connection, name: str) -> NetworkRecord:
+    for network in networks(connection, name):
+        if network.status == "ready":
+            return network
+        command = "load" if network.status == "loading" else "drop"
+        raise NotFoundError(f"network {name!r} is not whole: its `{command}` has not ended. Run that command again.")
+    raise no_such_network(connection, name)
+
+
+def no_such_network(connection: Connection, name: str) -> NotFoundError:
+    others = [network.name for network in networks(connection) if network.status == "ready"]
+    known = f"There {'is' if len(others) == 1 else 'are'} {listing(others)}." if others else "None is stored yet."
+    return NotFoundError(f"there is no network {name!r}. {known} `load` or `attach` adds one.")
+
+
+def pick_analysis(connection: Connection, network: str, name: str | None) -> AnalysisRecord:
+    """Return the analysis named, or the network's only one."""
+    stored = [analysis for analysis in analyses(connection, network) if not analysis.dropping]
+    fitting = [analysis for analysis in stored if name in (None, analysis.name)]
+    if len(fitting) == 1:
+        return fitting[0]
+    if not stored:
+        raise NotFoundError(f"network {network!r} has no analysis yet. `run` makes one.")
+    names = listing([analysis.name for analysis in stored])
+    if name is None:
+        raise UsageError(f"network {network!r} has the analyses {names}. Pick one with --analysis.")
+    raise NotFoundError(f"network {network!r} has no analysis {name!r}. It has {names}.")
+
+
+def refuse_if_updating(analysis: AnalysisRecord) -> None:
+    if analysis.status == "updating":
+        raise ConflictError(
+            f"analysis {analysis.name!r} of network {analysis.network!r} is in the middle of an update. "
+            "Wait for it, or run the same `update` again to finish it."
+        )
+
+
+def listing(names: Sequence[str], most: int = 20) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(map(repr, sorted(names)[:most])) + more
+
+
+def save_network(writer: Writer, network: NetworkRecord, **changes: Any) -> NetworkRecord:
+    network = replace(network, **changes)
+    writer.run(statement("catalog.save_network"), {"network": network.name, "properties": network.properties()})
+    return network
+
+
+def save_analysis(writer: Writer, before: AnalysisRecord | None, after: AnalysisRecord) -> AnalysisRecord:
+    """Write what differs between two states of an analysis and of its iterations, in one transaction."""
+    old, old_history = ({}, ()) if before is None else (before.properties(), before.history)
+    changed = {name: value for name, value in after.properties().items() if old.get(name) != value}
+    iterations = [
+        {name: getattr(each, name) for name in _ITERATION} for each in after.history if each not in old_history
+    ]
+
+    def work() -> None:
+        writer.run(statement("catalog.save_analysis"), {**after.parameters, "properties": changed})
+        if len(after.history) < len(old_history):
+            writer.run(statement("catalog.delete_iterations"), {**after.parameters, "after": len(after.history)})
+        if iterations:
+            writer.run(statement("catalog.save_iterations"), {**after.parameters, "iterations": iterations})
+
+    if before is None or changed or after.history != old_history:
+        writer.atomically(work)
+    return after

@@ -1,0 +1,84 @@
+"""What the driver's exceptions mean, to us and to the user."""
+
+from neo4j.exceptions import (
+    AuthError,
+    DriverError,
+    Neo4jError,
+    ServiceUnavailable,
+    SessionExpired,
+    UnsupportedServerProduct,
+)
+
+from ..errors import CascadeError, ConflictError, DatabaseError
+
+DRIVER_ERRORS = (Neo4jError, DriverError)
+TOO_OLD = "Neo4j at {uri} is older than 5.0. Upgrade it, or leave NEO4J_URI out to use the local server."
+
+
+class TooLargeError(DatabaseError):
+    """The server has not enough memory for one transaction. A smaller one may do."""
+
+
+class VanishedError(ConflictError):
+    """Something that we read was deleted or replaced before we wrote to it."""
+
+
+def is_disconnect(error: Exception) -> bool:
+    return isinstance(error, ServiceUnavailable | SessionExpired)
+
+
+def is_passing(error: Exception) -> bool:
+    """Say whether the same transaction may succeed if it is sent again."""
+    if _lacks_memory(error):
+        return False
+    return is_disconnect(error) or (isinstance(error, DRIVER_ERRORS) and error.is_retryable())
+
+
+def explain(error: Exception, uri: str, *, connected: bool) -> CascadeError:
+    """Return our own error for one of the driver's."""
+    code, detail = _code(error), _detail(error)
+    if _lacks_memory(error):
+        return TooLargeError(
+            "Neo4j has too little memory for this transaction. Raise db.memory.transaction.max, or the heap."
+        )
+    if isinstance(error, AuthError) or code.endswith(("AuthenticationRateLimit", "CredentialsExpired")):
+        return DatabaseError(
+            f"Neo4j at {uri} refused the user or password. Check NEO4J_USERNAME and NEO4J_PASSWORD, "
+            "or pass --user and --ask-password."
+        )
+    if isinstance(error, UnsupportedServerProduct):
+        return DatabaseError(TOO_OLD.format(uri=uri))
+    if code.endswith("DatabaseNotFound"):
+        return DatabaseError(f"Neo4j at {uri} has no such database: {detail}. Check --database or NEO4J_DATABASE.")
+    if "Forbidden" in code or "ReadOnly" in code:
+        return DatabaseError(
+            f"Neo4j at {uri} does not let this user do that: {detail}. "
+            "Connect as a user who may write, to a database that is not read-only."
+        )
+    if code.endswith("EntityNotFound"):
+        return VanishedError(detail)
+    if not connected and not isinstance(error, Neo4jError):
+        return DatabaseError(
+            f"can't reach Neo4j at {uri}: {detail}. Check that it is running, and --uri or NEO4J_URI; "
+            "leave both out to use the local server."
+        )
+    if is_disconnect(error):
+        return DatabaseError(f"lost the connection to Neo4j at {uri}. When it is back, the same command goes on.")
+    return DatabaseError(f"Neo4j said: {detail} ({code or type(error).__name__}).")
+
+
+def _code(error: Exception) -> str:
+    return str(error.code or "") if isinstance(error, Neo4jError) else ""
+
+
+def _detail(error: Exception) -> str:
+    text = error.message if isinstance(error, Neo4jError) else str(error)
+    if reason := str(text).rpartition("(reason ")[2] if "(reason " in str(text) else "":
+        text = reason.rpartition("] ")[2].removesuffix(")")
+    return (str(text).strip().splitlines() or [type(error).__name__])[0].rstrip(".: ")
+
+
+def _lacks_memory(error: Exception) -> bool:
+    return "Memory" in _code(error) or (
+        isinstance(error, Neo4jError) and "allocation of an extra" in str(error.message)
+    )

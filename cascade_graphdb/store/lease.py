@@ -1,0 +1,124 @@
+"""One writer for each analysis, and for each network whose edges are changing."""
+
+from __future__ import annotations
+
+import getpass
+import hashlib
+import os
+import secrets
+import socket
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from .. import progress
+from ..errors import BusyError, CascadeError, DatabaseError
+from . import schema
+from .connection import Connection
+from .cypher import statement
+from .failures import VanishedError
+
+LANES = 2
+LIFE_SECONDS = 15.0
+_RENEW_SECONDS = 1.5
+_POLL_SECONDS = 0.25
+
+
+@contextmanager
+def lease(connection: Connection, network: str, analysis: str | None = None) -> Iterator[str]:
+    """Hold the lease on an analysis, or on a whole network, and yield its token."""
+    schema.prepare(connection)
+    token, done = secrets.token_hex(16), threading.Event()
+    renewer = threading.Thread(target=_renew, args=(connection, token, done), name="lease", daemon=True)
+    try:
+        _acquire(connection, token, network, analysis)
+        renewer.start()
+        yield token
+    finally:
+        done.set()
+        # If the server is gone, the lease lapses by itself.
+        with suppress(CascadeError):
+            _end(connection, token)
+
+
+def _acquire(connection: Connection, token: str, network: str, analysis: str | None) -> None:
+    """Wait out a holder that has fallen silent, and give way to one that still renews."""
+    request = {"network": network, "analysis": analysis, "lanes": LANES, "holder": _holder(), **_term(token)}
+    first_seen: dict[str, int] = {}
+    waiting = False
+    while rivals := connection.send(statement("lease.acquire"), request)[0]["rivals"]:
+        for rival in rivals:
+            subject = f"network {network!r}"
+            if "analysis" in rival:
+                subject = f"analysis {rival['analysis']!r} of {subject}"
+            if rival["lapsed"] or _has_exited(rival):
+                _end(connection, rival["token"])
+            elif rival["token"] not in first_seen:
+                first_seen[rival["token"]] = rival["expires"]
+            elif rival["expires"] != first_seen[rival["token"]]:
+                raise BusyError(f"{subject} is being written by {rival['holder']}. Try again when that has ended.")
+            else:
+                if not waiting:
+                    progress.info(f"Waiting up to {LIFE_SECONDS:.0f} s for {rival['holder']}, which holds {subject}.")
+                waiting = True
+                time.sleep(_POLL_SECONDS)
+
+
+def _renew(connection: Connection, token: str, done: threading.Event) -> None:
+    while not done.wait(_RENEW_SECONDS):
+        with suppress(CascadeError):
+            connection.send(statement("lease.renew"), _term(token))
+
+
+def _end(connection: Connection, token: str) -> None:
+    """Delete a lease with its fences, ending any transaction of its holder that stands in the way."""
+    while True:
+        try:
+            connection.send(statement("lease.end"), {"token": token}, timeout=1.0)
+            return
+        except VanishedError:
+            continue
+        except DatabaseError as error:
+            if not any(word in str(error) for word in ("TimedOut", "LockClientStopped", "Terminated")):
+                raise
+        stuck = [record[0] for record in connection.send(statement("lease.transactions"), {"token": token})]
+        if stuck:
+            connection.send(statement("lease.terminate"), {"transactions": stuck})
+
+
+def _term(token: str) -> dict[str, Any]:
+    return {"token": token, "life": int(LIFE_SECONDS * 1000)}
+
+
+def _holder() -> dict[str, Any]:
+    try:
+        user = getpass.getuser()
+    except (KeyError, OSError, ImportError):
+        user = "someone"
+    name = f"{user} on {socket.gethostname()} (process {os.getpid()})"
+    return {"holder": name, "machine": _machine(), "process": os.getpid()}
+
+
+def _machine() -> str | None:
+    """Name the set of processes whose ids mean the same as ours, where the system tells."""
+    try:
+        identity = Path("/proc/sys/kernel/random/boot_id").read_text() + os.readlink("/proc/self/ns/pid")
+    except OSError:
+        return None
+    return hashlib.sha256(identity.encode()).hexdigest()[:16]
+
+
+def _has_exited(rival: dict[str, Any]) -> bool:
+    """Say whether the holder ran on this machine and is gone, so that there is no need to wait."""
+    if rival.get("machine") is None or rival["machine"] != _machine():
+        return False
+    try:
+        os.kill(rival["process"], 0)
+    except ProcessLookupError:
+        return True
+    except PermissionError:
+        pass
+    return False

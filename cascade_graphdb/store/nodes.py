@@ -1,0 +1,104 @@
+"""Reading a network's nodes: where each is, and what it is called."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import ConflictError
+from ..graph import AnyArray, Int32Array, id_array, id_order, is_integer_id
+from .batches import objects, read_slices
+from .catalog import NetworkRecord
+from .connection import Connection
+from .failures import TooLargeError
+from .scope import Scope
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """A network's nodes, in the order of their numbers. A handle is an element id, and is never stored."""
+
+    ids: AnyArray
+    keys: AnyArray
+    """What the scope's key expression gives for each."""
+    handles: AnyArray
+
+    def numbers(self, handles: list[str] | AnyArray) -> Int32Array:
+        """Return the number of the node behind each handle, or -1 for one outside the network."""
+        number = self._numbers.get
+        return np.fromiter((number(handle, -1) for handle in handles), np.int32, len(handles))
+
+    def find_once(self, numbers: AnyArray) -> tuple[dict[str, list], AnyArray]:
+        """Return the parameters that find these nodes once each, and the place of each entry among those found."""
+        distinct, places = np.unique(numbers, return_inverse=True)
+        return {"nodes": self.handles[distinct].tolist(), "keys": self.keys[distinct].tolist()}, places
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        return {handle: number for number, handle in enumerate(self.handles.tolist())}
+
+
+def read_listing(connection: Connection, scope: Scope, name: str, parameters: dict[str, Any]) -> list[list[Any]]:
+    """Return the columns of a read that lists things all at once, or one by one where the server can't hold that."""
+    try:
+        return list(connection.read(scope.statement(name), parameters)[0])
+    except TooLargeError:
+        records = connection.read(scope.statement(f"{name}_one_by_one"), parameters)
+        return [[value for (value,) in column] for column in zip(*records, strict=True)]
+
+
+def read_handles(connection: Connection, scope: Scope) -> AnyArray:
+    """Return where the network's nodes are, whether or not they have usable ids."""
+    return objects(read_listing(connection, scope, "read.nodes", scope.parameters)[0])
+
+
+def read_nodes(connection: Connection, scope: Scope) -> Nodes:
+    handles, boxed = read_listing(connection, scope, "read.nodes", scope.parameters)
+    keys = [key for (key,) in boxed]
+    ids = id_array(_ids(scope, keys))
+    order = id_order(ids)
+    return Nodes(ids[order], objects(keys)[order], objects(handles)[order])
+
+
+def read_attributes(connection: Connection, network: NetworkRecord, nodes: Nodes) -> pd.DataFrame | None:
+    """Return the properties that came with a loaded network's nodes, or the names of an attached one's."""
+    scope = network.scope
+    names = list(network.attributes) if scope.loaded else ["name"]
+    if not names:
+        return None
+    text = scope.statement("read.node_properties" if scope.loaded else "read.node_names")
+    rows: list[list[Any]] = [[None] * len(names)] * len(nodes.ids)
+    for (record,) in read_slices(connection, "Reading names", text, {"names": names}, "nodes", nodes.handles):
+        for number, values in zip(nodes.numbers(record["handles"]), record["values"], strict=True):
+            rows[number] = values
+    frame = pd.DataFrame(rows, columns=names, dtype=object).dropna(axis="columns", how="all")
+    return frame if len(frame.columns) else None
+
+
+def _ids(scope: Scope, keys: list[Any]) -> list[int | str]:
+    """Turn keys into distinct ids. Where two labels share a value, every id begins with its label."""
+    several = len(scope.labels) > 1
+    places, values = ([key[0] for key in keys], [key[1] for key in keys]) if several else ([0] * len(keys), keys)
+    if not several and all(type(value) is int for value in values) and len(set(values)) == len(values):
+        return values
+    advice = "Attach it again with an --id-property that names every node once, or mend the data."
+    if missing := Counter(
+        place for place, value in zip(places, values, strict=True) if value is None or value != value
+    ):
+        place, count = missing.most_common(1)[0]
+        raise ConflictError(
+            f"network {scope.network!r}: {count:,} of the {scope.labels[place]!r} nodes have no "
+            f"{scope.id_properties[place]!r}. {advice}"
+        )
+    ids = [value if is_integer_id(value) or isinstance(value, str) else str(value) for value in values]
+    if several and len(set(map(str, ids))) < len(ids):
+        ids = [f"{scope.labels[place]}:{value}" for place, value in zip(places, ids, strict=True)]
+    if len(set(ids)) < len(ids):
+        repeated, count = Counter(ids).most_common(1)[0]
+        raise ConflictError(f"network {scope.network!r}: {count:,} nodes have the id {repeated!r}. {advice}")
+    return ids

@@ -1,0 +1,178 @@
+"""Starting, resuming and rewinding an analysis."""
+
+from __future__ import annotations
+
+import itertools
+import re
+import secrets
+from dataclasses import replace
+from typing import Any
+
+from .. import progress
+from ..detectors.dispatch import count_assignable
+from ..detectors.workers import Workers
+from ..errors import ConflictError, DetectorError, NetworkChangedError, UsageError
+from ..loop import run_cascade
+from ..measures.significance import Totals
+from ..result import Result
+from ..settings import Settings, detector_name, flag
+from ..summary import Summary
+from . import catalog, removal
+from .catalog import AnalysisRecord, NetworkRecord
+from .connection import Connection
+from .cypher import statement
+from .ledger import Neo4jLedger
+from .scope import MarkNames
+from .snapshot import Snapshot, read_snapshot
+from .stored import read_communities
+from .writer import Writer, writing
+
+_LOCK_SECONDS = 15.0
+
+
+def run(
+    connection: Connection,
+    network_name: str,
+    name: str | None,
+    given: dict[str, Any],
+    workers: Workers,
+    *,
+    limit: int | None,
+    restart: bool,
+    force: bool,
+) -> Result:
+    """Run an analysis, or go on with it. `given` holds the settings that the user named."""
+    catalog.ready_network(connection, network_name)
+    name = catalog.check_name("analysis", _default_name(connection, network_name, given) if name is None else name)
+    with writing(connection, network_name, name) as writer:
+        network = catalog.ready_network(connection, network_name)
+        old = next((each for each in catalog.analyses(connection, network_name) if each.name == name), None)
+        settings = (Settings() if old is None or old.dropping else old.settings).changed(**given)
+        fresh = old is None or restart or old.dropping or (old.status == "running" and not old.history)
+        if old is not None and not fresh:
+            _refuse_other_settings(old, settings)
+            catalog.refuse_if_updating(old)
+        finished = old is not None and not fresh and old.status == "complete"
+        if settings.unnamed_detectors and not finished:
+            raise UsageError(
+                f"analysis {name!r} uses your own detector, and a name from the database is never imported. "
+                f"Name it again with --detector {settings.detector}."
+            )
+        if old is None or fresh:
+            ledger = _start(writer, network, name, settings, old, force)
+        else:
+            ledger = _resume(writer, network, old, force)
+        if limit is not None and limit < len(ledger.history):
+            progress.notice(
+                f"The analysis has {len(ledger.history)} iterations already. `rewind --to` takes some back."
+            )
+
+        try:
+            complete = finished or run_cascade(ledger.graph, ledger, settings, workers, limit=limit)
+        except DetectorError:
+            if ledger.history or old is not None:
+                ledger.settle("running")
+            else:
+                removal.drop_analysis(writer, network.scope, ledger.analysis, force=False)
+            raise
+        findings = ledger.settle("complete" if complete else "paused")
+    return Result(ledger.analysis.summary(), lambda: findings)
+
+
+def rewind(connection: Connection, network_name: str, name: str | None, to: int, *, force: bool) -> Summary:
+    """Undo the iterations after `to`, and leave the analysis paused there."""
+    catalog.ready_network(connection, network_name)
+    name = catalog.pick_analysis(connection, network_name, name).name
+    with writing(connection, network_name, name) as writer:
+        network = catalog.ready_network(connection, network_name)
+        analysis = catalog.pick_analysis(connection, network_name, name)
+        catalog.refuse_if_updating(analysis)
+        if to > len(analysis.history):
+            raise UsageError(f"analysis {name!r} has only {len(analysis.history)} iterations. Give --to at most that.")
+        if to == len(analysis.history) and analysis.status != "running":
+            return analysis.summary()
+        if not force:
+            removal.refuse_tied_analysis(connection, network.scope, analysis, to)
+        analysis = removal.cut_back(writer, analysis, to)
+        removal.undo_unfinished(writer, network.scope, analysis, force=force)
+        snapshot = read_snapshot(connection, network, [analysis])
+        if not snapshot.is_described_by(analysis):
+            progress.notice(f"Network {network_name!r} has changed since this analysis. `update` brings it in line.")
+            return catalog.save_analysis(writer, analysis, replace(analysis, status="paused")).summary()
+        ledger = Neo4jLedger(writer, snapshot, analysis, read_communities(connection, snapshot, analysis))
+        ledger.settle("paused")
+        return ledger.analysis.summary()
+
+
+def describe_graph(snapshot: Snapshot, settings: Settings) -> dict[str, Any]:
+    """Return what an analysis records of the graph that it stands for."""
+    graph = snapshot.graph
+    sizes = {"nodes": graph.node_count, "edges": graph.edge_count}
+    return {**sizes, "assignable_edges": count_assignable(graph.edges, settings), "fingerprint": snapshot.fingerprint()}
+
+
+def _default_name(connection: Connection, network: str, given: dict[str, Any]) -> str:
+    if given.get("detector") is not None:
+        return detector_name(given["detector"])
+    names = [analysis.name for analysis in catalog.analyses(connection, network) if not analysis.dropping]
+    return names[0] if len(names) == 1 else Settings().detector
+
+
+def _refuse_other_settings(analysis: AnalysisRecord, settings: Settings) -> None:
+    stored = analysis.settings.to_dict()
+    for name, value in settings.to_dict().items():
+        if stored.get(name) != value:
+            was = f"no {flag(name)}" if stored.get(name) is None else f"{flag(name)} {stored[name]}"
+            raise ConflictError(
+                f"analysis {analysis.name!r} of network {analysis.network!r} was run with {was}, not {value}. "
+                "Pass --restart to run it afresh, or --analysis NAME to keep both."
+            )
+
+
+def _start(
+    writer: Writer, network: NetworkRecord, name: str, settings: Settings, old: AnalysisRecord | None, force: bool
+) -> Neo4jLedger:
+    """Begin an analysis. One that it replaces is emptied first, and stays on record in case we are cut off."""
+    connection, scope = writer.connection, network.scope
+    if old is not None:
+        if not force:
+            removal.refuse_tied_analysis(connection, scope, old, 0)
+        old = removal.cut_back(writer, old, 0, settings=settings, dropping=False)
+        removal.undo_unfinished(writer, scope, old, force=force)
+    snapshot = read_snapshot(connection, network, details=True, properties=True)
+    described = describe_graph(snapshot, settings)
+
+    def create() -> AnalysisRecord:
+        request = {**scope.parameters, "analysis": name, "kind": scope.kind}
+        reserved = {record["name"] for record in writer.run(statement("catalog.edge_properties"), request)}
+        chosen = _free_property(name, old, reserved | snapshot.properties_in_use)
+        figures = {"status": "running", "edge_property": chosen, "revision": secrets.token_hex(8), **described}
+        analysis = AnalysisRecord(network.name, name, settings, Totals.of(snapshot.graph), (), **figures)
+        return catalog.save_analysis(writer, old, analysis)
+
+    return Neo4jLedger(writer, snapshot, writer.atomically(create, timeout=_LOCK_SECONDS), None)
+
+
+def _resume(writer: Writer, network: NetworkRecord, analysis: AnalysisRecord, force: bool) -> Neo4jLedger:
+    connection = writer.connection
+    snapshot = read_snapshot(connection, network, [analysis], details=True)
+    stored = read_communities(connection, snapshot, analysis).finished(analysis)
+    memberships = sum(iteration.memberships for iteration in analysis.history)
+    if not snapshot.is_described_by(analysis) or len(stored.findings.cover.members.items) != memberships:
+        raise NetworkChangedError(
+            f"network {network.name!r} has changed since analysis {analysis.name!r} was made. "
+            "Run `update` to take the changes in, or pass --restart."
+        )
+    if analysis.status == "running":
+        if not force:
+            removal.refuse_tied_analysis(connection, network.scope, analysis, len(analysis.history))
+        removal.undo_unfinished(writer, network.scope, analysis, force=force)
+    return Neo4jLedger(writer, snapshot, analysis, stored)
+
+
+def _free_property(name: str, old: AnalysisRecord | None, taken: set[str] | frozenset[str]) -> str:
+    """Pick the first set of mark names that is free. A restarted analysis keeps its own if it can."""
+    own = "assigned_iter_" + re.sub(r"\W+", "_", name)
+    first = [*([old.edge_property] if old else []), "assigned_iter", own]
+    candidates = itertools.chain(first, (f"{own}_{counter}" for counter in itertools.count(2)))
+    return next(candidate for candidate in candidates if taken.isdisjoint(MarkNames.of(candidate)))

@@ -1,0 +1,73 @@
+"""Which nodes and relationships make up a network, as the slots and parameters of the engine's statements."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from .cypher import Slot, quote, statement
+
+
+class MarkNames(NamedTuple):
+    """The three properties that an analysis puts on relationships."""
+
+    iteration: str
+    community: str
+    communities: str
+
+    @classmethod
+    def of(cls, edge_property: str) -> MarkNames:
+        suffix = edge_property.removeprefix("assigned_iter")
+        return cls(edge_property, f"assigned_community{suffix}", f"assigned_communities{suffix}")
+
+    def slots(self) -> dict[str, str]:
+        return {slot: quote(name) for slot, name in self._asdict().items()}
+
+
+@dataclass(frozen=True)
+class Scope:
+    """A network's part of the database. A loaded network is our own copy; an attached one is the user's."""
+
+    network: str
+    kind: str = "loaded"
+    labels: tuple[str, ...] = ("CascadeNode",)
+    types: tuple[str, ...] = ("LINK",)
+    id_properties: tuple[str, ...] = ("id",)
+    """One for each label. An empty one stands for the element id."""
+
+    @property
+    def loaded(self) -> bool:
+        return self.kind == "loaded"
+
+    @property
+    def keyed(self) -> bool:
+        """Whether every node has a name that outlasts its element id."""
+        return all(self.id_properties)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return {"network": self.network, "types": list(self.types)}
+
+    def statement(self, name: str, **slots: Slot) -> str:
+        """Return an engine statement for this network."""
+        labels, types = ("|".join(map(quote, names)) for names in (self.labels, self.types))
+        nodes = statement(f"scope.{self.kind}_nodes", labels=labels)
+        community_key = statement("write.community_key")
+        return statement(name, nodes=nodes, types=types, key=self.key, community_key=community_key, **slots)
+
+    def key(self, node: str) -> str:
+        """Return the expression that names `node`. Under several labels it is the label's place and the value."""
+        if self.loaded:
+            return statement("scope.loaded_key", node=node)
+        branch = "scope.one_label" if len(self.labels) == 1 else "scope.one_of_labels"
+        branches = [
+            statement(branch, node=node, label=quote(label), place=str(place), value=self._value(node, name))
+            for place, (label, name) in enumerate(zip(self.labels, self.id_properties, strict=True))
+        ]
+        return statement("scope.attached_key", branches=" ".join(branches))
+
+    @staticmethod
+    def _value(node: str, name: str) -> str:
+        if name:
+            return statement("scope.by_property", node=node, property=quote(name))
+        return statement("scope.by_element_id", node=node)

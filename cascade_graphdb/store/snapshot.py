@@ -1,0 +1,152 @@
+"""Reading a network's relationships, and folding them into the edges of a graph."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..findings import Marks
+from ..graph import AnyArray, FloatArray, Graph, Int32Array, Int64Array, edges_of_keys, pair_keys
+from .batches import joined, objects, read_slices
+from .catalog import AnalysisRecord, NetworkRecord
+from .connection import Connection, Records
+from .cypher import statement
+from .fingerprint import fingerprint
+from .nodes import Nodes, read_attributes, read_nodes
+from .scope import Scope
+
+FOREIGN = -1
+"""Stands for a value that can't be one of our marks."""
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Relationships between two different nodes of a network. Several may stand for one edge."""
+
+    handles: AnyArray
+    starts: Int32Array
+    ends: Int32Array
+    weights: FloatArray | None = None
+    marks: dict[str, Marks] = field(default_factory=dict)
+    """Those of each analysis that was asked for, by its name."""
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """A network as it was read."""
+
+    scope: Scope
+    nodes: Nodes
+    links: Links
+    graph: Graph
+    edge_of_link: Int64Array
+    outside: frozenset[str] = frozenset()
+    """The handles of loops, and of relationships that lead out of the network."""
+    properties_in_use: frozenset[str] = frozenset()
+
+    @classmethod
+    def fold(cls, scope: Scope, nodes: Nodes, links: Links, attributes: Any = None, **more: Any) -> Snapshot:
+        keys, edge_of_link = np.unique(pair_keys(links.starts, links.ends), return_inverse=True)
+        weights = None
+        if links.weights is not None:
+            weights = np.full(len(keys), np.nan)
+            np.fmax.at(weights, edge_of_link, links.weights)
+        graph = Graph(nodes.ids, edges_of_keys(len(nodes.ids), keys), weights, attributes)
+        return cls(scope, nodes, links, graph, edge_of_link, **more)
+
+    def fingerprint(self) -> str:
+        return fingerprint(self.graph, keyed=self.scope.keyed)
+
+    def find_links(self, rows: AnyArray) -> dict[str, Any]:
+        """Return the parameters that find these links and check that they are still the same."""
+        keys, links = self.nodes.keys, self.links
+        ends = {"starts": keys[links.starts[rows]].tolist(), "ends": keys[links.ends[rows]].tolist()}
+        return {**self.scope.parameters, "links": links.handles[rows].tolist(), **ends}
+
+    def is_described_by(self, analysis: AnalysisRecord) -> bool:
+        """Say whether the edges, and the marks of the finished iterations, are those that the analysis recorded."""
+        if self.fingerprint() != analysis.fingerprint:
+            return False
+        marks, finished = self.links.marks[analysis.name], len(analysis.history)
+        if (marks.iteration == FOREIGN).any() or ((marks.iteration > 0) != (marks.community > 0)).any():
+            return False
+        of_links = np.where(marks.iteration > finished, 0, marks.iteration)
+        of_edges = np.zeros(self.graph.edge_count, np.int64)
+        of_edges[self.edge_of_link] = of_links
+        counts = np.bincount(of_edges, minlength=finished + 1)[1:].tolist()
+        agreed = np.array_equal(of_edges[self.edge_of_link], of_links)
+        return agreed and counts == [iteration.assigned_edges for iteration in analysis.history]
+
+
+def read_snapshot(
+    connection: Connection,
+    network: NetworkRecord,
+    analyses: Sequence[AnalysisRecord] = (),
+    *,
+    details: bool = False,
+    properties: bool = False,
+) -> Snapshot:
+    """Read a network with the marks of `analyses`.
+
+    `details` adds weights and node attributes. `properties` adds the names in use that look like those of marks.
+    """
+    scope = network.scope
+    nodes = read_nodes(connection, scope)
+    weighted = details and network.weighted
+    extras = [statement("read.extra_marks", **analysis.marks.slots()) for analysis in analyses]
+    extras += [statement("read.extra_weights")] * weighted + [statement("read.extra_keys")] * properties
+    outside: set[str] = set()
+    in_use: set[str] = set()
+
+    def digest(rows: AnyArray, records: Records) -> Links:
+        handles, starts, ends, columns = records[0]
+        handles, starts, ends = objects(handles), rows[starts].astype(np.int32), nodes.numbers(ends)
+        inside = (ends >= 0) & (ends != starts)
+        outside.update(handles[~inside])
+        if properties:
+            in_use.update(*columns.pop())
+        weights = np.array([np.nan if w is False else w for w in columns.pop()])[inside] if weighted else None
+        handles = handles[inside]
+        marks = {each.name: _marks(handles, inside, *column) for each, column in zip(analyses, columns, strict=True)}
+        return Links(handles, starts[inside], ends[inside], weights, marks)
+
+    text = scope.statement("read.links", extras=", ".join(extras))
+    parts = read_slices(connection, "Reading edges", text, {}, "nodes", nodes.handles, digest)
+    links = join_links(parts, [analysis.name for analysis in analyses], weighted=weighted)
+    attributes = read_attributes(connection, network, nodes) if details else None
+    more = {"outside": frozenset(outside), "properties_in_use": frozenset(in_use)}
+    return Snapshot.fold(scope, nodes, links, attributes, **more)
+
+
+def join_links(parts: Sequence[Links], analyses: Sequence[str], *, weighted: bool = False) -> Links:
+    offsets = np.cumsum([0, *(len(part.handles) for part in parts)]).tolist()
+    marks = {}
+    for name in analyses:
+        own = [part.marks[name] for part in parts]
+        shared = {
+            start + row: ids for start, each in zip(offsets, own, strict=False) for row, ids in each.shared.items()
+        }
+        columns = (joined([each[column] for each in own], np.int64) for column in (0, 1))  # type: ignore[misc]
+        marks[name] = Marks(next(columns), next(columns), shared)
+    return Links(
+        joined([part.handles for part in parts], object),
+        joined([part.starts for part in parts], np.int32),
+        joined([part.ends for part in parts], np.int32),
+        joined([part.weights for part in parts if part.weights is not None], np.float64) if weighted else None,
+        marks,
+    )
+
+
+def _marks(handles: AnyArray, inside: AnyArray, iterations: list, communities: list, shared: list) -> Marks:
+    rows = {handle: row for row, handle in enumerate(handles.tolist())} if shared else {}
+    lists = {rows[handle]: ids if isinstance(ids, list) else [] for handle, ids in shared if handle in rows}
+    return Marks(_counting_numbers(iterations)[inside], _counting_numbers(communities)[inside], lists)
+
+
+def _counting_numbers(values: list[Any]) -> Int64Array:
+    if not set(map(type, values)) <= {int}:
+        values = [value if type(value) is int else FOREIGN for value in values]
+    return np.maximum(np.array(values, np.int64), FOREIGN)

@@ -1,0 +1,152 @@
+"""Every write that changes a network or an analysis goes through here: under a lease, in batches, exactly once."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import numpy as np
+
+from .. import progress
+from ..errors import BusyError, DatabaseError, NetworkChangedError
+from ..graph import AnyArray
+from .batches import Batches, objects
+from .connection import Connection, Records, Transaction
+from .cypher import statement
+from .failures import TooLargeError, VanishedError
+from .lease import lease
+
+T = TypeVar("T")
+Columns = Callable[[AnyArray], dict[str, Any]]
+Rounds = Sequence[Sequence[AnyArray]]
+"""Rows in rounds that follow each other. The lanes of one round lock different things, and are written at once."""
+
+
+@contextmanager
+def writing(connection: Connection, network: str, analysis: str | None = None) -> Iterator[Writer]:
+    """Take the lease on an analysis, or on a whole network, and yield its writer."""
+    with lease(connection, network, analysis) as token:
+        try:
+            yield Writer(connection, token)
+        except VanishedError as error:
+            raise NetworkChangedError(
+                f"network {network!r} was changed by someone else while we were writing to it ({error}). "
+                "That batch was not written. Run `update` to take the change in."
+            ) from error
+
+
+class Writer:
+    """Writes as the holder of a lease."""
+
+    def __init__(self, connection: Connection, token: str) -> None:
+        self.connection = connection
+        self._token = token
+        self._steps = itertools.count(1)
+        self._open: Transaction | None = None
+
+    def run(self, text: str, parameters: dict[str, Any]) -> Records:
+        """Write with one statement."""
+        return self._fenced(0, lambda transaction: transaction.run(text, parameters))
+
+    def atomically(self, work: Callable[[], T], *, timeout: float | None = None) -> T:
+        """Make all the writes of `work` one transaction. It may be called more than once."""
+        if self._open is not None:
+            return work()
+
+        def inside(transaction: Transaction) -> T:
+            self._open = transaction
+            try:
+                return work()
+            finally:
+                self._open = None
+
+        return self._fenced(0, inside, timeout)
+
+    def write(self, description: str, text: str, rows: int | Rounds, columns: Columns) -> AnyArray:
+        """Send rows in batches, each of which must match all its rows. `columns` gives the parameters for some rows.
+
+        Return what the statement `made` of each row.
+        """
+        rounds = [[np.arange(rows)]] if isinstance(rows, int) else rows
+        made = np.empty(sum(len(lane) for lanes in rounds for lane in lanes), object)
+
+        def work(lane: int, batch: AnyArray) -> None:
+            parameters = columns(batch)
+
+            def checked(transaction: Transaction) -> list[Any] | None:
+                record = transaction.run(text, parameters)[0]
+                if record["matched"] != len(batch):
+                    raise VanishedError("something that we had read is gone, or is no longer the same")
+                return record.get("made")
+
+            if handles := self._fenced(lane, checked):
+                made[batch] = objects(handles)
+
+        self._in_batches(description, rounds, work, Batches())
+        return made
+
+    def drain(self, description: str, text: str, parameters: dict[str, Any], handles: AnyArray) -> None:
+        """Repeat a statement for slices of `$nodes`, until it has `done` less than its `$limit`."""
+        limits = Batches()
+
+        def work(lane: int, batch: AnyArray) -> None:
+            nodes = handles[batch].tolist()
+            while True:
+                limit = 5 * limits.size
+                try:
+                    if self.run(text, {**parameters, "nodes": nodes, "limit": limit})[0]["done"] < limit:
+                        return
+                except TooLargeError as error:
+                    limits.shrink(limits.size, error)
+                    if len(batch) > limits.size:
+                        raise
+
+        self._in_batches(description, [[np.arange(len(handles))]], work, Batches())
+
+    def _in_batches(
+        self, description: str, rounds: Rounds, work: Callable[[int, AnyArray], None], batches: Batches
+    ) -> None:
+        every = [rows for lanes in rounds for rows in lanes if len(rows)]
+        if self._open is not None:
+            for rows in every:
+                work(0, rows)
+        elif every:
+            with progress.task(description, sum(map(len, every))) as advance:
+                for lanes in rounds:
+                    batches.run(lanes, work, advance)
+
+    def _fenced(self, lane: int, work: Callable[[Transaction], T], timeout: float | None = None) -> T:
+        """Run `work` in a transaction that first stamps the lane's fence with a new step.
+
+        The stamp proves that the lease is still ours. When a commit's outcome is unknown, the next attempt waits for
+        the fence's lock and reads from the stamp whether the step was taken.
+        """
+        if self._open is not None:
+            return work(self._open)
+        stamp = {"token": self._token, "lane": lane, "step": next(self._steps)}
+        outcomes: list[T] = []
+
+        def attempt(transaction: Transaction) -> T:
+            fence = transaction.run(statement("lease.fence"), stamp)
+            if not fence:
+                raise _overtaken()
+            if fence[0]["previous"] != stamp["step"]:
+                outcomes.append(work(transaction))
+            return outcomes[-1]
+
+        try:
+            return self.connection.transact(attempt, {"app": "cascade-graphdb", "lease": self._token}, timeout=timeout)
+        except (DatabaseError, VanishedError) as error:
+            ended = isinstance(error, VanishedError) or "Terminated" in str(error)
+            if ended and not self.connection.read(statement("lease.held"), {"token": self._token}):
+                raise _overtaken() from error
+            raise
+
+
+def _overtaken() -> BusyError:
+    return BusyError(
+        "another writer took over while this one was silent, so it stops here. "
+        "Run the same command again when the other has ended."
+    )

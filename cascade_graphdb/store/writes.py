@@ -1,0 +1,151 @@
+"""The bulk writes: nodes, links, communities, memberships and marks."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..findings import Marks
+from ..graph import AnyArray, FloatArray
+from .catalog import AnalysisRecord
+from .lanes import apart, halves
+from .nodes import Nodes
+from .scope import Scope
+from .snapshot import Snapshot
+from .writer import Writer
+
+_FIGURE_TOLERANCE = 1e-9
+
+
+def create_nodes(writer: Writer, scope: Scope, ids: AnyArray) -> AnyArray:
+    """Create nodes, and return their handles."""
+
+    def columns(rows: AnyArray) -> dict[str, Any]:
+        return {**scope.parameters, "ids": ids[rows].tolist()}
+
+    return writer.write("Writing nodes", scope.statement("write.create_nodes"), halves(len(ids)), columns)
+
+
+def describe_nodes(writer: Writer, scope: Scope, nodes: Nodes, properties: dict[int, dict[str, Any]]) -> None:
+    """Set properties on the nodes with these numbers."""
+    numbers = np.array(sorted(number for number, values in properties.items() if values), np.int64)
+
+    def columns(rows: AnyArray) -> dict[str, Any]:
+        found, _ = nodes.find_once(numbers[rows])
+        return {**scope.parameters, **found, "properties": [properties[number] for number in numbers[rows].tolist()]}
+
+    writer.write("Writing node properties", scope.statement("write.describe_nodes"), halves(len(numbers)), columns)
+
+
+def create_links(
+    writer: Writer,
+    scope: Scope,
+    nodes: Nodes,
+    starts: AnyArray,
+    ends: AnyArray,
+    weights: FloatArray | None,
+    *,
+    handles: bool = False,
+) -> AnyArray:
+    """Create links between the nodes with these numbers, and return their handles if asked."""
+
+    def columns(rows: AnyArray) -> dict[str, Any]:
+        found, places = nodes.find_once(np.concatenate([starts[rows], ends[rows]]))
+        return {
+            **scope.parameters,
+            **found,
+            "starts": places[: len(rows)].tolist(),
+            "ends": places[len(rows) :].tolist(),
+            "weights": [] if weights is None else [None if w != w else w for w in weights[rows].tolist()],
+            "wanted": handles,
+        }
+
+    return writer.write("Writing edges", scope.statement("write.create_links"), apart(starts, ends), columns)
+
+
+def delete_links(writer: Writer, snapshot: Snapshot, links: AnyArray) -> None:
+    text = snapshot.scope.statement("write.delete_links")
+    writer.write("Removing edges", text, len(links), lambda rows: snapshot.find_links(links[rows]))
+
+
+class AnalysisWriter:
+    """The writes of one analysis, on a network as it was read."""
+
+    def __init__(self, writer: Writer, snapshot: Snapshot, analysis: AnalysisRecord) -> None:
+        self._writer, self._snapshot, self._analysis = writer, snapshot, analysis
+
+    def create_communities(self, table: pd.DataFrame) -> AnyArray:
+        """Create a community for each row, and return their handles."""
+        figures = {str(name): column.to_numpy() for name, column in table.items()}
+
+        def columns(rows: AnyArray) -> dict[str, Any]:
+            return {name: values[rows].tolist() for name, values in figures.items()}
+
+        return self._write("Writing communities", "create_communities", halves(len(table)), columns)
+
+    def describe_communities(self, handles: AnyArray, changes: dict[int, dict[str, Any]], ids: AnyArray) -> None:
+        """Set properties on the communities at these places."""
+        places = np.array(list(changes), np.int64)
+
+        def columns(rows: AnyArray) -> dict[str, Any]:
+            chosen = places[rows]
+            properties = [changes[place] for place in chosen.tolist()]
+            return {"communities": handles[chosen].tolist(), "ids": ids[chosen].tolist(), "properties": properties}
+
+        self._write("Rewriting communities", "describe_communities", len(places), columns)
+
+    def create_memberships(self, handles: AnyArray, ids: AnyArray, owners: AnyArray, members: AnyArray) -> None:
+        """Put each of the nodes `members` in the community whose place `owners` gives."""
+
+        def columns(rows: AnyArray) -> dict[str, Any]:
+            found, places = self._snapshot.nodes.find_once(members[rows])
+            distinct, among = np.unique(owners[rows], return_inverse=True)
+            communities = {"communities": handles[distinct].tolist(), "ids": ids[distinct].tolist()}
+            return {**found, **communities, "members": places.tolist(), "owners": among.tolist()}
+
+        rounds = apart(owners + self._snapshot.graph.node_count, members)
+        self._write("Writing memberships", "create_memberships", rounds, columns)
+
+    def delete_memberships(self, handles: AnyArray, ids: AnyArray, nodes: AnyArray) -> None:
+        """Take each of the nodes with these handles out of the community beside it."""
+
+        def columns(rows: AnyArray) -> dict[str, Any]:
+            return {"communities": handles[rows].tolist(), "ids": ids[rows].tolist(), "nodes": nodes[rows].tolist()}
+
+        self._write("Removing memberships", "delete_memberships", len(ids), columns)
+
+    def mark(self, links: AnyArray, marks: Marks, *, first: bool) -> None:
+        """Give these links the `marks` of their edges. With `first`, they have none yet."""
+        edges = self._snapshot.edge_of_link[links]
+        simple = ~np.isin(edges, list(marks.shared)) if first else np.zeros(len(links), np.bool_)
+        self._mark("mark", links[simple], marks)
+        self._mark("remark", links[~simple], marks)
+
+    def _mark(self, name: str, links: AnyArray, marks: Marks) -> None:
+        def columns(rows: AnyArray) -> dict[str, Any]:
+            edges = self._snapshot.edge_of_link[links[rows]]
+            values = {"iterations": marks.iteration[edges].tolist(), "communities": marks.community[edges].tolist()}
+            if name == "remark":
+                values = {key: [value or None for value in column] for key, column in values.items()}
+                values["shared"] = [marks.shared.get(edge) for edge in edges.tolist()]
+            return {**self._snapshot.find_links(links[rows]), **values}
+
+        self._write("Marking edges", name, halves(len(links)), columns)
+
+    def _write(self, description: str, name: str, rows: Any, columns: Any) -> AnyArray:
+        text = self._snapshot.scope.statement(f"write.{name}", **self._analysis.marks.slots())
+        return self._writer.write(description, text, rows, lambda some: {**self._analysis.parameters, **columns(some)})
+
+
+def changed_figures(old: pd.DataFrame, new: pd.DataFrame) -> dict[int, dict[str, Any]]:
+    """Compare two tables of the same communities, row by row. Return the properties to set, by row."""
+    changes: dict[int, dict[str, Any]] = {}
+    for name in new.columns.drop("community"):
+        before, after = old[name].to_numpy(), new[name].to_numpy()
+        slack = _FIGURE_TOLERANCE if after.dtype.kind == "f" else 0
+        rows = np.flatnonzero(~np.isclose(before, after, rtol=slack, atol=slack))
+        for row, value in zip(rows.tolist(), after[rows].tolist(), strict=True):
+            changes.setdefault(row, {})[name] = value
+    return changes

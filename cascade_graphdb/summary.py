@@ -1,0 +1,66 @@
+"""An analysis in a few figures: what `run` and `show` print."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from .loop import Iteration
+    from .settings import Settings
+
+_COLUMNS = {
+    "iteration": "int64",
+    "detector": "object",
+    "resolution": "float64",
+    "communities": "int64",
+    "assigned_edges": "int64",
+    "remaining_edges": "int64",
+    "remaining_share": "float64",
+    "remaining_assignable_share": "float64",
+    "memberships": "int64",
+    "size_cv": "float64",
+    "partition_density": "float64",
+}
+
+
+@dataclass(frozen=True)
+class Summary:
+    """The state of an analysis, iteration by iteration. In memory it has no network and no edge property."""
+
+    network: str | None
+    analysis: str
+    status: str
+    nodes: int
+    edges: int
+    assignable_edges: int
+    edge_property: str | None
+    settings: Settings
+    history: tuple[Iteration, ...]
+
+    @property
+    def iterations(self) -> pd.DataFrame:
+        import pandas as pd
+
+        return pd.DataFrame(self._rows(), columns=list(_COLUMNS)).astype(_COLUMNS)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return what `--json` prints."""
+        names = "network", "analysis", "status", "nodes", "edges", "assignable_edges", "edge_property"
+        head = {name: getattr(self, name) for name in names}
+        return {**head, "settings": self.settings.to_dict(), "iterations": self._rows()}
+
+    def _rows(self) -> list[dict[str, Any]]:
+        out_of_reach = self.edges - self.assignable_edges
+        rows = []
+        for each in self.history:
+            values = {
+                **vars(each),
+                "iteration": each.number,
+                "remaining_share": each.remaining_edges / max(self.edges, 1),
+                "remaining_assignable_share": (each.remaining_edges - out_of_reach) / max(self.assignable_edges, 1),
+            }
+            rows.append({name: values[name] for name in _COLUMNS})
+        return rows

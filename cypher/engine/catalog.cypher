@@ -1,0 +1,53 @@
+// The networks, analyses and iterations that are stored.
+
+// name: networks
+MATCH (n:CascadeNetwork)
+WHERE $network IS NULL OR n.name = $network
+RETURN properties(n) AS network
+ORDER BY n.name;
+
+// name: analyses
+MATCH (a:CascadeAnalysis)
+WHERE $network IS NULL OR a.network = $network
+RETURN properties(a) AS analysis, [(a)-[:HAS_ITERATION]->(i:CascadeIteration) | properties(i)] AS iterations
+ORDER BY a.network, a.name;
+
+// name: save_network
+MERGE (n:CascadeNetwork {name: $network})
+SET n += $properties;
+
+// name: delete_network
+MATCH (n:CascadeNetwork {name: $network})
+DETACH DELETE n;
+
+// The edge properties of the analyses that could meet ours on a relationship. The write is a lock.
+// name: edge_properties
+MATCH (schema:CascadeSchema)
+SET schema.version = schema.version
+WITH count(*) AS locked
+MATCH (a:CascadeAnalysis)-[:ANALYSES]->(n:CascadeNetwork)
+WHERE NOT (n.name = $network AND a.name = $analysis)
+  AND (n.name = $network OR ($kind = 'attached' AND n.kind = $kind AND any(t IN n.types WHERE t IN $types)))
+RETURN a.edge_property AS name;
+
+// name: save_analysis
+MATCH (n:CascadeNetwork {name: $network})
+MERGE (a:CascadeAnalysis {network: $network, name: $analysis})
+MERGE (a)-[:ANALYSES]->(n)
+SET a += $properties;
+
+// name: delete_analysis
+MATCH (a:CascadeAnalysis {network: $network, name: $analysis})
+DETACH DELETE a;
+
+// An iteration's node is its commit mark.
+// name: save_iterations
+MATCH (a:CascadeAnalysis {network: $network, name: $analysis})
+UNWIND $iterations AS iteration
+MERGE (a)-[:HAS_ITERATION]->(i:CascadeIteration {number: iteration.number})
+SET i += iteration;
+
+// name: delete_iterations
+MATCH (:CascadeAnalysis {network: $network, name: $analysis})-[:HAS_ITERATION]->(i:CascadeIteration)
+WHERE i.number > $after
+DETACH DELETE i;

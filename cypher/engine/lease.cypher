@@ -1,0 +1,49 @@
+// One writer. A lease covers one analysis, or the whole network where `analysis` is absent.
+// Each of its fences stands for one connection: every write transaction locks its fence and stamps it.
+
+// The write to the schema node is a lock, which puts all who ask in a queue.
+// name: acquire
+MATCH (schema:CascadeSchema)
+SET schema.version = schema.version
+WITH count(*) AS locked
+OPTIONAL MATCH (rival:CascadeLease {network: $network})
+WHERE rival.token <> $token AND ($analysis IS NULL OR rival.analysis IS NULL OR rival.analysis = $analysis)
+WITH collect(rival) AS rivals
+FOREACH (lane IN CASE WHEN size(rivals) = 0 THEN range(0, $lanes - 1) ELSE [] END |
+  MERGE (lease:CascadeLease {token: $token})
+  SET lease += $holder, lease.network = $network, lease.analysis = $analysis, lease.expires = timestamp() + $life
+  MERGE (:CascadeFence {token: $token, lane: lane})
+)
+RETURN [rival IN rivals | rival {.*, lapsed: rival.expires < timestamp()}] AS rivals;
+
+// name: renew
+MATCH (lease:CascadeLease {token: $token})
+SET lease.expires = timestamp() + $life;
+
+// name: held
+MATCH (lease:CascadeLease {token: $token})
+RETURN lease.holder;
+
+// name: fence
+MATCH (fence:CascadeFence {token: $token, lane: $lane})
+SET fence.lane = $lane
+WITH fence, fence.step AS previous
+SET fence.step = $step
+RETURN previous;
+
+// Once this has committed, the holder can commit nothing more.
+// name: end
+OPTIONAL MATCH (fence:CascadeFence {token: $token})
+DELETE fence
+WITH count(*) AS fences
+MATCH (lease:CascadeLease {token: $token})
+DELETE lease;
+
+// A holder that is frozen in the middle of a transaction still has its locks.
+// name: transactions
+SHOW TRANSACTIONS YIELD transactionId, metaData
+WHERE metaData.lease = $token
+RETURN transactionId;
+
+// name: terminate
+TERMINATE TRANSACTIONS $transactions;

@@ -1,0 +1,71 @@
+// Reading a network and its communities as columns, a slice of nodes at a time.
+
+// name: nodes
+{{nodes}}
+RETURN collect(elementId(n)) AS handles, collect([{{key:n}}]) AS keys;
+
+// For a server that can't hold all the nodes in one list.
+// name: nodes_one_by_one
+{{nodes}}
+RETURN [elementId(n)] AS handles, [[{{key:n}}]] AS keys;
+
+// name: node_properties
+UNWIND $nodes AS handle
+MATCH (n) WHERE elementId(n) = handle
+RETURN collect(handle) AS handles, collect([name IN $names | n[name]]) AS values;
+
+// The user's own nodes may carry anything under `name`.
+// name: node_names
+UNWIND $nodes AS handle
+MATCH (n) WHERE elementId(n) = handle
+RETURN collect(handle) AS handles, collect([left(toStringOrNull(n.name), 200)]) AS values;
+
+// name: links
+UNWIND range(0, size($nodes) - 1) AS i
+MATCH (a) WHERE elementId(a) = $nodes[i]
+MATCH (a)-[r:{{types}}]->(b)
+RETURN collect(elementId(r)) AS handles, collect(i) AS starts, collect(elementId(b)) AS ends, [{{extras}}] AS extras;
+
+// name: extra_marks
+[collect(coalesce(r.{{iteration}}, 0)), collect(coalesce(r.{{community}}, 0)),
+ collect(CASE WHEN r.{{communities}} IS NOT NULL THEN [elementId(r), r.{{communities}}] END)]
+
+// name: extra_weights
+collect(coalesce(toFloatOrNull(r.weight), false))
+
+// name: extra_keys
+collect(DISTINCT [key IN keys(r) WHERE key STARTS WITH 'assigned_'])
+
+// An iteration's input. IS NULL can use no index, so the edges are reached from their nodes.
+// name: unassigned
+UNWIND $nodes AS handle
+MATCH (a) WHERE elementId(a) = handle
+MATCH (a)-[r:{{types}}]->()
+WHERE r.{{iteration}} IS NULL
+RETURN collect(elementId(r)) AS handles;
+
+// name: communities
+MATCH (c:CascadeCommunity)
+USING INDEX c:CascadeCommunity(network, analysis, id)
+WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND c.iteration > $after
+RETURN collect(elementId(c)) AS handles;
+
+// name: communities_one_by_one
+MATCH (c:CascadeCommunity)
+USING INDEX c:CascadeCommunity(network, analysis, id)
+WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND c.iteration > $after
+RETURN [elementId(c)] AS handles;
+
+// name: community_figures
+UNWIND $communities AS handle
+MATCH (c) WHERE elementId(c) = handle
+RETURN collect(handle) AS handles,
+       [collect(c.id), collect(c.iteration), collect(coalesce(c.size, 0)), collect(coalesce(c.edges, 0)),
+        collect(coalesce(c.density, 0.0)), collect(coalesce(c.surprise, 0.0)),
+        collect(coalesce(c.significant, false))] AS figures;
+
+// name: members
+UNWIND range(0, size($communities) - 1) AS i
+MATCH (c) WHERE elementId(c) = $communities[i]
+MATCH (c)<-[:IN_COMMUNITY]-(n)
+RETURN collect(i) AS owners, collect(elementId(n)) AS members;

@@ -1,0 +1,86 @@
+// Bulk writes. Each takes parallel lists and returns how many of their rows it `matched`. What is found by element id
+// is checked against its key, since the id of a deleted thing is used again.
+
+// name: create_nodes
+UNWIND $ids AS id
+CREATE (n:CascadeNode {network: $network, id: id})
+RETURN count(*) AS matched, collect(elementId(n)) AS made;
+
+// name: describe_nodes
+UNWIND range(0, size($nodes) - 1) AS i
+MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
+SET n += $properties[i]
+RETURN count(*) AS matched;
+
+// Each node is found once in a batch, and `starts` and `ends` are places among those found.
+// name: create_links
+UNWIND range(0, size($nodes) - 1) AS i
+MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
+WITH collect(n) AS nodes
+WHERE size(nodes) = size($nodes)
+UNWIND range(0, size($starts) - 1) AS i
+WITH i, nodes[$starts[i]] AS a, nodes[$ends[i]] AS b
+CREATE (a)-[r:LINK {weight: $weights[i]}]->(b)
+RETURN count(*) AS matched, collect(CASE WHEN $wanted THEN elementId(r) END) AS made;
+
+// name: delete_links
+UNWIND range(0, size($links) - 1) AS i
+MATCH (a)-[r]->(b)
+WHERE elementId(r) = $links[i] AND type(r) IN $types AND {{key:a}} = $starts[i] AND {{key:b}} = $ends[i]
+DELETE r
+RETURN count(*) AS matched;
+
+// The first marks of edges that have none.
+// name: mark
+UNWIND range(0, size($links) - 1) AS i
+MATCH (a)-[r]->(b)
+WHERE elementId(r) = $links[i] AND type(r) IN $types AND {{key:a}} = $starts[i] AND {{key:b}} = $ends[i]
+  AND r.{{iteration}} IS NULL
+SET r.{{iteration}} = $iterations[i], r.{{community}} = $communities[i]
+RETURN count(*) AS matched;
+
+// Any marks, in place of those that are there. A null removes one.
+// name: remark
+UNWIND range(0, size($links) - 1) AS i
+MATCH (a)-[r]->(b)
+WHERE elementId(r) = $links[i] AND type(r) IN $types AND {{key:a}} = $starts[i] AND {{key:b}} = $ends[i]
+  AND (r.{{iteration}} IS NULL OR r.{{community}} IS NOT NULL)
+SET r.{{iteration}} = $iterations[i], r.{{community}} = $communities[i], r.{{communities}} = $shared[i]
+RETURN count(*) AS matched;
+
+// name: create_communities
+UNWIND range(0, size($community) - 1) AS i
+CREATE (c:CascadeCommunity {
+  network: $network, analysis: $analysis, id: $community[i], iteration: $iteration[i], size: $size[i],
+  edges: $edges[i], density: $density[i], surprise: $surprise[i], significant: $significant[i]
+})
+RETURN count(*) AS matched, collect(elementId(c)) AS made;
+
+// name: community_key
+CASE WHEN c:CascadeCommunity AND c.network = $network AND c.analysis = $analysis THEN c.id END
+
+// name: describe_communities
+UNWIND range(0, size($communities) - 1) AS i
+MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
+SET c += $properties[i]
+RETURN count(*) AS matched;
+
+// name: create_memberships
+UNWIND range(0, size($nodes) - 1) AS i
+MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
+WITH collect(n) AS nodes
+UNWIND range(0, size($communities) - 1) AS i
+MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
+WITH nodes, collect(c) AS communities
+WHERE size(nodes) = size($nodes) AND size(communities) = size($communities)
+UNWIND range(0, size($members) - 1) AS i
+WITH nodes[$members[i]] AS n, communities[$owners[i]] AS c
+CREATE (n)-[:IN_COMMUNITY]->(c)
+RETURN count(*) AS matched;
+
+// name: delete_memberships
+UNWIND range(0, size($communities) - 1) AS i
+MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
+MATCH (c)<-[m:IN_COMMUNITY]-(n) WHERE elementId(n) = $nodes[i]
+DELETE m
+RETURN count(DISTINCT i) AS matched;
