@@ -14,6 +14,7 @@ from numba.core.caching import FunctionCache, NullCache
 from numba.extending import is_jitted
 
 from .. import progress
+from ..errors import DetectorError
 from . import pointers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -27,11 +28,12 @@ def kernel(function: Function) -> Function:
     A kernel that calls another must import it by name, so that an edit to the other's file is noticed.
     """
     compiled: Any = njit(nogil=True, error_model="numpy")(function)
-    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it plain, for debuggers.
-        try:
-            compiled._cache = _DiskCache(function)
-        except (RuntimeError, OSError):  # Numba could write neither beside the source nor in the user's cache folder.
-            compiled._cache = _NoCache()
+    if compiled is function:  # Compiled code widens 32-bit numbers; NumPy would wrap them, and give wrong results.
+        raise DetectorError("the detectors need Numba's compiler, which NUMBA_DISABLE_JIT turns off. Unset it.")
+    try:
+        compiled._cache = _DiskCache(function)
+    except (RuntimeError, OSError):  # Numba could write neither beside the source nor in the user's cache folder.
+        compiled._cache = _NoCache()
     return cast(Function, compiled)
 
 

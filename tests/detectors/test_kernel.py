@@ -2,7 +2,11 @@ import os
 import subprocess
 import sys
 
+import numba
 import pytest
+
+from cascade_graphdb.detectors.kernel import kernel
+from cascade_graphdb.errors import DetectorError
 
 HEADER = "from cascade_graphdb.detectors.kernel import kernel\n"
 
@@ -38,3 +42,9 @@ def test_kernels_run_with_nowhere_to_keep_code(folder):
 
 def test_importing_compiles_nothing(folder):
     assert call(folder, folder / "cache", "import outer; print(outer.outer.signatures)") == ("[]", 0)
+
+
+def test_running_without_the_compiler_is_refused(monkeypatch):
+    monkeypatch.setattr(numba.config, "DISABLE_JIT", True)
+    with pytest.raises(DetectorError, match="NUMBA_DISABLE_JIT"):
+        kernel(lambda: 1)
