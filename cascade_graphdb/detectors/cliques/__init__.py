@@ -1,0 +1,37 @@
+"""Maximal cliques."""
+
+import numpy as np
+
+from ...cover import Groups, offsets_of
+from ...graph import EdgeList, Int32Array
+from ..workers import Workers
+from .budget import SLICE_STEPS, Budget, Meter, in_order, in_slices
+from .ranked import Ranked, node_ranges, ranked
+from .search import search
+
+BUDGET = Budget(steps=8_000_000_000, size=256_000_000)
+
+
+def maximal_cliques(edges: EdgeList, least: int, workers: Workers) -> Groups:
+    """List every maximal clique that has an edge and at least `least` nodes, in an order that the graph decides.
+
+    Raise `BudgetError` past `BUDGET`.
+
+    >>> from cascade_graphdb.graph import Graph
+    >>> kite = Graph.from_ends([0, 0, 1, 2], [1, 2, 2, 3]).edges
+    >>> maximal_cliques(kite, 2, Workers(1)).to_lists()
+    [[2, 3], [0, 1, 2]]
+
+    Eppstein, Löffler and Strash, "Listing all maximal cliques in sparse graphs in near-optimal time", ISAAC (2010).
+    """
+    graph = ranked(edges, workers)
+    return list_cliques(graph, graph.nodes, least, Meter(BUDGET), workers)
+
+
+def list_cliques(graph: Ranked, labels: Int32Array, least: int, meter: Meter, workers: Workers) -> Groups:
+    """List the maximal cliques by their first node in `graph`. Each holds the `labels` of its nodes."""
+    patience = min(SLICE_STEPS, meter.budget.steps // 4 + 1)
+    shared = graph, labels, min(int(least), len(labels) + 1), patience
+    parts = in_order(in_slices(search, node_ranges(graph, workers), shared, meter, workers, "Listing cliques"))
+    sizes, members = (np.concatenate([np.empty(0, np.int32), *(part[side] for part in parts)]) for side in (0, 1))
+    return Groups(offsets_of(sizes), members)

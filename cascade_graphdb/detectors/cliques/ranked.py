@@ -1,0 +1,49 @@
+"""A graph whose nodes go by degree, so that none has many later neighbours: a hub comes last, and has none."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...cover import offsets_of
+from ...graph import EdgeList, Int32Array, Int64Array
+from ..adjacency import adjacency_of
+from ..kernel import kernel
+from ..pointers import raw
+from ..workers import Range, Workers
+
+
+class Ranked(NamedTuple):
+    """An `Adjacency` by degree. Node i's arcs to later nodes are `later[i]` up to `offsets[i + 1]`."""
+
+    nodes: Int32Array
+    offsets: Int64Array
+    later: Int64Array
+    neighbours: Int32Array
+    edges: Int32Array
+
+
+def ranked(edges: EdgeList, workers: Workers) -> Ranked:
+    nodes, offsets, neighbours, numbers = adjacency_of(edges, workers, by_degree=True)
+    graph = Ranked(nodes, offsets, np.empty(len(nodes), np.int64), neighbours, numbers)
+    workers.run(_find_later, workers.split(offsets, least=100_000, most=50_000_000), graph)
+    return graph
+
+
+def node_ranges(graph: Ranked, workers: Workers) -> list[Range]:
+    """Cut the nodes into ranges for a search that looks at the later neighbours of each neighbour."""
+    return workers.split(graph.offsets, least=10_000, most=400_000) if len(graph.nodes) else []
+
+
+def bounded_ranges(work: Int64Array, workers: Workers) -> list[Range]:
+    """Cut items into ranges that each end soon, given the most steps that each item can take."""
+    return workers.split(offsets_of(work), least=50_000, most=100_000_000) if len(work) else []
+
+
+@kernel
+def _find_later(graph: Ranked, start: int, stop: int) -> None:
+    offsets, neighbours = raw(graph.offsets), raw(graph.neighbours)
+    for node in range(start, stop):
+        first = offsets[node]
+        for arc in range(offsets[node], offsets[node + 1]):
+            first += neighbours[arc] < node
+        graph.later[node] = first
