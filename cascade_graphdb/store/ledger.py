@@ -66,7 +66,7 @@ class Neo4jLedger:
         self._unassigned = self._unassigned[~claimed]
 
     def settle(self, status: str) -> Findings:
-        """Judge the communities of all iterations together, write the verdicts that this changes, and set the status."""
+        """Judge the communities of all iterations together, write the verdicts that change, and set the status."""
         parts = [part.findings for part in self._parts]
         table = pd.concat([part.table for part in parts], ignore_index=True)
         ids, iterations = table["community"].to_numpy(), table["iteration"].to_numpy()

@@ -1,0 +1,116 @@
+import os
+import subprocess
+import sys
+from contextlib import contextmanager
+
+import cascade_graphdb as cg
+
+COMMAND = [sys.executable, "-m", "cascade_graphdb"]
+
+
+@contextmanager
+def start_server(home, **settings):
+    line, _, language = os.environ.get("CASCADE_GRAPHDB_TEST_SERVER", "5").partition("/")
+    if language:
+        settings["db.query.default_language"] = f"CYPHER_{language}"
+    server = cg.LocalServer(home)
+    try:
+        server.start(line=line, heap="2g", page_cache="512m", settings=settings)
+        yield server
+    finally:
+        server.stop()
+
+
+def in_process(environment, *arguments, status=0, **options):
+    """Run the command line as a process of its own, and require an exit status."""
+    done = subprocess.run([*COMMAND, *map(str, arguments)], env=environment, capture_output=True, text=True, **options)
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def error_line(outcome):
+    """Return the one line of an error, after which nothing may follow."""
+    *before, last = outcome.stderr.splitlines()
+    assert last.startswith("Error: ")
+    assert "unexpected" not in last
+    assert not any("Error" in line or "Traceback" in line for line in before)
+    assert outcome.stdout == ""
+    return last
+
+
+def write_edges(path, edges):
+    path.write_text("source,target\n" + "".join(f"{a},{b}\n" for a, b in edges), "utf-8")
+    return path
+
+
+def assert_stored(cypher, network, expected, analysis=None):
+    """Require, by plain Cypher alone, that a loaded network's analysis is exactly an in-memory result."""
+    analysis = analysis or expected.summary.analysis
+    stored = stored_analysis(cypher, network, analysis)
+    assert stored == expected_analysis(expected)
+
+
+def stored_analysis(cypher, network, analysis, nodes="CascadeNode {network: $network}", types="LINK", ids=True):
+    """Read an analysis as plain values. Without `ids`, a community is known by its iteration and members."""
+    keys = {"network": network, "analysis": analysis}
+    [[status, mark]] = cypher(
+        "MATCH (a:CascadeAnalysis {network: $network, name: $analysis}) RETURN a.status, a.edge_property", **keys
+    )
+    iterations = cypher(
+        """MATCH (:CascadeAnalysis {network: $network, name: $analysis})-[:HAS_ITERATION]->(i)
+        RETURN i.number, i.detector, i.resolution, i.communities, i.memberships, i.assigned_edges, i.remaining_edges
+        ORDER BY i.number""",
+        **keys,
+    )
+    communities = cypher(
+        """MATCH (c:CascadeCommunity {network: $network, analysis: $analysis}) WHERE c.id IS NOT NULL
+        RETURN c.id, c.iteration, c.size, c.edges, c.density, c.surprise, c.significant,
+               [(n)-[:IN_COMMUNITY]->(c) | n.id]""",
+        **keys,
+    )
+    suffix = mark.removeprefix("assigned_iter")
+    marks = cypher(
+        f"MATCH (a:{nodes})-[r:{types}]->(b) WHERE a.id IS NOT NULL RETURN a.id, b.id, r[$i], r[$one], r[$all]",
+        network=network,
+        i=mark,
+        one=f"assigned_community{suffix}",
+        all=f"assigned_communities{suffix}",
+    )
+    for *_, one, several in marks:
+        assert several is None or (len(several) > 1 and several == sorted(several) and several[0] == one)
+    edges = [(a, b, i, several or [one] * (one is not None)) for a, b, i, one, several in marks]
+    return _canonical(status, iterations, communities, edges, ids)
+
+
+def expected_analysis(result, ids=True):
+    """Return what `stored_analysis` must give for an in-memory result."""
+    found = result.findings
+    iterations = [
+        [i.number, i.detector, i.resolution, i.communities, i.memberships, i.assigned_edges, i.remaining_edges]
+        for i in result.summary.history
+    ]
+    members = found.cover.members.to_lists(found.graph.node_ids)
+    rows = found.table.astype(object).to_numpy().tolist()
+    communities = [[*row, nodes] for row, nodes in zip(rows, members, strict=True)]
+    ends = found.graph.to_pandas()
+    edges = [[a, b, None, []] for a, b in zip(ends["source"].tolist(), ends["target"].tolist(), strict=True)]
+    for (community, iteration, *_), claims in zip(rows, found.cover.claims.to_lists(), strict=True):
+        for edge in claims:
+            edges[edge][2] = iteration
+            edges[edge][3].append(community)
+    return _canonical(result.status, iterations, communities, edges, ids)
+
+
+def _canonical(status, iterations, communities, edges, ids):
+    known_as = {row[0]: repr((row[0] if ids else None, row[1], sorted(row[-1], key=str))) for row in communities}
+    assert len(known_as) == len(communities)
+    return {
+        "status": status,
+        "iterations": iterations,
+        "communities": sorted((known_as[c], size, claims, round(d, 9)) for c, _, size, claims, d, *_ in communities),
+        "significance": sorted((known_as[row[0]], round(row[5], 5), row[6]) for row in communities),
+        "marks": {
+            (frozenset((a, b)), iteration, tuple(sorted(known_as[c] for c in claimants)))
+            for a, b, iteration, claimants in edges
+        },
+    }

@@ -1,0 +1,138 @@
+import json
+import socket
+
+import pandas as pd
+import pytest
+
+import cascade_graphdb as cg
+from tests.data import LES_MISERABLES
+
+from .support import error_line, in_process
+
+
+@pytest.fixture(scope="module")
+def novel(db):
+    db.load(LES_MISERABLES, name="novel").run()
+    return "novel"
+
+
+def test_run_shows_names_and_a_query_that_works(cli, name):
+    import shlex
+
+    lines = cli("run", LES_MISERABLES, "--network", name).stdout.splitlines()
+    assert any("Courfeyrac" in line for line in lines)
+    assert "Valjean" in cli(*shlex.split(lines[-1])[1:]).stdout
+
+
+def test_list_and_show(cli, novel):
+    assert {"network": novel, "nodes": 77, "edges": 254, "analysis": "lca", "status": "complete"}.items() <= next(
+        row for row in json.loads(cli("list", "--json").stdout) if row["network"] == novel
+    ).items()
+    shown = json.loads(cli("show", novel, "--json").stdout)
+    assert shown == json.loads(cli("run", novel, "--json").stdout)
+    assert (shown["edge_property"], shown["iterations"][0]["communities"]) == ("assigned_iter", 19)
+    assert "13.0%" in cli("show", novel).stdout
+    assert novel in cli("list").stdout
+
+
+def test_load_alone(cli, name):
+    printed = json.loads(cli("load", "-", "--network", name, "--json", input="1 2\n2 1\n2 2\n2 3\n").stdout)
+    assert (printed["nodes"], printed["edges"], printed["read"]["loops"], printed["analyses"]) == (3, 2, 1, [])
+    assert "`run` makes one" in error_line(cli("show", name, status=1))
+
+
+@pytest.mark.parametrize("table", ["memberships", "communities", "edges", "iterations"])
+def test_export(cli, novel, tmp_path, table):
+    cli("export", novel, "-o", tmp_path / "out.csv", "--table", table)
+    expected = getattr(cg.cascade(LES_MISERABLES), table)
+    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "out.csv").astype(expected.dtypes), expected)
+
+
+def test_query_keeps_values_exact_and_text_plain(cli):
+    text = "UNWIND [9007199254740993, null] AS n RETURN n, $t AS t, date('2020-01-02') AS d"
+    printed = json.loads(cli("query", "--cypher", text, "--param", "t=[red]\x1b[2J", "--json").stdout)
+    assert printed == [{"n": n, "t": "[red]\x1b[2J", "d": "2020-01-02"} for n in (9007199254740993, None)]
+    assert r"[red]\x1b[2J" in cli("query", "--cypher", text, "--param", "t=[red]\x1b[2J").stdout
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "CREATE (:Intruder)",
+        "MATCH (n:CascadeNode {network: 'novel'}) SET n:Intruder",
+        "CALL { CREATE (:Intruder) } IN TRANSACTIONS",
+        "CREATE INDEX intruder FOR (n:Intruder) ON (n.x)",
+        "CREATE USER intruder SET PASSWORD 'long-enough'",
+        "CALL db.createLabel('Intruder')",
+    ],
+)
+def test_query_cannot_write(cli, cypher, novel, text):
+    error_line(cli("query", "--cypher", text, status=1))
+    assert cypher("MATCH (n:Intruder) RETURN count(n)") == [[0]]
+    assert cypher("SHOW INDEXES YIELD name WHERE name = 'intruder'") == []
+    assert cypher("SHOW USERS YIELD user") == [["neo4j"]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(None, "no such file|does not exist"), ("", "empty"), ("a,b\nb,c\nc,a\nx,\n", "line 4"), ("\0\1\2" * 9, "binary")],
+)
+def test_a_bad_file_gets_one_line_before_any_server_starts(tmp_path, content, message):
+    import os
+    import re
+
+    if content is not None:
+        (tmp_path / "edges.csv").write_text(content)
+    environment = {**os.environ, "CASCADE_GRAPHDB_HOME": str(tmp_path / "home")}
+    assert re.search(message, error_line(in_process(environment, "run", "edges.csv", status=1, cwd=tmp_path)))
+    assert not (tmp_path / "home").exists()
+
+
+@pytest.mark.parametrize("scheme", ["bolt", "neo4j"])
+@pytest.mark.parametrize("listening", [False, True])
+def test_a_wrong_address_is_never_a_fall_back(environment, tmp_path, scheme, listening):
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        if listening:
+            silent.listen()
+        address = f"127.0.0.1:{silent.getsockname()[1]}"
+        environment = {**environment, "CASCADE_GRAPHDB_HOME": str(tmp_path / "home")}
+        done = in_process(environment, "list", "--uri", f"{scheme}://me:hunter22@{address}", status=1, timeout=60)
+    assert f"can't reach Neo4j at {scheme}://{address}" in error_line(done)
+    assert len(done.stderr.splitlines()) == 1
+    assert "hunter22" not in done.stderr
+    assert not (tmp_path / "home").exists()
+
+
+def test_a_wrong_password(cli, address):
+    line = error_line(cli("list", status=1, NEO4J_PASSWORD="not-the-one"))
+    assert "refused the user or password" in line
+    assert "not-the-one" not in line
+    cli("list", "--ask-password", input=address.password + "\n", NEO4J_PASSWORD="not-the-one")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "status", "message"),
+    [
+        (["show", "nowhere"], 1, "there is no network 'nowhere'"),
+        (["run", "nowhere"], 1, "not a file, and there is no network"),
+        (["show", "novel", "--analysis", "gce"], 1, "It has 'lca'"),
+        (["run", "novel", "--threshold", "7"], 2, "--threshold must be"),
+        (["export", "novel", "-o", "x.csv", "--table", "nodes"], 2, "--table"),
+        (["list", "--uri", "http://localhost:7474"], 2, "bolt://"),
+        (["list", "--database", "absent"], 1, "--database"),
+        (["query", "--cypher", "MATCH"], 1, "Invalid input"),
+        (["query", "--cypher", "RETURN $x"], 1, "--param"),
+    ],
+)
+def test_errors_name_the_way_on(cli, novel, arguments, status, message):
+    assert message in error_line(cli(*arguments, status=status))
+
+
+def test_server_commands_find_the_home(cli, server, address):
+    home = {"CASCADE_GRAPHDB_HOME": str(server.home), "NEO4J_URI": None, "NEO4J_PASSWORD": None, "NEO4J_USERNAME": None}
+    assert json.loads(cli("server", "start", "--json", **home).stdout)["uri"] == address.uri
+    assert "is running at" in cli("server", "status", **home).stdout
+    assert f"NEO4J_PASSWORD={address.password}\n" in cli("server", "env", **home).stdout
+    assert json.loads(cli("query", "--cypher", "RETURN 1 AS n", "--json", **home).stdout) == [{"n": 1}]
+    assert json.loads(cli("server", "stop", "--json").stdout) == {"stopped": False}
