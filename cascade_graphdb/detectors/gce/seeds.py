@@ -1,0 +1,69 @@
+"""The maximal cliques that are worth expanding, in order."""
+
+import numpy as np
+
+from ...cover import Groups
+from ...graph import EdgeList, Int32Array, Int64Array
+from ..cliques import maximal_cliques
+from ..kernel import kernel
+from ..workers import Workers
+
+_SORTED_AT_ONCE = 500_000
+"""The members of the cliques in one sort, during which Ctrl-C waits."""
+
+
+def seeds_of(edges: EdgeList, k: int, phi: float, workers: Workers) -> Groups:
+    """Take the maximal cliques by descending size, then by their nodes, and drop those already covered twice."""
+    cliques = maximal_cliques(edges, k, workers)
+    if len(cliques) == 0 and k > 3:
+        cliques = maximal_cliques(edges, 3, workers)
+    sizes, coverage = cliques.sizes, np.zeros(edges.node_count, np.int32)
+    kept = [np.empty(0, np.int64)]
+    for size in np.flatnonzero(np.bincount(sizes))[::-1].tolist():
+        kept += _kept_of_size(cliques, np.flatnonzero(sizes == size), size, phi, coverage)
+    return cliques.select(np.concatenate(kept))
+
+
+def _kept_of_size(
+    cliques: Groups, numbers: Int64Array, size: int, phi: float, coverage: Int32Array
+) -> list[Int64Array]:
+    """Quicksort the cliques with these numbers, thinning each part before it is sorted: most never need to be."""
+    kept = []
+    waiting = [(numbers, 0)]  # Each part's cliques agree in the members before that column.
+    while waiting:
+        part, column = waiting.pop()
+        part = part[: _thin(cliques.offsets, cliques.items, part, phi, coverage, False)]
+        starts = cliques.offsets[part]
+        if len(part) > 1 and len(part) * size > _SORTED_AT_ONCE:
+            nodes = cliques.items[starts + column]
+            pivot = np.partition(nodes, len(nodes) // 2)[len(nodes) // 2]
+            waiting += [
+                (part[nodes > pivot], column),
+                (part[nodes == pivot], column + 1),
+                (part[nodes < pivot], column),
+            ]
+        else:
+            rows = cliques.items[starts[:, None] + np.arange(size)].astype(">u4")  # These sort as their bytes do.
+            part = part[np.argsort(rows.view(f"S{4 * size}").ravel())]
+            kept.append(part[: _thin(cliques.offsets, cliques.items, part, phi, coverage, True)])
+    return kept
+
+
+@kernel
+def _thin(
+    offsets: Int64Array, members: Int32Array, cliques: Int64Array, phi: float, coverage: Int32Array, keep: bool
+) -> int:
+    """Move to the front the cliques with less than `phi` covered twice, and count them. With `keep`, each covers."""
+    count = 0
+    for clique in cliques:
+        first, last = offsets[clique], offsets[clique + 1]
+        twice = 0
+        for place in range(first, last):
+            twice += coverage[members[place]] >= 2
+        if twice / (last - first) < phi:
+            cliques[count] = clique
+            count += 1
+            if keep:
+                for place in range(first, last):
+                    coverage[members[place]] += 1
+    return count
