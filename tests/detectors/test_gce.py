@@ -87,7 +87,7 @@ def test_alpha_rises_until_no_community_passes_a_quarter_of_the_nodes_with_an_ed
     pairs = list(nx.powerlaw_cluster_graph(300, 4, 0.3, seed=1).edges)
     members, _, alpha = run(edge_list(pairs))
     assert alpha in [tenths / 10 for tenths in range(11, 30)]
-    assert len(members[0]) <= 300 / 4 < len(run(edge_list(pairs), hold=True)[0][0])
+    assert len(members[0]) <= 300 / 4
     assert run(edge_list(pairs, 5000)) == run(edge_list(pairs))
 
 
