@@ -10,12 +10,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cascade_graphdb.detectors import gce
-from cascade_graphdb.detectors.gce import acceptance, expansion, seeds
+from cascade_graphdb.detectors.cliques.budget import Budget
+from cascade_graphdb.detectors.cliques.ranked import ranked
+from cascade_graphdb.detectors.gce import acceptance, expansion, pruned, seeds
 from cascade_graphdb.detectors.workers import Workers
+from cascade_graphdb.errors import BudgetError
 from cascade_graphdb.graph import Graph
 from tests.data import PAPER_NETWORKS, reference
 from tests.detectors.graphs import BOWTIE, FineWorkers, edge_list, mixed_graph, pairs_of, small_graphs
-from tests.detectors.plain_gce import plain_gce
+from tests.detectors.plain_gce import plain_gce, plain_seeds
 
 DEFAULTS = {"k": 4, "alpha": 1.0, "phi": 0.75, "epsilon": 0.6, "hold": False}
 OPTIONS = st.fixed_dictionaries(
@@ -139,6 +142,36 @@ def test_holding_the_alpha_used_gives_the_same_cover(seed, options):
     edges = mixed_graph(seed, nodes=400, cliques=150, hubs=seed % 3, noise=300)
     found = run(edges, Workers(2), **options)
     assert run(edges, **options | {"alpha": found[2], "hold": True}) == found
+
+
+@settings(max_examples=200, deadline=None, derandomize=True)
+@given(small_graphs().filter(lambda edges: len(edges.sources)), OPTIONS, st.integers(1, 3), st.sampled_from([1, 9999]))
+def test_the_pruned_search_finds_the_plain_seeds(edges, options, threads, piece):
+    k, phi = options["k"], options["phi"]
+    with patch.multiple(pruned, SLICE_STEPS=piece, _ROOM=piece), FineWorkers(threads) as workers:
+        found = seeds._by_search(ranked(edges, workers), k, phi, seeds.BUDGET, workers)
+    assert found.to_lists() == list(map(sorted, plain_seeds(nx.Graph(pairs_of(edges)), k, phi)))
+
+
+@pytest.mark.parametrize(("nodes", "density"), [(40, 0.9), (70, 0.7), (150, 0.5), (400, 0.3)])
+@pytest.mark.parametrize("phi", [0.3, 0.75, 1.0])
+def test_search_and_listing_agree_on_dense_graphs(nodes, density, phi):
+    with Workers(2) as workers:
+        graph = ranked(edge_list(nx.gnp_random_graph(nodes, density, seed=nodes).edges), workers)
+        searched, listed = (way(graph, 4, phi, seeds.BUDGET, workers) for way in (seeds._by_search, seeds._by_listing))
+    assert len(searched) > 1
+    assert searched.to_lists() == listed.to_lists()
+
+
+def test_too_many_equal_cliques_stop_at_the_budget():
+    edges = edge_list(nx.turan_graph(90, 30).edges)
+    with patch.object(seeds, "BUDGET", Budget(10**7, 10**6)), pytest.raises(BudgetError, match=r"1 MB.*--detector lca"):
+        run(edges)
+
+
+def test_facebook_finishes_though_its_cliques_cannot_be_listed():
+    _, left = remaining_counts(read("networks/facebook_combined.txt.gz"))
+    assert not any(nx.triangles(nx.Graph(pairs_of(left))).values())
 
 
 def test_a_grid_gives_one_result_in_any_edge_order_on_any_threads():

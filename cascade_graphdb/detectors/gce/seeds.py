@@ -1,27 +1,62 @@
 """The maximal cliques that are worth expanding, in order."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from ...cover import Groups
+from ...errors import BudgetError
 from ...graph import EdgeList, Int32Array, Int64Array
-from ..cliques import maximal_cliques
+from ..cliques import BUDGET, list_cliques
+from ..cliques.budget import Budget, Meter
+from ..cliques.ranked import Ranked, ranked
 from ..kernel import kernel
 from ..workers import Workers
+from .pruned import viable_cliques
 
 _SORTED_AT_ONCE = 500_000
 """The members of the cliques in one sort, during which Ctrl-C waits."""
 
 
 def seeds_of(edges: EdgeList, k: int, phi: float, workers: Workers) -> Groups:
-    """Take the maximal cliques by descending size, then by their nodes, and drop those already covered twice."""
-    cliques = maximal_cliques(edges, k, workers)
+    """Take the maximal cliques by descending size, then by their nodes, and drop those already covered twice.
+
+    Listing them all is fastest where they are few, and a search for each size where they are not. The seeds are the
+    same. Raise `BudgetError` where neither way fits the budget.
+    """
+    if len(edges.sources) == 0:
+        return Groups.concatenate([])
+    graph, scale = ranked(edges, workers), len(edges.sources) + 200_000
+    modest = Budget(min(2_000 * scale, BUDGET.steps), min(100 * scale, BUDGET.size))
+    with suppress(BudgetError):
+        return _by_listing(graph, k, phi, modest, workers)
+    with suppress(BudgetError):
+        return _by_search(graph, k, phi, BUDGET, workers)
+    return _by_listing(graph, k, phi, BUDGET, workers)
+
+
+def _by_listing(graph: Ranked, k: int, phi: float, budget: Budget, workers: Workers) -> Groups:
+    cliques = list_cliques(graph, graph.nodes, k, Meter(budget), workers)
     if len(cliques) == 0 and k > 3:
-        cliques = maximal_cliques(edges, 3, workers)
-    sizes, coverage = cliques.sizes, np.zeros(edges.node_count, np.int32)
+        cliques = list_cliques(graph, graph.nodes, 3, Meter(budget), workers)
+    sizes, coverage = cliques.sizes, np.zeros(graph.nodes.max() + 1, np.int32)
     kept = [np.empty(0, np.int64)]
     for size in np.flatnonzero(np.bincount(sizes))[::-1].tolist():
         kept += _kept_of_size(cliques, np.flatnonzero(sizes == size), size, phi, coverage)
     return cliques.select(np.concatenate(kept))
+
+
+def _by_search(graph: Ranked, k: int, phi: float, budget: Budget, workers: Workers) -> Groups:
+    meter, coverage = Meter(budget), np.zeros(graph.nodes.max() + 1, np.int32)
+    kept: list[Groups] = []
+    for size in range(int((graph.offsets[1:] - graph.later).max()) + 1, 2, -1):
+        if size == k - 1 and kept:
+            break
+        need = next(fresh for fresh in range(1, size + 1) if (size - fresh) / size < phi)
+        if cliques := viable_cliques(graph, coverage < 2, size, need, meter, workers):
+            numbers = _kept_of_size(cliques, np.arange(len(cliques)), size, phi, coverage)
+            kept.append(cliques.select(np.concatenate(numbers)))
+    return Groups.concatenate(kept)
 
 
 def _kept_of_size(
