@@ -5,7 +5,7 @@ import numpy as np
 from ...cover import Groups, offsets_of
 from ...graph import EdgeList, Int32Array
 from ..workers import Workers
-from .budget import SLICE_STEPS, Budget, Meter, in_order, in_slices
+from .budget import Budget, Meter, in_order, in_slices
 from .ranked import Ranked, node_ranges, ranked
 from .search import search
 
@@ -30,8 +30,7 @@ def maximal_cliques(edges: EdgeList, least: int, workers: Workers) -> Groups:
 
 def list_cliques(graph: Ranked, labels: Int32Array, least: int, meter: Meter, workers: Workers) -> Groups:
     """List the maximal cliques by their first node in `graph`. Each holds the `labels` of its nodes."""
-    patience = min(SLICE_STEPS, meter.budget.steps // 4 + 1)
-    shared = graph, labels, min(int(least), len(labels) + 1), patience
+    shared = graph, labels, min(int(least), len(labels) + 1), meter.patience
     parts = in_order(in_slices(search, node_ranges(graph, workers), shared, meter, workers, "Listing cliques"))
     sizes, members = (np.concatenate([np.empty(0, np.int32), *(part[side] for part in parts)]) for side in (0, 1))
     return Groups(offsets_of(sizes), members)

@@ -30,6 +30,11 @@ class Meter:
     steps: int = 0
     size: int = 0
 
+    @property
+    def patience(self) -> int:
+        """The steps of one slice."""
+        return min(SLICE_STEPS, self.budget.steps // 16 + 1)
+
     def charge(self, steps: int, size: int = 0) -> None:
         self.steps += steps
         self.size += size

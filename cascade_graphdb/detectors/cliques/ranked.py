@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cover import offsets_of
 from ...graph import EdgeList, Int32Array, Int64Array
 from ..adjacency import adjacency_of
 from ..kernel import kernel
@@ -32,11 +31,6 @@ def ranked(edges: EdgeList, workers: Workers) -> Ranked:
 def node_ranges(graph: Ranked, workers: Workers) -> list[Range]:
     """Cut the nodes into ranges for a search that looks at the later neighbours of each neighbour."""
     return workers.split(graph.offsets, least=10_000, most=400_000) if len(graph.nodes) else []
-
-
-def bounded_ranges(work: Int64Array, workers: Workers) -> list[Range]:
-    """Cut items into ranges that each end soon, given the most steps that each item can take."""
-    return workers.split(offsets_of(work), least=50_000, most=100_000_000) if len(work) else []
 
 
 @kernel
