@@ -33,7 +33,7 @@ def chosen_k(edges, preset, ratio):
         if not found:
             return dense[0] if dense and preset == "default" else None
         sizes = [len(members) for members, _ in found]
-        if len(found[0][1]) >= sizes[0] * (sizes[0] - 1) / 4:
+        if nx.Graph(pairs_of(edges)).subgraph(found[0][0]).number_of_edges() >= sizes[0] * (sizes[0] - 1) / 4:
             dense.append(k)
         if preset == "paper":
             sizes = sorted(set(sizes), reverse=True)

@@ -101,6 +101,12 @@ def test_the_paper_wants_three_distinct_sizes():
     assert sizes(detect(edge_list([*cliques, *combinations(range(9, 12), 2)]), preset="paper")) == [5, 4, 3]
 
 
+def test_where_no_k_passes_unclaimed_edges_count_towards_density():
+    strip = [(node, node + step) for step in (1, 2) for node in range(8 - step)]  # 13 of the 28 pairs
+    assert detect(edge_list(strip)) is None
+    assert detect(edge_list([*strip, (0, 7)])).cover.claims.sizes.tolist() == [13]
+
+
 def test_tiny_graphs():
     assert listed(detect(edge_list(BOWTIE))) == [([0, 1, 2], [0, 1, 2]), ([2, 3, 4], [3, 4, 5])]
     assert sizes(detect(edge_list(combinations(range(4), 2)))) == [4]

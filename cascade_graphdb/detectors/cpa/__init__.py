@@ -19,7 +19,8 @@ def detect(
 
     Without a `k`, take the lowest at which the second largest community has more than `extensive_ratio` times the
     nodes of the largest. The preset "paper" compares distinct sizes, and wants three. Where no k passes, "default"
-    takes the lowest whose largest community claims half its possible edges. Return None if that leaves no k.
+    takes the lowest at which half the pairs in the largest community are joined, by claimed edges or others. Return
+    None if that leaves no k.
 
     >>> from cascade_graphdb.graph import Graph
     >>> bowtie = Graph.from_ends([0, 1, 0, 2, 3, 2], [1, 2, 2, 3, 4, 4]).edges
@@ -41,18 +42,27 @@ def detect(
         return None
 
     routes = Routes(for_kernels(edges), None, workers)
+    fallbacks = []
     for tried in count(3):
         sizes = routes.sizes(tried)
         if len(sizes) == 0:
             break
         if _passes(sizes, preset, extensive_ratio):
             return Detection(routes.cover(tried), float(tried))
-    for fallback in () if preset == "paper" else range(3, tried):
-        cover = routes.cover(fallback)
-        size = len(cover.members[0])
-        if 4 * len(cover.claims[0]) >= size * (size - 1):
-            return Detection(cover, float(fallback))
+        if preset != "paper" and _fill_half(len(edges.sources), int(sizes.max())):
+            fallbacks.append(tried)
+    for tried in fallbacks:
+        cover = routes.cover(tried)
+        inside = np.zeros(edges.node_count, np.bool_)
+        inside[cover.members[0]] = True
+        if _fill_half(int(np.count_nonzero(inside[edges.sources] & inside[edges.targets])), len(cover.members[0])):
+            return Detection(cover, float(tried))
     return None
+
+
+def _fill_half(edge_count: int, node_count: int) -> bool:
+    """Say whether so many edges join at least half the pairs of so many nodes."""
+    return 4 * edge_count >= node_count * (node_count - 1)
 
 
 def _passes(sizes: AnyArray, preset: str, extensive_ratio: float) -> bool:
