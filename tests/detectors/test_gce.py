@@ -9,7 +9,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from cascade_graphdb.cover import Groups
 from cascade_graphdb.detectors import gce
+from cascade_graphdb.detectors.adjacency import adjacency_of
 from cascade_graphdb.detectors.cliques.budget import Budget
 from cascade_graphdb.detectors.cliques.ranked import ranked
 from cascade_graphdb.detectors.gce import acceptance, expansion, pruned, seeds
@@ -191,8 +193,8 @@ def test_an_interruption_stops_other_threads_in_the_middle_of_a_community():
             raise KeyboardInterrupt
 
     edges, workers = edge_list(BOWTIE), Interrupted(2)
-    graph = gce.adjacency_of(edges, Workers(1), by_degree=True)
-    expander = expansion.Expander(graph, gce.Groups.of([[0, 1, 4]]), workers)
+    graph = adjacency_of(edges, Workers(1), by_degree=True)
+    expander = expansion.Expander(graph, Groups.of([[0, 1, 4]]), workers)
     with pytest.raises(KeyboardInterrupt):
         expander.expand(np.array([0]), 1.0, 5)
     grown, steps = workers.unfinished()

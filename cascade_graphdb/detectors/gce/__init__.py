@@ -5,7 +5,8 @@ import numpy as np
 from ... import progress
 from ...cover import Cover, Detection, Groups
 from ...graph import EdgeList
-from ..adjacency import adjacency_of, for_kernels
+from ..adjacency import Adjacency
+from ..cliques.ranked import ranked
 from ..ordering import ordered
 from ..workers import Workers
 from .acceptance import Accepted
@@ -44,11 +45,11 @@ def detect(
     Lee, Reid, McDaid and Hurley, "Detecting highly overlapping community structure by greedy clique expansion",
     arXiv:1002.1827 (2010).
     """
-    edges, alpha = for_kernels(edges), float(alpha)
-    seeds = seeds_of(edges, k, float(phi), workers)
+    by_degree, alpha = ranked(edges, workers), float(alpha)
+    seeds = seeds_of(by_degree, k, float(phi), workers)
     if len(seeds) == 0:
         return Detection(Cover.concatenate([]), alpha) if hold else None
-    graph = adjacency_of(edges, workers, by_degree=True)
+    graph = Adjacency(by_degree.nodes, by_degree.offsets, by_degree.neighbours, by_degree.edges)
     numbers = np.empty(edges.node_count, np.int32)
     numbers[graph.nodes] = np.arange(len(graph.nodes), dtype=np.int32)
     expander = Expander(graph, Groups(seeds.offsets, numbers[seeds.items]), workers)

@@ -6,10 +6,10 @@ import numpy as np
 
 from ...cover import Groups
 from ...errors import BudgetError
-from ...graph import EdgeList, Int32Array, Int64Array
+from ...graph import Int32Array, Int64Array
 from ..cliques import BUDGET, list_cliques
 from ..cliques.budget import Budget, Meter
-from ..cliques.ranked import Ranked, ranked
+from ..cliques.ranked import Ranked
 from ..kernel import kernel
 from ..workers import Workers
 from .pruned import viable_cliques
@@ -18,15 +18,15 @@ _SORTED_AT_ONCE = 500_000
 """The members of the cliques in one sort, during which Ctrl-C waits."""
 
 
-def seeds_of(edges: EdgeList, k: int, phi: float, workers: Workers) -> Groups:
+def seeds_of(graph: Ranked, k: int, phi: float, workers: Workers) -> Groups:
     """Take the maximal cliques by descending size, then by their nodes, and drop those already covered twice.
 
     Listing them all is fastest where they are few, and a search for each size where they are not. The seeds are the
     same. Raise `BudgetError` where neither way fits the budget.
     """
-    if len(edges.sources) == 0:
+    if len(graph.nodes) == 0:
         return Groups.concatenate([])
-    graph, scale = ranked(edges, workers), len(edges.sources) + 200_000
+    scale = len(graph.edges) // 2 + 200_000
     modest = Budget(min(2_000 * scale, BUDGET.steps), min(100 * scale, BUDGET.size))
     with suppress(BudgetError):
         return _by_listing(graph, k, phi, modest, workers)
