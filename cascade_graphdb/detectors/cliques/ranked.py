@@ -30,7 +30,7 @@ def ranked(edges: EdgeList, workers: Workers) -> Ranked:
 
 def node_ranges(graph: Ranked, workers: Workers) -> list[Range]:
     """Cut the nodes into ranges for a search that looks at the later neighbours of each neighbour."""
-    return workers.split(graph.offsets, least=10_000, most=400_000) if len(graph.nodes) else []
+    return workers.split(graph.offsets, least=10_000, most=400_000, per_thread=8) if len(graph.nodes) else []
 
 
 @kernel

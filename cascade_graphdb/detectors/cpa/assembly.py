@@ -2,33 +2,41 @@
 
 import numpy as np
 
-from ...cover import Cover, Groups
+from ...cover import Cover, Groups, offsets_of
 from ...graph import AnyArray, Int64Array, run_starts
 from ..ordering import largest_first
 from ..workers import Workers
 
 Pairs = tuple[AnyArray, AnyArray]
 
-_BOTH = [(0, 1), (1, 2)]
-_WORTH_A_THREAD = 50_000
-
 
 def assemble(count: int, members: list[Pairs], claims: list[Pairs], workers: Workers) -> Cover:
     """Put the communities largest first, and equals by their lists of claimed edges. Pairs may be repeated."""
     if count == 0:
         return Cover.concatenate([])
-    if sum(len(owners) for owners, _ in claims) < _WORTH_A_THREAD:
-        workers = Workers(1)
-    cover = Cover(*workers.run(_group, _BOTH, count, (members, claims)))
-    return Cover(*workers.run(_select, _BOTH, cover, _order(cover)))
+    work = offsets_of(np.bincount(np.concatenate([owners for owners, _ in claims]), minlength=count) + 2)
+    # Every range reads all the pairs, so there are few.
+    ranges = workers.split(work, least=25_000, most=4_000_000, per_thread=1)
+    cover = Cover.concatenate(workers.run(_group, ranges, members, claims))
+    order = _order(cover)
+    ranges = workers.split(offsets_of(cover.claims.sizes[order]), least=50_000, most=20_000_000, per_thread=1)
+    return Cover.concatenate(workers.run(_select, ranges, cover, order))
 
 
-def _group(count: int, sides: tuple[list[Pairs], ...], side: int, _: int) -> Groups:
-    return Groups.of_pairs(count, *(np.concatenate(column) for column in zip(*sides[side], strict=True)))
+def _group(members: list[Pairs], claims: list[Pairs], start: int, stop: int) -> Cover:
+    return Cover(_groups(members, start, stop), _groups(claims, start, stop))
 
 
-def _select(cover: Cover, order: Int64Array, side: int, _: int) -> Groups:
-    return cover[side].select(order)
+def _groups(parts: list[Pairs], start: int, stop: int) -> Groups:
+    wanted = []
+    for owners, items in parts:
+        places = np.flatnonzero((owners >= start) & (owners < stop))
+        wanted.append((owners[places] - start, items[places]))
+    return Groups.of_pairs(stop - start, *map(np.concatenate, zip(*wanted, strict=True)))
+
+
+def _select(cover: Cover, order: Int64Array, start: int, stop: int) -> Cover:
+    return Cover(cover.members.select(order[start:stop]), cover.claims.select(order[start:stop]))
 
 
 def _order(cover: Cover) -> Int64Array:
