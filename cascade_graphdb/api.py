@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
 from . import progress
+from .changes import Changes
 from .detectors.workers import Workers
 from .errors import UsageError
 from .formats import network_name, read_graph
 from .result import Result
 from .settings import Detectors, check_count
-from .store import answers, catalog, loading, running, schema, stored
+from .store import answers, attaching, catalog, loading, running, schema, stored, updating
 from .store.connection import Connection
 from .store.credentials import find_credentials
 from .summary import Summary
@@ -32,6 +34,8 @@ _LIST_COLUMNS = [
     "communities",
     "edge_property",
 ]
+
+Names = str | Sequence[str]
 
 
 def connect(
@@ -85,6 +89,34 @@ class Database:
         if not loading.load(self._connection, name, read_graph(data, **options), replace=replace, force=force):
             progress.info(f"Network {name!r} holds this graph already.")
         return Network(self._connection, name)
+
+    def attach(
+        self,
+        name: str,
+        label: Names = (),
+        type: Names = (),
+        id_property: Names | dict[str, str] = (),
+        *,
+        labels: Names = (),
+        types: Names = (),
+        replace: bool = False,
+        force: bool = False,
+    ) -> Network:
+        """Name a part of your own graph as a network, to be analysed in place.
+
+        `label` and `type` are each a name or several, and may be spelt `labels` and `types`. `id_property` says what
+        names a node: a property, "Label.property", a list of those, or a mapping from labels to properties.
+        """
+        if isinstance(id_property, dict):
+            id_property = [f"{owner}.{key}" for owner, key in id_property.items()]
+        selection = _names(label) + _names(labels), _names(type) + _names(types), _names(id_property)
+        name = catalog.check_name("network", name)
+        attaching.attach(self._connection, name, *selection, replacing=replace, force=force)
+        return Network(self._connection, name)
+
+    def drop(self, network: str, analysis: str | None = None, *, force: bool = False) -> None:
+        """Remove an analysis, or else a whole network, even one that is half loaded or half dropped."""
+        Network(self._connection, network).drop(analysis, force=force)
 
     def network(self, name: str) -> Network:
         """Return a network that is stored."""
@@ -168,6 +200,39 @@ class Network:
                 self._connection, self.name, analysis, given, workers, limit=iterations, restart=restart, force=force
             )
 
+    def update(
+        self,
+        add: Any = None,
+        remove: Any = None,
+        *,
+        analysis: str | None = None,
+        detector: Detectors | None = None,
+        retune: bool = False,
+        dry_run: bool = False,
+        force: bool = False,
+        threads: int | None = None,
+        **options: Any,
+    ) -> Changes:
+        """Bring every analysis, or the one named, in line with the edges, and write only the difference.
+
+        `add` and `remove` are anything that `read_graph` takes, with its `options`, and change a loaded network first.
+        Resolutions are held unless `retune` is set. An analysis by your own function needs it again as `detector`.
+        """
+        check_count("threads", threads)
+        graphs = (None if data is None else read_graph(data, **options) for data in (add, remove))
+        request = updating.Request(self.name, analysis, next(graphs), next(graphs), detector, retune, dry_run, force)
+        with Workers(threads) as workers:
+            return updating.update(self._connection, request, workers)
+
+    def rewind(self, to: int, *, analysis: str | None = None, force: bool = False) -> Summary:
+        """Undo the iterations after `to`. A later `run` goes on from there."""
+        check_count("to", to, least=0)
+        return running.rewind(self._connection, self.name, analysis, int(to), force=force)
+
+    def drop(self, analysis: str | None = None, *, force: bool = False) -> None:
+        """Remove an analysis, or else the whole network. Of an attached one, only what we wrote goes."""
+        running.drop(self._connection, self.name, analysis, force=force)
+
     def show(self, analysis: str | None = None) -> Summary:
         """Return an analysis's state and iterations, without reading its communities."""
         catalog.ready_network(self._connection, self.name)
@@ -183,3 +248,7 @@ class Network:
 
     def __repr__(self) -> str:
         return f"<Network {self.name!r}>"
+
+
+def _names(names: Names | None) -> tuple[str, ...]:
+    return (names,) if isinstance(names, str) else tuple(names or ())

@@ -42,6 +42,12 @@ class EdgeList(NamedTuple):
         count = self.node_count
         return np.bincount(self.sources, minlength=count) + np.bincount(self.targets, minlength=count)
 
+    def upward(self) -> tuple[Int32Array, Int32Array]:
+        """Return each edge's ends with the one of lower degree first. Few edges then leave a hub."""
+        degrees = self.degrees()
+        flip = degrees[self.sources] > degrees[self.targets]
+        return np.where(flip, self.targets, self.sources), np.where(flip, self.sources, self.targets)
+
     def keys(self) -> Int64Array:
         """Return the `pair_keys` of the edges, which ascend."""
         return pair_keys(self.sources, self.targets)

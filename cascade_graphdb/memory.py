@@ -71,13 +71,14 @@ def cascade(
     ledger = MemoryLedger(graph)
     with Workers(threads) as workers:
         complete = run_cascade(graph, ledger, settings, workers, held=held, limit=iterations)
+        assignable = count_assignable(graph.edges, settings, workers)
     summary = Summary(
         network=None,
         analysis=settings.detector,
         status="complete" if complete else "paused",
         nodes=graph.node_count,
         edges=graph.edge_count,
-        assignable_edges=count_assignable(graph.edges, settings),
+        assignable_edges=assignable,
         edge_property=None,
         settings=settings,
         history=tuple(ledger.history),

@@ -1,6 +1,8 @@
 """Commands on analyses."""
 
 import os
+import sys
+from contextlib import redirect_stdout
 from typing import Annotated
 
 from typer import Argument, Option
@@ -51,11 +53,13 @@ def run(
     from ..settings import check_given
     from .views import print_result
 
-    check_given(given(detecting))
+    # The user's own detector may print, and standard output is for the result alone.
+    with redirect_stdout(sys.stderr):
+        check_given(given(detecting))
     loading = read_file(what, network, reading) if _is_file(what, connecting) else None
     if loading is None and network not in (None, what):
         raise InputError(f"{what}: there is no such file. Check the path; --network only names a file's copy.")
-    with connecting.open() as database:
+    with connecting.open() as database, redirect_stdout(sys.stderr):
         try:
             stored = database.load(*loading, replace=replace, force=force) if loading else database.network(what)
         except NotFoundError as error:
@@ -64,6 +68,70 @@ def run(
         options = {"analysis": analysis, "iterations": iterations, "restart": restart, "force": force}
         result = stored.run(**options, threads=threads, **given(detecting))  # type: ignore[arg-type]
     printing.print(result.summary.to_dict(), lambda: print_result(result))
+
+
+@command()
+def update(
+    network: NetworkName,
+    add: Annotated[str | None, Option(metavar="FILE", help="Edges to add to a loaded network.")] = None,
+    remove: Annotated[str | None, Option(metavar="FILE", help="Edges to remove from a loaded network.")] = None,
+    analysis: Annotated[str | None, Option(metavar="NAME", help="Update only this analysis.")] = None,
+    detector: Annotated[str | None, Option(metavar="MODULE:FUNCTION", help="Your own detector, named again.")] = None,
+    retune: Annotated[bool, Option("--retune", help="Choose the resolutions afresh, as a new run would.")] = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Say what would change, and write nothing.")] = False,
+    force: Force = False,
+    threads: Threads = None,
+    *,
+    reading: Reading,
+    connecting: Connecting,
+    printing: Printing,
+) -> None:
+    """Bring a network's analyses in line with its edges. Communities that stay keep their ids.
+
+    With no file, it takes in the changes that were made in the database.
+
+    \b
+    Example:
+      cascade-graphdb update edges --add new.csv --remove old.csv
+    """
+    from .views import print_changes
+
+    added, removed = (None if file is None else read_file(file, network, reading)[0] for file in (add, remove))
+    with connecting.open() as database, redirect_stdout(sys.stderr):
+        changes = database.network(network).update(
+            added,
+            removed,
+            analysis=analysis,
+            detector=detector,
+            retune=retune,
+            dry_run=dry_run,
+            force=force,
+            threads=threads,
+        )
+    printing.print(changes.to_dict(), lambda: print_changes(changes))
+
+
+@command()
+def rewind(
+    network: NetworkName,
+    to: Annotated[int, Option(metavar="N", min=0, help="The last iteration to keep.")],
+    analysis: Analysis = None,
+    force: Force = False,
+    *,
+    connecting: Connecting,
+    printing: Printing,
+) -> None:
+    """Undo the iterations after N. A later run goes on from there.
+
+    \b
+    Example:
+      cascade-graphdb rewind edges --to 1
+    """
+    from .views import print_summary
+
+    with connecting.open() as database:
+        summary = database.network(network).rewind(to, analysis=analysis, force=force)
+    printing.print(summary.to_dict(), lambda: print_summary(summary))
 
 
 @command()

@@ -1,14 +1,18 @@
 """Commands on networks."""
 
+import sys
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument
+from typer import Abort, Argument, Option, confirm
 
+from ..errors import CascadeError
 from .app import command
-from .options import Connecting, Force, NewName, Printing, Reading, Replace, given
+from .options import Connecting, Force, NetworkName, NewName, Printing, Reading, Replace, given
 
 if TYPE_CHECKING:
     from ..graph import Graph
+
+_SIZE = "Network {network}: {nodes:,} nodes, {edges:,} edges."
 
 
 def read_file(file: str, name: str | None, reading: Reading) -> tuple["Graph", str]:
@@ -38,8 +42,60 @@ def load(
     graph, name = read_file(file, network, reading)
     with connecting.open() as database:
         info = database.load(graph, name, replace=replace, force=force).info()
-    read = {**info, "read": vars(graph.reading)}
-    printing.print(read, f"Network {name}: {info['nodes']:,} nodes, {info['edges']:,} edges.")
+    printing.print({**info, "read": vars(graph.reading)}, _SIZE.format(**info))
+
+
+@command()
+def attach(
+    name: Annotated[str, Argument(metavar="NAME", help="What to call the network.")],
+    label: Annotated[list[str], Option("--label", metavar="LABEL", help="A label of its nodes. May be repeated.")],
+    type: Annotated[list[str], Option("--type", metavar="TYPE", help="A relationship type. May be repeated.")],
+    id_property: Annotated[
+        list[str] | None,
+        Option(metavar="[LABEL.]PROPERTY", help="What names a node. Default: a unique property, else the element id."),
+    ] = None,
+    replace: Replace = False,
+    force: Force = False,
+    *,
+    connecting: Connecting,
+    printing: Printing,
+) -> None:
+    """Name a part of your own graph as a network, to be analysed in place.
+
+    \b
+    Example:
+      cascade-graphdb attach people --label Person --type KNOWS --id-property email
+    """
+    with connecting.open() as database:
+        info = database.attach(name, label, type, id_property or (), replace=replace, force=force).info()
+    printing.print(info, _SIZE.format(**info))
+
+
+@command()
+def drop(
+    network: NetworkName,
+    analysis: Annotated[str | None, Option(metavar="NAME", help="Remove only this analysis.")] = None,
+    yes: Annotated[bool, Option("--yes", "-y", help="Do not ask first.")] = False,
+    force: Force = False,
+    *,
+    connecting: Connecting,
+    printing: Printing,
+) -> None:
+    """Remove an analysis, or a whole network. Of an attached network, only what we wrote goes.
+
+    \b
+    Example:
+      cascade-graphdb drop edges --analysis gce
+    """
+    what = f"network {network!r} with its analyses" if analysis is None else f"analysis {analysis!r} of {network!r}"
+    with connecting.open() as database:
+        if not yes and (analysis is None or sys.stdin.isatty()):
+            try:
+                confirm(f"Drop {what}?", abort=True, err=True)
+            except Abort:
+                raise CascadeError("nothing was dropped. --yes skips the question.") from None
+        database.drop(network, analysis, force=force)
+    printing.print({"network": network, "analysis": analysis, "dropped": True}, f"Dropped {what}.")
 
 
 @command("list")

@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING
 from .terminal import print_table, say
 
 if TYPE_CHECKING:
+    from ..changes import Changes
     from ..result import Result
     from ..summary import Summary
 
 _COMMUNITIES_SHOWN = 3
 _NAMES_SHOWN = 6
+_IDS_SHOWN = 10
 _NEXT_STEP = {
     "running": "It is being written, or was cut off: `run` goes on.",
     "paused": "`run` goes on.",
@@ -62,6 +64,20 @@ def print_result(result: Result) -> None:
     say()
     say("Try next, the nodes in most communities:")
     say("  " + _next_query(result.summary))
+
+
+def print_changes(changes: Changes) -> None:
+    if changes.dry_run:
+        say("This is a dry run: nothing was written.")
+    if changes.added_edges or changes.removed_edges:
+        say(f"Network {changes.network}: {changes.added_edges:,} edges added, {changes.removed_edges:,} removed.")
+    if not changes.analyses and not changes.skipped:
+        say(f"Network {changes.network} has no analysis yet. `run` makes one.")
+    for name, each in changes.analyses.items():
+        say(f"Analysis {name}: {each.unchanged:,} communities stayed as they were, and {each.marks:,} marks changed.")
+        for fate, ids in [("born", each.born), ("changed", each.changed), ("dissolved", each.dissolved)]:
+            listed = ", ".join(map(str, ids[:_IDS_SHOWN])) + (", ..." if len(ids) > _IDS_SHOWN else "")
+            say(f"  {len(ids):,} {fate}" + (f": {listed}" if ids else ""))
 
 
 def _next_query(summary: Summary) -> str:

@@ -45,12 +45,8 @@ def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) 
 
 def inner_edges(graph: Graph, members: Groups) -> Int64Array:
     """Count the edges of the whole graph between the members of each community."""
-    count, sources, targets = graph.edges
-    degrees = graph.edges.degrees()
-    # Each edge is looked at from its end of lower degree, which keeps hubs cheap.
-    flip = degrees[sources] > degrees[targets]
-    ends = np.where(flip, targets, sources), np.where(flip, sources, targets)
-    upward = csr_array((np.ones(len(sources), np.int32), ends), shape=(count, count))
+    count = graph.node_count
+    upward = csr_array((np.ones(graph.edge_count, np.int32), graph.edges.upward()), shape=(count, count))
     matrix = members.to_matrix(count)
     inner = np.zeros(len(members), np.int64)
     for start in range(0, len(members), _BLOCK):

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import numpy as np
@@ -16,6 +18,9 @@ from .failures import TooLargeError
 
 BATCH_ROWS = 10_000
 _READERS = 2
+_SMALL = 256
+_LAST_TRIES = 10
+"""How often a single row is sent again, in case other transactions held the memory."""
 
 
 class Batches:
@@ -24,11 +29,19 @@ class Batches:
     def __init__(self) -> None:
         self.size = BATCH_ROWS
         self._failed = threading.Event()
+        self._turn: AbstractContextManager[Any] = nullcontext()
+        self._last_tries = _LAST_TRIES
 
     def shrink(self, tried: int, error: TooLargeError) -> None:
+        """Halve the batches, and from now on send one at a time, since they share the server's memory."""
+        if isinstance(self._turn, nullcontext):
+            self._turn = threading.Lock()
         if tried <= 1:
-            raise error
-        self.size = min(self.size, tried // 2)
+            self._last_tries -= 1
+            if self._last_tries < 0:
+                raise error
+            time.sleep(0.2)
+        self.size = max(min(self.size, tried // 2), 1)
 
     def run(self, lanes: Sequence[AnyArray], work: Callable[[int, AnyArray], None], advance: progress.Advance) -> None:
         """Call `work(lane, rows)` for every slice of every lane. Lanes run at once, and a failure stops them all."""
@@ -49,14 +62,18 @@ class Batches:
         self, lane: int, rows: AnyArray, work: Callable[[int, AnyArray], None], advance: progress.Advance
     ) -> None:
         while len(rows) and not self._failed.is_set():
-            batch = rows[: self.size]
-            try:
-                work(lane, batch)
-            except TooLargeError as error:
-                self.shrink(len(batch), error)
-            else:
-                rows = rows[len(batch) :]
-                advance(len(batch))
+            with self._turn:
+                batch = rows[: self.size]
+                try:
+                    work(lane, batch)
+                except TooLargeError as error:
+                    self.shrink(len(batch), error)
+                    continue
+            rows = rows[len(batch) :]
+            advance(len(batch))
+            if self.size < _SMALL:
+                # What forced such small batches may have been a single hub.
+                self.size = min(2 * self.size, BATCH_ROWS)
 
 
 def read_slices(
@@ -69,14 +86,33 @@ def read_slices(
     digest: Callable[[AnyArray, Records], Any] = lambda rows, records: records,
 ) -> list[Any]:
     """Run a read for slices of `handles`, given as the parameter `name`. Return `digest` of each answer, in order."""
-    answers: dict[int, Any] = {}
+    answers: dict[int, list[Any]] = {}
 
     def work(lane: int, rows: AnyArray) -> None:
-        answers[int(rows[0])] = digest(rows, connection.read(text, {**parameters, name: handles[rows].tolist()}))
+        asked = {**parameters, name: handles[rows].tolist()}
+        try:
+            pages = [connection.read(text, {**asked, "skip": 0, "limit": 2**62})]
+        except TooLargeError:
+            if len(rows) > 1 or "$skip" not in text:
+                raise
+            pages = _read_pages(connection, text, asked)
+        answers[int(rows[0])] = [digest(rows, records) for records in pages]
 
     with progress.task(description, len(handles)) as advance:
         Batches().run(np.array_split(np.arange(len(handles)), _READERS), work, advance)
-    return [answers[first] for first in sorted(answers)]
+    return [answer for first in sorted(answers) for answer in answers[first]]
+
+
+def _read_pages(connection: Connection, text: str, parameters: dict[str, Any]) -> list[Records]:
+    pages: list[Records] = []
+    skip, limits = 0, Batches()
+    while not pages or pages[-1][0]["rows"]:
+        try:
+            pages.append(connection.read(text, {**parameters, "skip": skip, "limit": limits.size}))
+            skip += pages[-1][0]["rows"]
+        except TooLargeError as error:
+            limits.shrink(limits.size, error)
+    return pages
 
 
 def objects(values: Sequence[Any]) -> AnyArray:

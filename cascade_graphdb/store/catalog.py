@@ -64,6 +64,8 @@ class AnalysisRecord:
     """The highest community id that was ever given."""
     retired_id: int = 0
     """Ids up to this one may have stood for communities of an earlier graph, and are never given again."""
+    drift: int = 0
+    """About how many edges have moved since the resolutions were chosen."""
     status_after_update: str | None = None
     dropping: bool = False
 

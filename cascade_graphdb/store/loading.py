@@ -33,8 +33,6 @@ def load(connection: Connection, name: str, graph: Graph, *, replace: bool, forc
         for old in catalog.networks(connection, name):
             if old.status == "ready" and [old] != seen and _keep(connection, old, graph, replace, writer):
                 return False
-            if not force:
-                removal.refuse_tied_network(connection, old)
             removal.drop_network(writer, old, force=force)
         network = NetworkRecord(Scope(name), "loading", graph.node_count, graph.edge_count, graph.weights is not None)
         network = catalog.save_network(writer, network, attributes=attribute_names(graph))

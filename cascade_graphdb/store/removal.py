@@ -35,7 +35,7 @@ def refuse_tied_analysis(connection: Connection, scope: Scope, analysis: Analysi
     refuse_tied_records(connection, scope.network, analysis.name, after)
 
 
-def refuse_tied_network(connection: Connection, network: NetworkRecord) -> None:
+def _refuse_tied_network(connection: Connection, network: NetworkRecord) -> None:
     scope = network.scope
     for analysis in catalog.analyses(connection, network.name):
         refuse_tied_communities(connection, scope, community_handles(connection, scope, analysis))
@@ -95,6 +95,8 @@ def drop_analysis(writer: Writer, scope: Scope, analysis: AnalysisRecord, *, for
 
 def drop_network(writer: Writer, network: NetworkRecord, *, force: bool) -> None:
     scope = network.scope
+    if not force:
+        _refuse_tied_network(writer.connection, network)
     catalog.save_network(writer, network, status="dropping")
     for analysis in catalog.analyses(writer.connection, network.name):
         drop_analysis(writer, scope, analysis, force=force, marks=not scope.loaded)

@@ -1,4 +1,4 @@
-"""Starting, resuming and rewinding an analysis."""
+"""Starting, resuming, rewinding and dropping an analysis."""
 
 from __future__ import annotations
 
@@ -59,7 +59,7 @@ def run(
                 f"Name it again with --detector {settings.detector}."
             )
         if old is None or fresh:
-            ledger = _start(writer, network, name, settings, old, force)
+            ledger = _start(writer, network, name, settings, old, force, workers)
         else:
             ledger = _resume(writer, network, old, force)
         if limit is not None and limit < len(ledger.history):
@@ -104,11 +104,31 @@ def rewind(connection: Connection, network_name: str, name: str | None, to: int,
         return ledger.analysis.summary()
 
 
-def describe_graph(snapshot: Snapshot, settings: Settings) -> dict[str, Any]:
+def drop(connection: Connection, network_name: str, name: str | None, *, force: bool) -> None:
+    """Remove an analysis, or a whole network. It also finishes off one that is half loaded or half dropped."""
+    with writing(connection, network_name, name) as writer:
+        networks = catalog.networks(connection, network_name)
+        if not networks:
+            raise catalog.no_such_network(connection, network_name)
+        if name is None:
+            removal.drop_network(writer, networks[0], force=force)
+            return
+        analysis = next((each for each in catalog.analyses(connection, network_name) if each.name == name), None)
+        analysis = analysis or catalog.pick_analysis(connection, network_name, name)
+        if not force:
+            removal.refuse_tied_analysis(connection, networks[0].scope, analysis, removal.WHOLE)
+        removal.drop_analysis(writer, networks[0].scope, analysis, force=force)
+
+
+def describe_graph(snapshot: Snapshot, settings: Settings, workers: Workers) -> dict[str, Any]:
     """Return what an analysis records of the graph that it stands for."""
     graph = snapshot.graph
     sizes = {"nodes": graph.node_count, "edges": graph.edge_count}
-    return {**sizes, "assignable_edges": count_assignable(graph.edges, settings), "fingerprint": snapshot.fingerprint()}
+    return {
+        **sizes,
+        "assignable_edges": count_assignable(graph.edges, settings, workers),
+        "fingerprint": snapshot.fingerprint(),
+    }
 
 
 def _default_name(connection: Connection, network: str, given: dict[str, Any]) -> str:
@@ -130,7 +150,13 @@ def _refuse_other_settings(analysis: AnalysisRecord, settings: Settings) -> None
 
 
 def _start(
-    writer: Writer, network: NetworkRecord, name: str, settings: Settings, old: AnalysisRecord | None, force: bool
+    writer: Writer,
+    network: NetworkRecord,
+    name: str,
+    settings: Settings,
+    old: AnalysisRecord | None,
+    force: bool,
+    workers: Workers,
 ) -> Neo4jLedger:
     """Begin an analysis. One that it replaces is emptied first, and stays on record in case we are cut off."""
     connection, scope = writer.connection, network.scope
@@ -140,7 +166,7 @@ def _start(
         old = removal.cut_back(writer, old, 0, settings=settings, dropping=False)
         removal.undo_unfinished(writer, scope, old, force=force)
     snapshot = read_snapshot(connection, network, details=True, properties=True)
-    described = describe_graph(snapshot, settings)
+    described = describe_graph(snapshot, settings, workers)
 
     def create() -> AnalysisRecord:
         request = {**scope.parameters, "analysis": name, "kind": scope.kind}

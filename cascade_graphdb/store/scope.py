@@ -53,7 +53,9 @@ class Scope:
         labels, types = ("|".join(map(quote, names)) for names in (self.labels, self.types))
         nodes = statement(f"scope.{self.kind}_nodes", labels=labels)
         community_key = statement("write.community_key")
-        return statement(name, nodes=nodes, types=types, key=self.key, community_key=community_key, **slots)
+        return statement(
+            name, nodes=nodes, labels=labels, types=types, key=self.key, community_key=community_key, **slots
+        )
 
     def key(self, node: str) -> str:
         """Return the expression that names `node`. Under several labels it is the label's place and the value."""

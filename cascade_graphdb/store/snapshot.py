@@ -20,6 +20,8 @@ from .scope import Scope
 
 FOREIGN = -1
 """Stands for a value that can't be one of our marks."""
+_ABSENT = -16
+"""Stands in for null, which collect() would drop. It takes one byte to send."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,8 +104,8 @@ def read_snapshot(
     in_use: set[str] = set()
 
     def digest(rows: AnyArray, records: Records) -> Links:
-        handles, starts, ends, columns = records[0]
-        handles, starts, ends = objects(handles), rows[starts].astype(np.int32), nodes.numbers(ends)
+        handles, starts, ends, *columns = records[0]["columns"]
+        handles, starts, ends = objects(handles), rows[np.array(starts, int)].astype(np.int32), nodes.numbers(ends)
         inside = (ends >= 0) & (ends != starts)
         outside.update(handles[~inside])
         if properties:
@@ -113,8 +115,8 @@ def read_snapshot(
         marks = {each.name: _marks(handles, inside, *column) for each, column in zip(analyses, columns, strict=True)}
         return Links(handles, starts[inside], ends[inside], weights, marks)
 
-    text = scope.statement("read.links", extras=", ".join(extras))
-    parts = read_slices(connection, "Reading edges", text, {}, "nodes", nodes.handles, digest)
+    text = scope.statement("read.links", extras="".join(f", {extra}" for extra in extras))
+    parts = read_slices(connection, "Reading edges", text, {"absent": _ABSENT}, "nodes", nodes.handles, digest)
     links = join_links(parts, [analysis.name for analysis in analyses], weighted=weighted)
     attributes = read_attributes(connection, network, nodes) if details else None
     more = {"outside": frozenset(outside), "properties_in_use": frozenset(in_use)}
@@ -149,4 +151,5 @@ def _marks(handles: AnyArray, inside: AnyArray, iterations: list, communities: l
 def _counting_numbers(values: list[Any]) -> Int64Array:
     if not set(map(type, values)) <= {int}:
         values = [value if type(value) is int else FOREIGN for value in values]
-    return np.maximum(np.array(values, np.int64), FOREIGN)
+    numbers = np.array(values, np.int64)
+    return np.where(numbers > 0, numbers, np.where(numbers == _ABSENT, 0, FOREIGN))

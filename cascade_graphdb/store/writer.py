@@ -100,7 +100,7 @@ class Writer:
                         return
                 except TooLargeError as error:
                     limits.shrink(limits.size, error)
-                    if len(batch) > limits.size:
+                    if self._open is not None or len(batch) > limits.size:
                         raise
 
         self._in_batches(description, [[np.arange(len(handles))]], work, Batches())

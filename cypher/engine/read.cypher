@@ -1,4 +1,5 @@
 // Reading a network and its communities as columns, a slice of nodes at a time.
+// `$skip` and `$limit` cut up the answer for a single node that is too large for the server's memory.
 
 // name: nodes
 {{nodes}}
@@ -24,10 +25,11 @@ RETURN collect(handle) AS handles, collect([left(toStringOrNull(n.name), 200)]) 
 UNWIND range(0, size($nodes) - 1) AS i
 MATCH (a) WHERE elementId(a) = $nodes[i]
 MATCH (a)-[r:{{types}}]->(b)
-RETURN collect(elementId(r)) AS handles, collect(i) AS starts, collect(elementId(b)) AS ends, [{{extras}}] AS extras;
+WITH i, r, b SKIP $skip LIMIT $limit
+RETURN count(*) AS rows, [collect(elementId(r)), collect(i), collect(elementId(b)){{extras}}] AS columns;
 
 // name: extra_marks
-[collect(coalesce(r.{{iteration}}, 0)), collect(coalesce(r.{{community}}, 0)),
+[collect(coalesce(r.{{iteration}}, $absent)), collect(coalesce(r.{{community}}, $absent)),
  collect(CASE WHEN r.{{communities}} IS NOT NULL THEN [elementId(r), r.{{communities}}] END)]
 
 // name: extra_weights
@@ -40,9 +42,10 @@ collect(DISTINCT [key IN keys(r) WHERE key STARTS WITH 'assigned_'])
 // name: unassigned
 UNWIND $nodes AS handle
 MATCH (a) WHERE elementId(a) = handle
-MATCH (a)-[r:{{types}}]->()
-WHERE r.{{iteration}} IS NULL
-RETURN collect(elementId(r)) AS handles;
+MATCH (a)-[r:{{types}}]->(b)
+WHERE r.{{iteration}} IS NULL AND CASE WHEN b:{{labels}} THEN true END
+WITH r SKIP $skip LIMIT $limit
+RETURN count(*) AS rows, collect(elementId(r)) AS handles;
 
 // name: communities
 MATCH (c:CascadeCommunity)
@@ -68,4 +71,5 @@ RETURN collect(handle) AS handles,
 UNWIND range(0, size($communities) - 1) AS i
 MATCH (c) WHERE elementId(c) = $communities[i]
 MATCH (c)<-[:IN_COMMUNITY]-(n)
-RETURN collect(i) AS owners, collect(elementId(n)) AS members;
+WITH i, n SKIP $skip LIMIT $limit
+RETURN count(*) AS rows, collect(i) AS owners, collect(elementId(n)) AS members;

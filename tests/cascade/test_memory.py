@@ -10,7 +10,7 @@ import pytest
 import cascade_graphdb as cg
 from tests.data import BOWTIE, assert_same, clustered, node_sets
 
-DETECTORS = ["lca"]
+DETECTORS = ["lca", "cpa", "gce"]
 
 
 def test_bowtie_has_a_node_view_and_an_edge_view():

@@ -5,15 +5,14 @@ CASCADE_GRAPHDB_TEST_SERVER picks it: `5`, or `2026` with the Cypher version, as
 
 import itertools
 import os
+from types import SimpleNamespace
 
-import neo4j
 import pytest
 from typer.testing import CliRunner
 
-import cascade_graphdb as cg
 from cascade_graphdb.cli import app
 
-from .support import start_server
+from .support import connect, plain_driver, rows_of, start_server
 
 _names = itertools.count(1)
 
@@ -31,21 +30,40 @@ def address(server):
 
 @pytest.fixture(scope="session")
 def driver(address):
-    auth = address.user, address.password
-    with neo4j.GraphDatabase.driver(address.uri, auth=auth, notifications_min_severity="OFF") as plain:
+    with plain_driver(address) as plain:
         yield plain
 
 
 @pytest.fixture(scope="session")
 def cypher(driver):
     """Run Cypher through the plain driver, and return its rows as lists."""
-    return lambda text, /, **parameters: [list(row) for row in driver.execute_query(text, parameters).records]
+    return rows_of(driver)
 
 
 @pytest.fixture(scope="session")
 def db(address):
-    with cg.connect(address.uri, auth=(address.user, address.password)) as database:
+    with connect(address) as database:
         yield database
+
+
+@pytest.fixture(scope="session")
+def spare_server(tmp_path_factory):
+    with start_server(tmp_path_factory.mktemp("spare")) as running:
+        yield running
+
+
+@pytest.fixture
+def empty(spare_server):
+    """A second database, with no data and no constraint."""
+    address = spare_server.start()
+    with plain_driver(address) as plain, connect(address) as database:
+        cypher = rows_of(plain)
+        environment = {**os.environ, **spare_server.env()}
+        yield SimpleNamespace(db=database, cypher=cypher, address=address, environment=environment)
+        while cypher("MATCH (n) WITH n LIMIT 20000 DETACH DELETE n RETURN count(*)") != [[0]]:
+            pass
+        for [constraint] in cypher("SHOW CONSTRAINTS YIELD name"):
+            cypher(f"DROP CONSTRAINT {constraint}")
 
 
 @pytest.fixture

@@ -3,6 +3,8 @@ import subprocess
 import sys
 from contextlib import contextmanager
 
+import neo4j
+
 import cascade_graphdb as cg
 
 COMMAND = [sys.executable, "-m", "cascade_graphdb"]
@@ -19,6 +21,51 @@ def start_server(home, **settings):
         yield server
     finally:
         server.stop()
+
+
+def connect(address):
+    return cg.connect(address.uri, auth=(address.user, address.password))
+
+
+def plain_driver(address):
+    auth = address.user, address.password
+    return neo4j.GraphDatabase.driver(address.uri, auth=auth, notifications_min_severity="OFF")
+
+
+def rows_of(driver):
+    return lambda text, /, **parameters: [list(row) for row in driver.execute_query(text, parameters).records]
+
+
+def create_graph(cypher, label, edges, type="KNOWS"):
+    """Store edges as a user's own graph, with each node's id in the property `id`."""
+    nodes = list(dict.fromkeys(node for edge in edges for node in edge))
+    places = {node: place for place, node in enumerate(nodes)}
+    cypher(
+        f"""UNWIND $nodes AS id CREATE (n:{label} {{id: id}}) WITH collect(n) AS nodes
+        UNWIND $edges AS e WITH nodes[e[0]] AS a, nodes[e[1]] AS b CREATE (a)-[:{type}]->(b)""",
+        nodes=nodes,
+        edges=[[places[a], places[b]] for a, b in edges],
+    )
+
+
+def everything(cypher):
+    """Return all nodes but the format version, and all relationships, with their element ids."""
+    nodes = cypher("MATCH (n) WHERE NOT n:CascadeSchema RETURN elementId(n), labels(n), properties(n)")
+    links = cypher("MATCH (a)-[r]->(b) RETURN elementId(r), type(r), properties(r), elementId(a), elementId(b)")
+    return sorted(nodes), sorted(links)
+
+
+def assert_up_to_ids(cypher, network, expected, analysis=None, significance=False, **where):
+    """Require an in-memory result's communities and marks, whatever their ids."""
+    stored = stored_analysis(cypher, network, analysis or expected.summary.analysis, ids=False, **where)
+    wanted = expected_analysis(expected, ids=False)
+    if not significance:
+        del stored["significance"], wanted["significance"]
+    assert stored == wanted
+
+
+def held(summary):
+    return [(iteration.detector, iteration.resolution) for iteration in summary.history]
 
 
 def in_process(environment, *arguments, status=0, **options):
@@ -70,7 +117,8 @@ def stored_analysis(cypher, network, analysis, nodes="CascadeNode {network: $net
     )
     suffix = mark.removeprefix("assigned_iter")
     marks = cypher(
-        f"MATCH (a:{nodes})-[r:{types}]->(b) WHERE a.id IS NOT NULL RETURN a.id, b.id, r[$i], r[$one], r[$all]",
+        f"""MATCH (a:{nodes})-[r:{types}]->(b) WHERE a.id IS NOT NULL AND a <> b AND labels(a) = labels(b)
+        RETURN a.id, b.id, r[$i], r[$one], r[$all]""",
         network=network,
         i=mark,
         one=f"assigned_community{suffix}",
@@ -114,3 +162,7 @@ def _canonical(status, iterations, communities, edges, ids):
             for a, b, iteration, claimants in edges
         },
     }
+
+
+def hits_of(plan):
+    return plan.get("dbHits", 0) + sum(map(hits_of, plan.get("children", [])))

@@ -1,0 +1,40 @@
+"""What an update did, or would do."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from .summary import Summary
+
+
+@dataclass(frozen=True)
+class AnalysisChanges:
+    """What became of one analysis's communities, as lists of ids."""
+
+    summary: Summary
+    born: list[int]
+    changed: list[int]
+    """Those that kept their id with other members, or in another iteration."""
+    dissolved: list[int]
+    unchanged: int
+    marks: int
+    """The number of relationships whose marks changed."""
+    retune_advised: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self.summary.to_dict(), **{name: value for name, value in vars(self).items() if name != "summary"}}
+
+
+@dataclass(frozen=True)
+class Changes:
+    """The outcome of `update`. The counts of edges are those of `add` and `remove`."""
+
+    network: str
+    dry_run: bool
+    added_edges: int
+    removed_edges: int
+    analyses: dict[str, AnalysisChanges]
+    skipped: list[str]
+    """The analyses by a detector of the user's that was not named again."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**vars(self), "analyses": [each.to_dict() for each in self.analyses.values()]}

@@ -1,0 +1,84 @@
+"""The user's own detector: a function from a networkx graph to node sets, or to a cdlib result."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..cover import Cover, Detection, Groups, offsets_of
+from ..errors import DetectorError
+from ..graph import AnyArray, EdgeList, Graph
+from ..settings import DetectorFunction
+
+_BLOCK = 200_000
+_KEPT = "The iterations before it are kept"
+
+
+def detect(function: DetectorFunction, name: str, node_ids: AnyArray, edges: EdgeList) -> Detection:
+    """Call `function` on the residual graph. Each community claims the residual edges between its members.
+
+    The function gets the bare graph, without weights or attributes, so that a result depends on the edges alone.
+    A community that claims no edge is left out, and one that is given twice counts once.
+    """
+    groups: list[list[int]] = []
+    if len(edges.sources):
+        residual = Graph(node_ids, edges).to_networkx()
+        residual.remove_nodes_from(node_ids[edges.degrees() == 0].tolist())
+        numbers = {node: number for number, node in enumerate(node_ids.tolist())}
+        distinct = {_numbered(nodes, numbers, name) for nodes in _call(function, name, residual)}
+        groups = [list(nodes) for nodes in sorted(distinct, key=lambda nodes: (-len(nodes), nodes))]
+    members = Groups.of(groups)
+    claims = edges_within(edges, members)
+    claiming = np.flatnonzero(claims.sizes)
+    return Detection(Cover(members.select(claiming), claims.select(claiming)), None)
+
+
+def edges_within(edges: EdgeList, members: Groups) -> Groups:
+    """Return the numbers of the edges between the members of each group."""
+    tails, heads = edges.upward()
+    leaving = Groups(offsets_of(np.bincount(tails, minlength=edges.node_count)), np.argsort(tails).astype(np.int32))
+    owners = members.owners()
+    memberships = owners << 31 | members.items
+    found = [(np.empty(0, np.int64), np.empty(0, np.int32))]
+    for start in range(0, len(owners), _BLOCK):
+        candidates = leaving.select(members.items[start : start + _BLOCK])
+        groups = owners[start + candidates.owners()]
+        wanted = groups << 31 | heads[candidates.items]
+        inside = memberships.take(np.searchsorted(memberships, wanted), mode="clip") == wanted
+        found.append((groups[inside], candidates.items[inside]))
+    return Groups.of_pairs(len(members), *map(np.concatenate, zip(*found, strict=True)))
+
+
+def _call(function: DetectorFunction, name: str, graph: Any) -> list[list[Any]]:
+    try:
+        answer: Any = function(graph)
+        if hasattr(answer, "communities"):
+            answer = answer.communities
+        groups = list(answer) if _is_collection(answer) and not isinstance(answer, Mapping) else None
+        if groups is not None and all(map(_is_collection, groups)):
+            return [list(group) for group in groups]
+    except (Exception, SystemExit) as error:
+        raise DetectorError(
+            f"the detector {name} raised {type(error).__name__}: {error}. {_KEPT}: mend it and run again."
+        ) from error
+    given = "None" if answer is None else f"a {type(answer).__name__}" + (" of single values" if groups else "")
+    raise DetectorError(
+        f"the detector {name} returned {given}. {_KEPT}: make it return sets of nodes, or a cdlib result."
+    )
+
+
+def _is_collection(value: object) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes)
+
+
+def _numbered(nodes: list[Any], numbers: dict[Any, int], name: str) -> tuple[int, ...]:
+    found = set()
+    for node in nodes:
+        try:
+            found.add(numbers[node])
+        except (KeyError, TypeError):
+            raise DetectorError(
+                f"the detector {name} returned {repr(node)[:60]}, which is no node of the network. {_KEPT}: "
+                "make it return the nodes of the graph that it is given."
+            ) from None
+    return tuple(sorted(found))

@@ -1,0 +1,160 @@
+"""The difference between a stored analysis and what it should be, and how that is written."""
+
+from __future__ import annotations
+
+import secrets
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import ConflictError
+from ..findings import Findings, Marks
+from ..graph import AnyArray
+from ..measures.succession import predecessors
+from . import catalog, removal
+from .batches import objects
+from .catalog import AnalysisRecord
+from .snapshot import Snapshot
+from .stored import Stored
+from .writer import Writer
+from .writes import AnalysisWriter, changed_figures
+
+
+@dataclass(frozen=True, eq=False)
+class Difference:
+    """Rows are those of `new`, except in `going`, `leaving` and `before`, which hold rows of `old`."""
+
+    snapshot: Snapshot
+    analysis: AnalysisRecord
+    old: Stored
+    new: Findings
+    before: AnyArray
+    """The predecessor of each community, or -1."""
+    going: AnyArray
+    figures: dict[int, dict[str, Any]]
+    joining: tuple[AnyArray, AnyArray]
+    """The new memberships: rows, and node numbers."""
+    leaving: tuple[AnyArray, AnyArray]
+    """The memberships that end in communities that stay: rows, and node handles."""
+    marks: Marks
+    links: AnyArray
+    """Those whose marks change."""
+
+    @classmethod
+    def between(cls, snapshot: Snapshot, analysis: AnalysisRecord, old: Stored, new: Findings) -> Difference:
+        """Give the `new` communities their ids, and find everything that differs."""
+        _refuse_foreign_marks(snapshot, analysis, old)
+        old_ids, old_members, members = old.findings.ids, old.findings.cover.members, new.cover.members
+        departed_rows = pd.Index(old_ids).get_indexer([id for id, _ in old.departed])
+        old_sizes = old_members.sizes + np.bincount(departed_rows, minlength=len(old_ids))
+        visible = np.flatnonzero(was_visible(analysis, old))
+        matched = predecessors(old_members.select(visible), old_sizes[visible], members, snapshot.graph.node_count)
+        before = np.append(visible, -1)[matched]
+        staying = np.flatnonzero(before >= 0)
+
+        ids = max(analysis.highest_id, old_ids.max(initial=0)) + np.cumsum(before < 0)
+        ids[staying] = old_ids[before[staying]]
+        new = replace(new, table=new.table.assign(community=ids))
+        changes = changed_figures(old.findings.table.iloc[before[staying]], new.table.iloc[staying])
+        after = np.full(len(old_ids), -1)
+        after[before[staying]] = staying
+
+        old_owners, owners = old_members.owners(), members.owners()
+        had, has = after[old_owners] << 31 | old_members.items, owners << 31 | members.items
+        joining = ~np.isin(has, had[had >= 0], assume_unique=True)
+        leaving = had >= 0
+        leaving[leaving] = ~np.isin(had[leaving], has, assume_unique=True)
+        leaving_rows = np.concatenate([old_owners[leaving], departed_rows])
+        departed = objects([handle for _, handle in old.departed])
+        leaving_nodes = np.concatenate([snapshot.nodes.handles[old_members.items[leaving]], departed])
+        in_staying = after[leaving_rows] >= 0
+
+        marks = new.marks()
+        return cls(
+            snapshot,
+            analysis,
+            old,
+            new,
+            before,
+            going=np.flatnonzero(after < 0),
+            figures={int(staying[place]): values for place, values in changes.items()},
+            joining=(owners[joining], members.items[joining]),
+            leaving=(leaving_rows[in_staying], leaving_nodes[in_staying]),
+            marks=marks,
+            links=_differing_links(snapshot, snapshot.links.marks[analysis.name], marks),
+        )
+
+    @property
+    def born(self) -> list[int]:
+        return self.new.ids[self.before < 0].tolist()
+
+    @property
+    def changed(self) -> list[int]:
+        """The ids that stay with other members, or in another iteration."""
+        moved = [row for row, values in self.figures.items() if "iteration" in values]
+        rows = np.concatenate([self.joining[0], np.array(moved, np.int64)])
+        return np.union1d(self.new.ids[rows[self.before[rows] >= 0]], self.old.findings.ids[self.leaving[0]]).tolist()
+
+    @property
+    def dissolved(self) -> list[int]:
+        return self.old.findings.ids[self.going[was_visible(self.analysis, self.old)[self.going]]].tolist()
+
+    @property
+    def rows(self) -> int:
+        """The number of nodes and relationships to write."""
+        emptied = int(self.old.findings.cover.members.sizes[self.going].sum())
+        communities = int(np.count_nonzero(self.before < 0)) + len(self.going) + len(self.figures)
+        return communities + len(self.joining[0]) + len(self.leaving[0]) + emptied + len(self.links)
+
+    def write(self, writer: Writer, target: AnalysisRecord, *, force: bool) -> None:
+        """Write the difference, and then the `target` record. Until that, the status is `updating`.
+
+        Communities come before the marks that name them and go after them, as `drop` expects.
+        """
+        scope, analysis, old, ids = self.snapshot.scope, self.analysis, self.old, self.new.ids
+        if not self.rows and target == analysis:
+            return
+        highest = int(max(analysis.highest_id, ids.max(initial=0), old.findings.ids.max(initial=0)))
+        reserved: dict[str, Any] = {"highest_id": highest, "retired_id": highest, "revision": secrets.token_hex(8)}
+        resting = analysis.status_after_update or analysis.status
+        updating = replace(analysis, status="updating", status_after_update=resting, **reserved)
+        catalog.save_analysis(writer, analysis, updating)
+
+        writes = AnalysisWriter(writer, self.snapshot, analysis)
+        removal.unmark_departed(writer, scope, analysis, {handle for _, handle in old.departed}, 0)
+        handles = np.append(old.handles, objects([None]))[self.before]
+        handles[self.before < 0] = writes.create_communities(self.new.table[self.before < 0])
+        writes.describe_communities(handles, self.figures, ids)
+        writes.create_memberships(handles, ids, *self.joining)
+        writes.mark(self.links, self.marks, first=False)
+        rows, nodes = self.leaving
+        writes.delete_memberships(old.handles[rows], old.findings.ids[rows], nodes)
+        removal.delete_communities(writer, scope, analysis, old.handles[self.going], force=force)
+        catalog.save_analysis(writer, updating, replace(target, **reserved))
+
+
+def was_visible(analysis: AnalysisRecord, stored: Stored) -> AnyArray:
+    """Flag the communities that users may have seen: all but what a run that was cut off left behind."""
+    return (stored.findings.iterations <= len(analysis.history)) | (analysis.status == "updating")
+
+
+def _differing_links(snapshot: Snapshot, present: Marks, wanted: Marks) -> AnyArray:
+    edges = snapshot.edge_of_link
+    differing = (present.iteration != wanted.iteration[edges]) | (present.community != wanted.community[edges])
+    for link in {*present.shared, *np.flatnonzero(np.isin(edges, list(wanted.shared))).tolist()}:
+        differing[link] |= present.shared.get(link) != wanted.shared.get(int(edges[link]))
+    return np.flatnonzero(differing)
+
+
+def _refuse_foreign_marks(snapshot: Snapshot, analysis: AnalysisRecord, old: Stored) -> None:
+    """Stop if a relationship has come with a value of the user's under one of our names."""
+    marks = snapshot.links.marks[analysis.name]
+    lone = np.flatnonzero((marks.iteration != 0) != (marks.community != 0))
+    if count := int(np.count_nonzero(~np.isin(marks.community[lone], old.findings.ids))):
+        raise ConflictError(
+            f"{count:,} relationships of network {analysis.network!r} have an {analysis.marks.iteration} or "
+            f"{analysis.marks.community} that analysis {analysis.name!r} did not write. Nothing was changed. "
+            "Rename that property on them, or `run --restart`, which picks free names."
+        )

@@ -1,0 +1,129 @@
+"""Adding edges to a loaded network and removing some: first in memory, then in the database."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .. import progress
+from ..findings import Marks
+from ..formats import plain_integer
+from ..graph import AnyArray, FloatArray, Graph, id_array, id_order, pair_keys
+from . import catalog, writes
+from .batches import objects
+from .catalog import NetworkRecord
+from .loading import attribute_names, storable
+from .nodes import Nodes
+from .snapshot import Links, Snapshot, join_links
+from .writer import Writer
+
+
+@dataclass(frozen=True, eq=False)
+class Edit:
+    """A change of edges. In `after`, the new links come last, and what is new has no handle until it is written."""
+
+    network: NetworkRecord
+    before: Snapshot
+    after: Snapshot
+    removed_links: AnyArray
+    new_nodes: AnyArray
+    added: int = 0
+    weights: FloatArray | None = None
+    properties: dict[int, dict[str, Any]] | None = None
+    attributes: tuple[str, ...] = ()
+
+    @property
+    def removed(self) -> int:
+        return self.before.graph.edge_count + self.added - self.after.graph.edge_count
+
+    @property
+    def rows(self) -> int:
+        return self.added + len(self.removed_links) + len(self.new_nodes) + len(self.properties or ())
+
+    @property
+    def record(self) -> NetworkRecord:
+        """The network's record after the change."""
+        weighted = self.network.weighted or self.weights is not None
+        attributes = tuple(dict.fromkeys(self.network.attributes + self.attributes))
+        sizes = self.after.graph.node_count, self.after.graph.edge_count
+        return replace(self.network, nodes=sizes[0], edges=sizes[1], weighted=weighted, attributes=attributes)
+
+    def write(self, writer: Writer) -> None:
+        scope, nodes, links = self.after.scope, self.after.nodes, self.after.links
+        if self.record != self.network:
+            catalog.save_network(writer, self.record)
+        writes.delete_links(writer, self.before, self.removed_links)
+        nodes.handles[self.new_nodes] = writes.create_nodes(writer, scope, nodes.ids[self.new_nodes])
+        writes.describe_nodes(writer, scope, nodes, self.properties or {})
+        new = slice(len(links.handles) - self.added, None)
+        ends = links.starts[new], links.ends[new]
+        links.handles[new] = writes.create_links(writer, scope, nodes, *ends, self.weights, handles=True)
+
+
+def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remove: Graph | None) -> Edit:
+    """Work out the network after a change. An edge in both graphs stays, so repeating a change does nothing."""
+    nothing = np.empty(0, np.int64)
+    if add is None and remove is None:
+        return Edit(network, before, before, nothing, nothing)
+    add, remove = (Graph.from_ends([], []) if graph is None else storable(graph) for graph in (add, remove))
+    known = {node: number for number, node in enumerate(before.nodes.ids.tolist())}
+    all_text = bool(known) and isinstance(before.nodes.ids[0], str)
+    # Until the renumbering below, new nodes follow the old ones.
+    adding = np.array([known.setdefault(_as_known(n, known, all_text), len(known)) for n in add.node_ids.tolist()], int)
+    removing = np.array([known.get(_as_known(n, known, all_text), -1) for n in remove.node_ids.tolist()], int)
+    ids = id_array(list(known))
+    order = id_order(ids)
+    renumbered = np.append(np.argsort(order), -1).astype(np.int32)
+    unborn = objects([None] * (len(ids) - len(before.nodes.ids)))
+    nodes = Nodes(ids[order], ids[order], np.concatenate([before.nodes.handles, unborn])[order])
+
+    old = before.links
+    starts, ends = renumbered[old.starts], renumbered[old.ends]
+    present = pair_keys(starts, ends)
+    first, second = renumbered[adding[add.edges.sources]], renumbered[adding[add.edges.targets]]
+    wanted = pair_keys(first, second)
+    unwanted = pair_keys(renumbered[removing[remove.edges.sources]], renumbered[removing[remove.edges.targets]])
+    going = np.isin(present, np.setdiff1d(unwanted, wanted))
+    distinct = np.unique(wanted, return_index=True)[1]
+    new = distinct[~np.isin(wanted[distinct], present) & (first != second)[distinct]]
+    if absent := int(np.count_nonzero(~np.isin(unwanted, present))):
+        progress.notice(f"{absent:,} of the edges to remove {'is' if absent == 1 else 'are'} not in the network.")
+    if already := add.edge_count - len(new):
+        progress.info(f"{already:,} of the edges to add {'is' if already == 1 else 'are'} in the network already.")
+
+    staying = np.flatnonzero(~going)
+    marks = {name: _of_rows(each, staying) for name, each in old.marks.items()}
+    unmarked = dict.fromkeys(marks, Marks(np.zeros(len(new), np.int64), np.zeros(len(new), np.int64), {}))
+    lower, higher = np.minimum(first, second)[new], np.maximum(first, second)[new]
+    parts = [
+        Links(old.handles[staying], starts[staying], ends[staying], None, marks),
+        Links(objects([None] * len(new)), lower, higher, None, unmarked),
+    ]
+    properties = zip(renumbered[adding].tolist(), add.node_properties(), strict=True)
+    return Edit(
+        network,
+        before,
+        Snapshot.fold(before.scope, nodes, join_links(parts, list(marks))),
+        removed_links=np.flatnonzero(going),
+        new_nodes=renumbered[len(before.nodes.ids) : -1],
+        added=len(new),
+        weights=None if add.weights is None else add.weights[new],
+        properties={number: values for number, values in properties if values},
+        attributes=attribute_names(add),
+    )
+
+
+def _as_known(node: int | str, known: dict[Any, int], all_text: bool) -> int | str:
+    """Return the id as the network has it. Whether 7 is read as a number depends on the rest of its file."""
+    number = plain_integer(node) if isinstance(node, str) else node
+    if node in known or number is None:
+        return node
+    return str(number) if number not in known and (all_text or str(number) in known) else number
+
+
+def _of_rows(marks: Marks, rows: AnyArray) -> Marks:
+    listed = np.intersect1d(np.fromiter(marks.shared, np.int64), rows, assume_unique=True)
+    places = zip(np.searchsorted(rows, listed).tolist(), listed.tolist(), strict=True)
+    return Marks(marks.iteration[rows], marks.community[rows], {place: marks.shared[row] for place, row in places})

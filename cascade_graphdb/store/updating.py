@@ -1,0 +1,167 @@
+"""Bringing analyses in line with their network as it is now."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import progress
+from ..changes import AnalysisChanges, Changes
+from ..detectors.workers import Workers
+from ..errors import UsageError
+from ..findings import Findings
+from ..graph import Graph
+from ..loop import Held, run_cascade
+from ..measures.significance import Totals
+from ..memory import MemoryLedger
+from ..settings import Detectors, Settings
+from . import catalog, removal
+from .catalog import AnalysisRecord
+from .connection import Connection
+from .difference import Difference
+from .edits import Edit, plan_edit
+from .failures import TooLargeError
+from .running import describe_graph
+from .snapshot import Snapshot, read_snapshot
+from .stored import read_communities
+from .writer import Writer, writing
+
+ONE_TRANSACTION_ROWS = 50_000
+_DRIFT_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class Request:
+    network: str
+    analysis: str | None
+    add: Graph | None
+    remove: Graph | None
+    detector: Detectors | None
+    retune: bool
+    dry_run: bool
+    force: bool
+
+
+class _Step(NamedTuple):
+    difference: Difference
+    target: AnalysisRecord
+
+
+def update(connection: Connection, request: Request, workers: Workers) -> Changes:
+    """Work out every change and refuse what must be refused, and only then write."""
+    editing = request.add is not None or request.remove is not None
+    if editing and not catalog.ready_network(connection, request.network).scope.loaded:
+        raise UsageError(
+            f"network {request.network!r} is attached, so its edges are yours to change. "
+            "Change them in Cypher, then run `update` without --add and --remove."
+        )
+    if request.dry_run:
+        return _report(request, *_plan(connection, request, workers))
+    with writing(connection, request.network, None if editing else request.analysis) as writer:
+        edit, steps, skipped = _plan(connection, request, workers)
+        _write(writer, edit, steps, request.force)
+    return _report(request, edit, steps, skipped)
+
+
+def _plan(connection: Connection, request: Request, workers: Workers) -> tuple[Edit, list[_Step], list[str]]:
+    network = catalog.ready_network(connection, request.network)
+    analyses, skipped = _chosen_analyses(connection, request)
+    edit = plan_edit(network, read_snapshot(connection, network, analyses), request.add, request.remove)
+    steps = [_plan_analysis(connection, edit.after, analysis, request.retune, workers) for analysis in analyses]
+    for difference, target in [] if request.force else steps:
+        removal.refuse_tied_communities(connection, network.scope, difference.old.handles[difference.going])
+        if len(target.history) < len(difference.analysis.history):
+            removal.refuse_tied_records(connection, network.name, target.name, len(target.history))
+    return edit, steps, skipped
+
+
+def _chosen_analyses(connection: Connection, request: Request) -> tuple[list[AnalysisRecord], list[str]]:
+    """Return the analyses to update, with the user's own functions put back, and the names of those to skip."""
+    if request.analysis is None:
+        stored = [analysis for analysis in catalog.analyses(connection, request.network) if not analysis.dropping]
+    else:
+        stored = [catalog.pick_analysis(connection, request.network, request.analysis)]
+    named = () if request.detector is None else Settings().changed(detector=request.detector).stages
+    functions = {stage.name: stage.function for stage in named}
+    if unused := functions.keys() - {stage.name for analysis in stored for stage in analysis.settings.stages}:
+        raise UsageError(f"no analysis to update uses the detector {min(unused)}. `list` shows what is stored.")
+    chosen, skipped = [], []
+    for analysis in stored:
+        stages = tuple(replace(stage, function=functions.get(stage.name)) for stage in analysis.settings.stages)
+        settings = replace(analysis.settings, stages=stages)
+        if missing := settings.unnamed_detectors:
+            progress.notice(
+                f"Skipped analysis {analysis.name!r}, which uses your own detector. "
+                f"Name it again with --detector {','.join(missing)}."
+            )
+            skipped.append(analysis.name)
+        else:
+            chosen.append(replace(analysis, settings=settings))
+    return chosen, skipped
+
+
+def _plan_analysis(
+    connection: Connection, snapshot: Snapshot, analysis: AnalysisRecord, retune: bool, workers: Workers
+) -> _Step:
+    graph, ledger = snapshot.graph, MemoryLedger(snapshot.graph)
+    held = [] if retune else [Held(each.detector, each.resolution) for each in analysis.history]
+    limit = None if (analysis.status_after_update or analysis.status) == "complete" else len(analysis.history)
+    complete = run_cascade(graph, ledger, analysis.settings, workers, held=held, limit=limit)
+    totals = analysis.totals if held else Totals.of(graph)
+    new = Findings.of_iterations(graph, ledger.covers, totals)
+    difference = Difference.between(snapshot, analysis, read_communities(connection, snapshot, analysis), new)
+    target = replace(
+        analysis,
+        totals=totals,
+        history=tuple(ledger.history),
+        status="complete" if complete else "paused",
+        status_after_update=None,
+        drift=analysis.drift + _edges_moved(difference) if held else 0,
+        **describe_graph(snapshot, analysis.settings, workers),
+    )
+    return _Step(difference, target)
+
+
+def _edges_moved(difference: Difference) -> int:
+    """Estimate how many edges came, went or changed iteration. A deleted one shows only as a missing mark."""
+    analysis, snapshot = difference.analysis, difference.snapshot
+    present = np.zeros(snapshot.graph.edge_count, np.int64)
+    present[snapshot.edge_of_link] = snapshot.links.marks[analysis.name].iteration
+    present[present > len(analysis.history)] = 0
+    lost = max(sum(each.assigned_edges for each in analysis.history) - int(np.count_nonzero(present)), 0)
+    moved = int(np.count_nonzero(present != difference.marks.iteration))
+    return max(lost + moved, abs(snapshot.graph.edge_count - analysis.edges))
+
+
+def _write(writer: Writer, edit: Edit, steps: list[_Step], force: bool) -> None:
+    def work() -> None:
+        edit.write(writer)
+        for difference, target in steps:
+            difference.write(writer, target, force=force)
+
+    rows = edit.rows + sum(step.difference.rows for step in steps)
+    if not rows and edit.record == edit.network and all(step.target == step.difference.analysis for step in steps):
+        return None
+    if rows <= ONE_TRANSACTION_ROWS:
+        with suppress(TooLargeError), progress.task("Writing the difference"):
+            return writer.atomically(work)
+    return work()
+
+
+def _report(request: Request, edit: Edit, steps: list[_Step], skipped: list[str]) -> Changes:
+    analyses = {}
+    for difference, target in steps:
+        born, changed = difference.born, difference.changed
+        drifted = target.drift > _DRIFT_SHARE * target.totals.edges
+        if drifted:
+            progress.notice(
+                f"Over {_DRIFT_SHARE:.0%} of the edges have moved since analysis {target.name!r} chose its "
+                "resolutions. `update --retune` chooses them afresh."
+            )
+        unchanged = len(difference.before) - len(born) - len(changed)
+        counts = born, changed, difference.dissolved, unchanged, len(difference.links), drifted
+        analyses[target.name] = AnalysisChanges(target.summary(), *counts)
+    return Changes(request.network, request.dry_run, edit.added, edit.removed, analyses, skipped)

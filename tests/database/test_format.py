@@ -1,0 +1,91 @@
+"""What a release stored opens whole in every later one, and in any other database."""
+
+import random
+from pathlib import Path
+
+import pytest
+
+import cascade_graphdb as cg
+from tests.data import assert_same, clustered
+
+from .support import assert_stored, connect, create_graph, error_line, everything, in_process, stored_analysis
+
+STORES = Path(__file__).parent / "stores"
+
+
+def copy_in_another_order(source, target, condition):
+    nodes = source(f"MATCH (n) WHERE {condition} RETURN elementId(n), labels(n)[0], properties(n)")
+    links = source(f"MATCH (n)-[r]->(m) WHERE {condition} RETURN elementId(n), type(r), properties(r), elementId(m)")
+    random.Random(0).shuffle(nodes)
+    random.Random(0).shuffle(links)
+    made = {old: target(f"CREATE (n:{label} $p) RETURN elementId(n)", p=p)[0][0] for old, label, p in nodes}
+    for type in {link[1] for link in links}:
+        rows = [[made[start], made[end], p] for start, kind, p, end in links if kind == type]
+        target(
+            "UNWIND $rows AS row MATCH (a) WHERE elementId(a) = row[0] MATCH (b) WHERE elementId(b) = row[1] "
+            f"CREATE (a)-[r:{type}]->(b) SET r = row[2]",
+            rows=rows,
+        )
+
+
+def test_a_paused_analysis_goes_on_in_a_copy(db, cypher, empty, name):
+    db.load(clustered(1), name=name).run("gce", iterations=1)
+    copy_in_another_order(cypher, empty.cypher, f"'{name}' IN [n.network, n.name] OR n:CascadeSchema "
+                          f"OR EXISTS {{ ({{network: '{name}'}})-[:HAS_ITERATION]->(n) }}")  # fmt: skip
+    empty.db.network(name).run()
+    assert_stored(empty.cypher, name, cg.cascade(clustered(1), "gce"))
+
+
+def test_so_does_one_whose_nodes_go_by_element_id(db, cypher, empty, name):
+    create_graph(cypher, name, list(clustered(1).edges), type=name)
+    db.attach(name, name, name).run(iterations=1)
+    copy_in_another_order(cypher, empty.cypher, f"'{name}' IN [n.network, n.name] OR n:{name} "
+                          f"OR EXISTS {{ ({{network: '{name}'}})-[:HAS_ITERATION]->(n) }}")  # fmt: skip
+    assert empty.db.network(name).run().iterations.equals(cg.cascade(clustered(1)).iterations)
+
+
+def test_format_1_opens_whole(empty):
+    for statement in (STORES / "format-1.cypher").read_text("utf-8").split(";\n")[:-1]:
+        empty.cypher(statement)
+    before = everything(empty.cypher)
+    listed = empty.db.list()[["network", "kind", "analysis", "status"]].to_numpy().tolist()
+    assert listed == [
+        ["club", "loaded", "cpa", "paused"],
+        ["club", "loaded", "gce:1,lca", "complete"],
+        ["keyless", "attached", "lca", "complete"],
+        ["people", "attached", "lca", "complete"],
+    ]
+    for network, _, analysis, _ in listed:
+        result = empty.db.network(network).result(analysis)
+        stored = empty.cypher(
+            """MATCH (c:CascadeCommunity {network: $n, analysis: $a})
+            RETURN c.id, c.iteration, COUNT { (c)<-[:IN_COMMUNITY]-() }, c.edges, c.density, c.surprise, c.significant
+            ORDER BY c.id""",
+            n=network,
+            a=analysis,
+        )
+        assert result.communities.astype(object).to_numpy().tolist() == stored
+        assert len(result.memberships) == result.iterations["memberships"].sum() > 0
+        assert result.edges["assigned_iter"].count() == result.iterations["assigned_edges"].sum()
+    club = empty.db.network("club")
+    assert club.result("cpa").memberships["name"].str.startswith("Member ").all()
+    assert club.show("cpa").settings.extensive_ratio == 0.2
+    assert everything(empty.cypher) == before
+
+    for network, _, analysis, _ in listed:
+        assert empty.db.network(network).run(analysis=analysis).status == "complete"
+        changes = empty.db.network(network).update(analysis=analysis).analyses[analysis]
+        assert (changes.born, changes.changed, changes.dissolved, changes.marks) == ([], [], [], 0)
+    assert_same(club.result("cpa"), cg.cascade(club.result("cpa").graph, "cpa", extensive_ratio=0.2))
+    assert stored_analysis(empty.cypher, "club", "gce:1,lca")["status"] == "complete"
+    assert empty.cypher("MATCH (c:CascadeCommunity) RETURN collect(c.note)") == [[["kept"]]]
+
+
+def test_a_newer_format_is_refused(empty):
+    empty.cypher("CREATE (:CascadeSchema {version: 2})")
+    with pytest.raises(cg.ConflictError, match=r"newer cascade-graphdb \(format 2"):
+        connect(empty.address)
+    assert "Upgrade" in error_line(in_process(empty.environment, "list", status=1))
+    with pytest.raises(cg.ConflictError, match="newer"):
+        empty.db.load(clustered(1), name="x")
+    assert everything(empty.cypher) == ([], [])
