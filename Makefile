@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo install test test-slow lint bench bench-large
+.PHONY: demo install test test-slow test-2026 lint bench bench-large
 
 demo: install
 	$(BIN)/cascade-graphdb run examples/les-miserables.csv
@@ -16,6 +16,11 @@ test: $(VENV)/.installed-dev
 
 test-slow: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -m slow
+
+# The database tests on the newest Neo4j, under both of its Cypher versions.
+test-2026: $(VENV)/.installed-dev
+	CASCADE_GRAPHDB_TEST_SERVER=2026/5 $(BIN)/python -m pytest tests/database
+	CASCADE_GRAPHDB_TEST_SERVER=2026/25 $(BIN)/python -m pytest tests/database
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
