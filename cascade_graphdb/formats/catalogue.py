@@ -23,6 +23,8 @@ class Format(NamedTuple):
     """A pattern for the start of the text, after any comment lines."""
     module: str | None = None
     """A format with no module is recognised only so that it is never misread as an edge list."""
+    by_suffix: bool = False
+    """Whether the suffix is enough, when the content tells nothing."""
     advice: str = "Save its edges as CSV, or pass --format edgelist if it has one edge a line."
 
 
@@ -34,23 +36,64 @@ DELIMITED = Format(
 )
 _UNPACK = "Unpack it and give the file of edges."
 _XML_ROOT = r"<(?:(?s:.*?)<)??(?:\w+:)?"
+_SIF_LINES = r"(?:[^\s,;]++[ \t]++(?:pp|pd|pr|rc|cr|gl|pm|mp)[ \t]++[^\W\d].*+\n){3}"
 FORMATS = (
     DELIMITED,
-    Format(("parquet",), "Parquet", (".parquet", ".pq"), magic=rb"PAR1[\x00-\x1f]"),
-    Format(("excel", "xlsx"), "a spreadsheet", (".xlsx", ".xlsm", ".xls", ".ods"), magic=rb"PK\x03\x04|\xd0\xcf\x11"),
+    Format(("parquet",), "Parquet", (".parquet", ".pq"), magic=rb"PAR1[\x00-\x1f]", module="parquet"),
+    Format(
+        ("excel", "xlsx"),
+        "a spreadsheet",
+        (".xlsx", ".xlsm", ".xls", ".ods"),
+        magic=rb"PK\x03\x04|\xd0\xcf\x11",
+        module="excel",
+    ),
     Format((), "a tar archive", (".tar", ".tgz"), magic=rb"(?s).{257}ustar[\x00 ]", advice=_UNPACK),
     Format((), "a 7z, RAR or Zstandard archive", magic=rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", advice=_UNPACK),
     Format((), "a PDF or RTF document", magic=rb"%PDF-|\{\\rtf"),
     Format((), "a Git LFS pointer", magic=rb"version https://git-lfs", advice="Fetch the file with `git lfs pull`."),
-    Format(("mtx",), "Matrix Market", (".mtx",), magic=rb"(?i)(?:\xef\xbb\xbf)?\s*%+ ?MatrixMarket"),
-    Format(("graphml",), "GraphML", (".graphml",), opening=_XML_ROOT + r"graphml[\s>]"),
-    Format(("gexf",), "GEXF", (".gexf",), opening=_XML_ROOT + r"gexf[\s>]"),
+    Format(
+        ("mtx",),
+        "Matrix Market",
+        (".mtx",),
+        magic=rb"(?i)(?:\xef\xbb\xbf)?\s*%+ ?MatrixMarket",
+        module="graphs.matrix_market",
+        by_suffix=True,
+    ),
+    Format(
+        ("graphml",),
+        "GraphML",
+        (".graphml",),
+        opening=_XML_ROOT + r"graphml[\s>]",
+        module="graphs.graphml",
+        by_suffix=True,
+    ),
+    Format(("gexf",), "GEXF", (".gexf",), opening=_XML_ROOT + r"gexf[\s>]", module="graphs.gexf", by_suffix=True),
     Format((), "XML or HTML", (".xml",), opening=r"<(?:[?!]|html|[\w:]+(?:\s+[\w:]+=|>\s*(?:\n|<\w+[ =]|.*</)))"),
-    Format(("json",), "JSON", (".json",), opening=r"""\{\s*(?:["'][^\n]*?["']\s*:|\}\s*\Z)|\[\s*(?:[\[{"]|\]\s*\Z)"""),
-    Format(("gml",), "GML", (".gml",), opening=r"""(?:(?:creator|version)\s+(?:"[^"]*"|\S+)\s+){0,4}graph\s*\["""),
-    Format(("pajek",), "Pajek", (".net", ".paj"), opening=r"\*(?:vertices|network|arcs|edges)\b"),
-    Format(("sif",), "SIF", (".sif",)),
-    Format((), "an adjacency list", (".adjlist",)),
+    Format(
+        ("json", "cyjs"),
+        "JSON",
+        (".json", ".cyjs"),
+        opening=r"""\{\s*(?:["'][^\n]*?["']\s*:|\}\s*\Z)|\[\s*(?:[\[{"]|\]\s*\Z)""",
+        module="graphs.node_link",
+        by_suffix=True,
+    ),
+    Format(
+        ("gml",),
+        "GML",
+        (".gml",),
+        opening=r"""(?:(?:creator|version|comment)\s+(?:"[^"]*"|\S++(?:.*+(?=\n))??)\s++){0,4}graph\s*\[""",
+        module="graphs.gml",
+        by_suffix=True,
+    ),
+    Format(
+        ("pajek", "net", "paj"),
+        "Pajek",
+        (".net", ".paj"),
+        opening=r"\*(?:vertices|network|arcs|edges|arcslist|edgeslist|partition|vector)\b",
+        module="graphs.pajek",
+    ),
+    Format(("sif",), "SIF", (".sif",), opening=_SIF_LINES, module="graphs.sif", by_suffix=True),
+    Format((), "an adjacency list", (".adjlist",), by_suffix=True),
     Format((), "Graphviz DOT", (".dot", ".gv"), opening=r"""(?:strict\s+)?(?:di)?graph\b[ \w"]*\s?\{"""),
     Format((), "GDF", (".gdf",), opening=r"nodedef>"),
     Format((), "UCINET DL", (".dl",), opening=r"dl[\s,]+n[rc]?\s*="),
@@ -69,7 +112,7 @@ def named_format(name: str) -> Format:
 
 
 def detect_format(content: bytes, file_name: str) -> Format:
-    """Go by the content. The suffix decides only for a format that has no telling start."""
+    """Go by the content. The suffix decides only where the content has no telling start."""
     text = preview(content)
     starts = content[:512], text[:512].encode()
     body = _COMMENT_LINES.sub("", text, count=1)
@@ -79,8 +122,7 @@ def detect_format(content: bytes, file_name: str) -> Format:
         if format.opening and re.match(format.opening, body, re.IGNORECASE):
             return format
     suffix = _unpacked(file_name).suffix.lower()
-    by_suffix = (format for format in FORMATS if not format.magic and not format.opening)
-    return next((format for format in by_suffix if suffix in format.suffixes), DELIMITED)
+    return next((format for format in FORMATS if format.by_suffix and suffix in format.suffixes), DELIMITED)
 
 
 def network_name(path: str | os.PathLike[str]) -> str:

@@ -137,14 +137,11 @@ WRONG = [
     (",x,y,z / a,0,1,1 / b,1,0,0 / c,1,0,0 / d,0,0,1", "matrix"),
     (",1,2,3 / 1,0,1,1 / 2,1,0,0 / 3,1,0,0", "matrix"),
     ("1 2 3 4 5 / 2 3 / 3 4 5 / 4 5", "line 1"),
-    ("graph [ / node [ id 1 ] / ]", "GML"),
     ('# note / Creator "me" / graph / [ / ]', "GML"),
     ('{"nodes": [], / "links": []}', "JSON"),
     ("[ / [1, 2], / [2, 3] / ]", "JSON"),
     ('<?xml version="1.0"?> / <g:graphml xmlns:g="x"> / </g:graphml>', "GraphML"),
     ("<!DOCTYPE html> / <p>Not found</p>", "XML or HTML"),
-    ("% note / *Vertices 2 / *Edges / 1 2", "Pajek"),
-    ("%MatrixMarket matrix coordinate pattern general / 2 2 1 / 1 2", "Matrix Market"),
     ("digraph G { / a -> b / }", "DOT"),
 ]
 
@@ -287,12 +284,3 @@ def test_published_edge_lists(said, name, nodes, edges, weighted):
     graph = read_graph(reference(f"formats/{name}"))
     assert (graph.node_count, graph.edge_count, graph.weights is not None) == (nodes, edges, weighted)
     assert said.notices == []
-
-
-@pytest.mark.parametrize(
-    "name",
-    ["football.gml", "polblogs.mtx", "USAir97.net", "quakers-network.graphml", "LesMiserables.gexf", "galFiltered.sif"],
-)
-def test_other_formats_are_not_taken_for_edge_lists_under_any_name(read, name):
-    with refused("looks like|unclear which columns"):
-        read(reference(f"formats/{name}").read_bytes(), "edges.csv")

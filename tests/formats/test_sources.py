@@ -65,8 +65,7 @@ def test_archives(read):
     assert read(zipped(EDGES, "readme.html", "__MACOSX/._edges.txt", "data/")).edge_count == 2
     with refused("holds 2 files"):
         read(zipped(EDGES, "nodes.txt"))
-    with refused("SIF"):
-        read(zipped(b"a pp b\n", name="net.sif"))
+    assert pairs(read(zipped(b"a pp b\n", name="net.sif"))) == {("a", "b")}
     with refused("spreadsheet"):
         read(zipped(EDGES, "[Content_Types].xml"))
     buffer = io.BytesIO()

@@ -1,0 +1,1 @@
+"""Readers of the formats that describe a graph, as against a table of its edges."""
