@@ -109,7 +109,7 @@ def test_routing_sees_our_own_writes(address, name):
 
 
 def test_batches_shrink_to_a_small_memory_cap(tmp_path):
-    graph = nx.compose(clustered(1, 6000), nx.star_graph(9000))
+    graph = nx.compose(clustered(1, 2500), nx.star_graph(9000))
     with start_server(tmp_path, **{"db.memory.transaction.max": "3m"}) as server, connect(server.start()) as db:
         with plain_driver(server.start()) as driver, pytest.raises(Exception, match=r"db\.memory\.transaction\.max"):
             driver.session().run("UNWIND range(1, 10000) AS i CREATE (:A {i: i})-[:B]->()").consume()

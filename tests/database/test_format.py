@@ -6,9 +6,18 @@ from pathlib import Path
 import pytest
 
 import cascade_graphdb as cg
-from tests.data import assert_same, clustered
+from tests.data import clustered
 
-from .support import assert_stored, connect, create_graph, error_line, everything, in_process, stored_analysis
+from .support import (
+    assert_stored,
+    assert_up_to_ids,
+    connect,
+    create_graph,
+    error_line,
+    everything,
+    in_process,
+    stored_analysis,
+)
 
 STORES = Path(__file__).parent / "stores"
 
@@ -76,7 +85,7 @@ def test_format_1_opens_whole(empty):
         assert empty.db.network(network).run(analysis=analysis).status == "complete"
         changes = empty.db.network(network).update(analysis=analysis).analyses[analysis]
         assert (changes.born, changes.changed, changes.dissolved, changes.marks) == ([], [], [], 0)
-    assert_same(club.result("cpa"), cg.cascade(club.result("cpa").graph, "cpa", extensive_ratio=0.2))
+    assert_up_to_ids(empty.cypher, "club", cg.cascade(club.result("cpa").graph, "cpa", k=4, extensive_ratio=0.2))
     assert stored_analysis(empty.cypher, "club", "gce:1,lca")["status"] == "complete"
     assert empty.cypher("MATCH (c:CascadeCommunity) RETURN collect(c.note)") == [[["kept"]]]
 

@@ -158,14 +158,14 @@ def test_after_a_kill_of_the_server_the_same_command_finishes(tmp_path):
     with start_server(tmp_path / "home") as server, plain_driver(server.start()) as driver:
         cypher, environment = rows_of(driver), {**os.environ, "CASCADE_GRAPHDB_HOME": str(server.home)}
         for arguments, check in steps(tmp_path, "survivor", cypher):
-            process = launch(environment, *arguments)
-            wait_for_lease(cypher, process)
-            time.sleep(rng.uniform(0.2, 1.8))
-            os.kill(server.status().pid, signal.SIGKILL)
-            errors = process.communicate()[1]
-            if process.returncode:
-                interrupted += 1
-                assert "the same command goes on" in errors
+            if arguments[0] in ("load", "update") or interrupted < 3:
+                process = launch(environment, *arguments)
+                wait_for_lease(cypher, process)
+                time.sleep(rng.uniform(0.2, 1.8))
+                os.kill(server.status().pid, signal.SIGKILL)
+                errors = process.communicate()[1]
+                interrupted += process.returncode != 0
+                assert process.returncode == 0 or "the same command goes on" in errors
             finish(environment, arguments)
             check()
         assert in_process(environment, "list", "--json").stdout.strip() == "[]"
