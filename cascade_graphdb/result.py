@@ -3,18 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
+from importlib.util import find_spec
 from os import PathLike
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from .errors import UsageError
+from .errors import OutputError
 from .findings import Findings
 from .graph import AnyArray, Graph
 from .summary import Summary
 
-TABLES = ("memberships", "communities", "edges", "iterations")
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from .formats.targets import Target
 
 
 class Result:
@@ -74,20 +80,86 @@ class Result:
         frame.insert(3, "assigned_community", _missing_where_zero(marks.community))
         return frame
 
-    def export(
-        self, path: str | PathLike[str], *, table: str | None = None, format: str | None = None, raw: bool = False
-    ) -> None:
-        """Write one of the four tables to a file, whole or not at all."""
-        from .formats import write_table
+    def significant(self) -> Result:
+        """Return the result with only its significant communities, under the same ids.
 
-        if table not in (None, *TABLES):
-            raise UsageError(f"there is no table {table!r}. Use --table with one of {', '.join(TABLES)}.")
-        write_table(getattr(self, table or TABLES[0]), path, format=format, raw=raw)
+        An edge that none of them claims has no mark, and the counts in `iterations` are theirs.
+        """
+        found = self.findings.select(np.flatnonzero(self.findings.table["significant"]))
+        assigned = np.bincount(found.marks().iteration, minlength=len(self.summary.history) + 1)
+        history, remaining = [], self.summary.edges
+        for each in self.summary.history:
+            sizes = found.cover.members.sizes[found.iterations == each.number]
+            remaining -= int(assigned[each.number])
+            counts = {"communities": len(sizes), "memberships": int(sizes.sum()), "remaining_edges": remaining}
+            history.append(replace(each, **counts, assigned_edges=int(assigned[each.number])))  # type: ignore[arg-type]
+        return Result(replace(self.summary, history=tuple(history)), lambda: found)
+
+    def to_sets(self, *, significant: bool = False) -> list[set[Any]]:
+        """Return the nodes of each community, in the order of `communities`."""
+        return list(map(set, self._chosen(significant).cover.members.to_lists(self.graph.node_ids)))
+
+    def to_networkx(self, *, significant: bool = False) -> nx.Graph:
+        """Return a new graph whose edges have their marks, and whose nodes list their `communities`."""
+        from .formats.marked import marked_networkx
+
+        return marked_networkx(self._chosen(significant))
+
+    def to_cdlib(self, *, significant: bool = False) -> Any:
+        """Return a cdlib `NodeClustering`, with the graph that its measures need."""
+        from .formats.cover_export import cdlib_details
+
+        if find_spec("cdlib") is None:
+            raise OutputError("to_cdlib() needs cdlib, which is not installed. Run pip install cdlib.")
+        from cdlib import NodeClustering
+
+        found = self._chosen(significant)
+        details, lists = cdlib_details(found, self.summary), found.cover.members.to_lists(self.graph.node_ids)
+        clustering = NodeClustering(lists, self.graph.to_networkx(), details["algorithm"], details["params"], True)
+        # The constructor drops a backslash from the start of an id.
+        clustering.communities = sorted(lists, key=len, reverse=True)
+        return clustering
+
+    def export(
+        self,
+        path: str | PathLike[str],
+        *,
+        table: str | None = None,
+        format: str | None = None,
+        raw: bool = False,
+        significant: bool = False,
+    ) -> None:
+        """Write a table, the marked graph or the communities, as the suffix or `format` says, whole or not at all."""
+        from .formats.cover_export import cdlib_pieces, snap_pieces
+        from .formats.graph_export import graph_pieces
+        from .formats.targets import deliver, export_target
+        from .formats.writing import deliver_table
+
+        target = export_target(path, table=table, format=format)
+        result = self.significant() if significant else self
+        if target.format != "json" and target.table not in ("communities", "iterations"):
+            _refuse_twins(self.graph, target)
+        if target.table:
+            deliver_table(getattr(result, target.table), target, raw)
+        elif target.format == "json":
+            deliver(target, cdlib_pieces(result.findings, result.summary))
+        else:
+            deliver(target, (snap_pieces if target.format == "snap" else graph_pieces)(result.findings, target))
+
+    def _chosen(self, significant: bool) -> Findings:
+        return (self.significant() if significant else self).findings
 
     def __repr__(self) -> str:
         history = self.summary.history
         found = sum(iteration.communities for iteration in history)
         return f"<Result of {self.summary.analysis}, {self.status}: {found:,} communities in {len(history)} iterations>"
+
+
+def _refuse_twins(graph: Graph, target: Target) -> None:
+    ids = graph.node_ids.tolist() if graph.node_ids.dtype == object else []
+    integers = {str(each) for each in ids if isinstance(each, int)}
+    for twin in (each for each in ids if isinstance(each, str) and each in integers):
+        raise target.refusal(f"the number {twin} and the text '{twin}' would be one node", "Rename one, or use JSON")
 
 
 def _missing_where_zero(values: AnyArray) -> pd.arrays.IntegerArray:

@@ -7,11 +7,18 @@ if TYPE_CHECKING:
     from .catalogue import network_name
     from .cells import plain_integer
     from .reading import read_graph
+    from .targets import export_target
     from .writing import write_table
 
-__all__ = ["network_name", "plain_integer", "read_graph", "write_table"]
+__all__ = ["export_target", "network_name", "plain_integer", "read_graph", "write_table"]
 
-_HOMES = {"network_name": "catalogue", "plain_integer": "cells", "read_graph": "reading", "write_table": "writing"}
+_HOMES = {
+    "export_target": "targets",
+    "network_name": "catalogue",
+    "plain_integer": "cells",
+    "read_graph": "reading",
+    "write_table": "writing",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -3,6 +3,12 @@
 import math
 import re
 
+THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
+"""A number whose comma may mark thousands or decimals."""
+REMARK = re.compile(r"(?:#+|%+)(?:\s|$)")
+"""The start of a comment that can't be a hashtag."""
+NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _POINT_NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _GROUPED_NUMBER = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,'’ \xa0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
@@ -27,7 +33,7 @@ def number(text: str) -> float | None:
     >>> [number(text) for text in ["1e3", "0,5", "1.234,5", "1,234,567", "1_0", "inf"]]
     [1000.0, 0.5, 1234.5, 1234567.0, None, None]
     """
-    text = text.replace("−", "-")
+    text = text.strip().replace("−", "-")
     if not _POINT_NUMBER.fullmatch(text.replace(",", ".")):
         grouped = _GROUPED_NUMBER.fullmatch(text)
         if not grouped:
@@ -43,7 +49,7 @@ def is_number(text: str) -> bool:
 
 def is_missing(text: str) -> bool:
     """Say whether a cell in a column of numbers stands for no value. A node may still be called `NA`."""
-    return text.lower() in _MISSING
+    return text.strip().lower() in _MISSING
 
 
 def shown(value: object) -> str:

@@ -17,7 +17,7 @@ from .tables import EdgeCollector
 BLOCK_SIZE = 1 << 17
 MAX_LINE = 1 << 20
 
-_EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*$', re.MULTILINE | re.IGNORECASE)
+EXCEL_HINT = re.compile(r'"?sep=(.)"?[,;\t]*$', re.MULTILINE | re.IGNORECASE)
 _NETWORKX_LINE = re.compile(r"\S.*?([ \t,;|])\{(?:'.*)?\}")
 _NETWORKX_WEIGHT = re.compile(r"'weight': (?:np\.\w+\()?([-+.\w]+)")
 _KONECT_BIPARTITE = re.compile(r"%\s*bip\b")
@@ -28,7 +28,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
     name = source.name
     text = _without_lines(decode_text(source.content, name, options.encoding), options.skip_rows, name)
     delimiter = options.separator
-    if hint := _EXCEL_HINT.match(text):
+    if hint := EXCEL_HINT.match(text):
         delimiter, text = delimiter or hint[1], text[hint.end() :]
     mark = comment_mark(text)
     lines = _first_lines(text, mark, name, options.skip_rows + 1)

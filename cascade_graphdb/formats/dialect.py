@@ -37,7 +37,9 @@ def find_delimiter(lines: Sequence[str], mark: str) -> str:
     }
     evenness = {delimiter: _evenness(rows) for delimiter, rows in tables.items()}
     for delimiter, rows in tables.items():
-        if evenness[delimiter] > 0.5 and any(named_pair(row.cells) for row in rows[:10]):
+        # Line breaks within quotes make any table look uneven.
+        headed = delimiter != BLANKS and named_pair(rows[0].cells) and any(line.count('"') % 2 for line in lines)
+        if headed or (evenness[delimiter] > 0.5 and any(named_pair(row.cells) for row in rows[:10])):
             return delimiter
     common = [
         delimiter

@@ -11,11 +11,12 @@ import pandas as pd
 
 from .. import progress
 from ..errors import InputError, UsageError
-from ..graph import AnyArray, FloatArray, Graph
+from ..graph import AnyArray, FloatArray, Graph, factorize
 from .attributes import attribute_table
 from .cells import counted, is_missing, number, shown
-from .columns import Columns, choose_columns, likely_weight
+from .columns import Columns, choose_columns, likely_weight, named_pair
 from .options import ReadOptions
+from .tables import all_integers
 
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
@@ -55,13 +56,19 @@ def _read(data: Any, options: ReadOptions) -> Graph:
 
 
 def read_frame(
-    frame: pd.DataFrame, options: ReadOptions, name: str = "the DataFrame", format: str = "DataFrame"
+    frame: pd.DataFrame,
+    options: ReadOptions,
+    name: str = "the DataFrame",
+    format: str = "DataFrame",
+    *,
+    from_file: bool = False,
 ) -> Graph:
-    """Read a table whose columns have names and types, with one edge a row."""
+    """Read a table whose columns have names and types, one edge a row. A file's ids are all integers or all text."""
     if not options.ends_given and _is_matrix(frame):
         raise InputError(
             f"{name} looks like an adjacency matrix. Give one edge a row, or pass --source and --target if it has that."
         )
+    frame = _with_ends(frame, options)
     columns = _frame_columns(frame, options, name)
     ends = [frame.iloc[:, place] for place in columns[:2]]
     if not options.ends_given and _is_headed_by_an_edge(ends):
@@ -82,9 +89,37 @@ def read_frame(
         progress.notice(f"{counted(int(bad.sum()), 'bad row')} of {name} skipped, from {fault}.")
         ends, weights = [end[~bad] for end in ends], None if weights is None else weights[~bad]
     try:
-        return Graph.from_ends(_ids(ends[0], name), _ids(ends[1], name), weights=weights, format=format)
+        sources, targets = _ids(ends[0], name), _ids(ends[1], name)
+        if from_file and object in (sources.dtype, targets.dtype):
+            sources, targets = np.split(_as_in_a_file(np.concatenate([sources, targets], dtype=object)), 2)
+        return Graph.from_ends(sources, targets, weights=weights, format=format)
     except TypeError as error:
         raise InputError(f"{name}: a value can't name a node ({error}). Give numbers or text.") from error
+
+
+def with_index(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return the table with the named levels of its index as its first columns."""
+    levels = [name for name in frame.index.names if name is not None and name not in frame.columns]
+    return frame.reset_index(levels) if levels else frame
+
+
+def _with_ends(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
+    """Bring in the index if it holds an end, and not if it only numbers the edges."""
+    levels, names = (
+        [str(name) for name in labels if name is not None] for labels in (frame.index.names, frame.columns)
+    )
+    if frame.index.nlevels == 2 and not levels and len(names) < 2:
+        return frame.rename_axis(["source", "target"]).reset_index(allow_duplicates=True)
+    asked = any(column in levels for column in options.columns.values())
+    holds_an_end = len(levels) > 1 or len(names) < 2 or named_pair(levels + names)
+    return with_index(frame) if asked or (holds_an_end and not named_pair(names)) else frame
+
+
+def _as_in_a_file(ends: AnyArray) -> AnyArray:
+    positions, distinct = factorize(ends)
+    texts = [str(value) for value in distinct.tolist()]
+    integers = all_integers(texts)
+    return (np.array(texts, object) if integers is None else integers)[positions]
 
 
 def read_networkx(graph: Any, options: ReadOptions, format: str = "networkx graph") -> Graph:
@@ -120,7 +155,8 @@ def _read_pairs(pairs: Iterable[Any], options: ReadOptions) -> Graph:
         if len(row) == 3 and isinstance(row[2], Mapping):
             row[2] = row[2].get("weight")
         rows.append(row)
-    frame = pd.DataFrame(rows, dtype=object) if rows else pd.DataFrame(columns=range(2))
+    width = max(map(len, rows), default=2)
+    frame = pd.DataFrame([row + [None] * (width - len(row)) for row in rows], columns=range(width), dtype=object)
     return read_frame(frame, options, name, "list of edges")
 
 

@@ -22,6 +22,7 @@ class ReadOptions:
     header: bool | None = None
     skip_rows: int = 0
     skip_bad_lines: bool = False
+    sheet: str | int | None = None
 
     def __post_init__(self) -> None:
         if self.skip_rows < 0:

@@ -5,7 +5,7 @@ from importlib import import_module
 from typing import Any
 
 from .. import progress
-from ..errors import InputError
+from ..errors import InputError, UsageError
 from ..graph import Graph
 from .catalogue import detect_format, named_format
 from .cells import counted
@@ -25,20 +25,23 @@ def read_graph(
     header: bool | None = None,
     skip_rows: int = 0,
     skip_bad_lines: bool = False,
+    sheet: str | int | None = None,
+    nodes: Any = None,
 ) -> Graph:
     """Read a network as an undirected simple graph.
 
     `data` is a path ("-" for standard input), a DataFrame, a networkx graph, an iterable of pairs or a `Graph`.
     `source`, `target` and `weight` each give a column by its name, or by its position from 1. What is left out is
-    worked out from the data; a doubt gets a notice, and what can't be settled an `InputError`.
+    worked out from the data; a doubt gets a notice, and what can't be settled an `InputError`. `nodes` is a table of
+    names and attributes, as a path or a DataFrame.
 
     >>> read_graph([("a", "b"), ("b", "c"), ("b", "a")])
     <Graph of 3 nodes and 2 edges>
     """
+    options = ReadOptions(source, target, weight, encoding, delimiter, header, skip_rows, skip_bad_lines, sheet)
     if isinstance(data, Graph):
-        return data
-    options = ReadOptions(source, target, weight, encoding, delimiter, header, skip_rows, skip_bad_lines)
-    if isinstance(data, str | os.PathLike):
+        graph = data
+    elif isinstance(data, str | os.PathLike):
         file = read_source(data)
         graph = _read_file(file, format, options)
         progress.info(f"Read {file.name} ({graph.reading.format}): {_summary(graph)}")
@@ -47,6 +50,10 @@ def read_graph(
 
         graph = read_object(data, options)
         progress.info(f"Read the {graph.reading.format}: {_summary(graph)}")
+    if nodes is not None:
+        from .nodes import add_nodes
+
+        graph = add_nodes(graph, nodes, encoding)
     return graph
 
 
@@ -55,6 +62,8 @@ def _read_file(file: Source, format_name: str | None, options: ReadOptions) -> G
     if format.module is None:
         verb = "is" if format_name else "looks like"
         raise InputError(f"{file.name} {verb} {format.title}, which can't be read. {format.advice}")
+    if options.sheet is not None and format.module != "excel":
+        raise UsageError(f"{file.name} is not a spreadsheet. Leave --sheet out.")
     return import_module(f".{format.module}", __package__).read(file, options)
 
 

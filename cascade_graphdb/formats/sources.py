@@ -29,7 +29,7 @@ _STREAMS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OFFICE_PARTS = {"[Content_Types].xml", "mimetype"}
 _ZIP_CLUTTER = re.compile(r"(^|/)(__MACOSX/|\.[^/]*$|(readme|licen[cs]e)[^/]*$)", re.IGNORECASE)
-_DAMAGE = (OSError, ValueError, RuntimeError, OverflowError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+DAMAGE = (OSError, ValueError, RuntimeError, OverflowError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
 
 class Source(NamedTuple):
@@ -40,15 +40,19 @@ class Source(NamedTuple):
     """The name whose suffix may tell the format: in a zip, the member's."""
 
 
-def read_source(path: str | os.PathLike[str]) -> Source:
-    """Read a file whole, or standard input for "-"."""
+def unpacked_limit(packed: int) -> int:
+    return min(MAX_BYTES, max(ANY_EXPANSION_BYTES, MAX_EXPANSION * packed))
+
+
+def read_source(path: str | os.PathLike[str], item: str = "edge") -> Source:
+    """Read a file whole, or standard input for "-". `item` is what it should list."""
     given = os.fsdecode(path)
     name = "standard input" if given == "-" else given if given.isprintable() and given else repr(given)
     source = Source(name, _read_standard_input(name) if given == "-" else _read_file(given, name), given)
-    limit = min(MAX_BYTES, max(ANY_EXPANSION_BYTES, MAX_EXPANSION * len(source.content)))
+    limit = unpacked_limit(len(source.content))
     for _ in range(MAX_LAYERS + 1):
         if not source.content:
-            raise InputError(f"{name} is empty. Give a file with one edge a line.")
+            raise InputError(f"{name} is empty. Give a file with one {item} a line.")
         inner = _unpack(source, limit)
         if inner is None:
             return source
@@ -113,7 +117,7 @@ def _unpack(source: Source, limit: int) -> Source | None:
         raise
     except EOFError as error:
         raise InputError(f"{name} is incomplete: its {kind} data ends early. Download or copy it again.") from error
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise InputError(f"{name} is a damaged or incomplete {kind} file. Download or copy it again.") from error
 
 

@@ -18,9 +18,9 @@ _MAX_DIGITS = 18
 
 
 def split_row(text: str, start: int, delimiter: str) -> tuple[list[str] | None, int]:
-    """Return the trimmed cells of the row at `start`, and where the next row starts. `text` ends in a line break.
+    """Return the cells of the row at `start`, and where the next row starts. `text` ends in a line break.
 
-    The cells are None where a quote is never closed.
+    Cells are trimmed outside their quotes. They are None where a quote is never closed.
     """
     end = text.index("\n", start)
     line = text[start:end]
@@ -54,7 +54,7 @@ def _cell_pattern(delimiter: str) -> re.Pattern[str]:
 
 
 def _unquote(cell: str) -> str:
-    return cell[1:-1].replace('""', '"').strip() if _WHOLLY_QUOTED.fullmatch(cell) else cell
+    return cell[1:-1].replace('""', '"') if _WHOLLY_QUOTED.fullmatch(cell) else cell
 
 
 class Scanner:

@@ -10,7 +10,7 @@ import numpy as np
 from .. import progress
 from ..errors import InputError
 from ..graph import AnyArray, FloatArray, Graph, Int64Array, factorize
-from .cells import counted, is_missing, is_number, number, plain_integer, shown
+from .cells import THOUSANDS, counted, is_missing, is_number, number, plain_integer, shown
 from .layout import Layout, Row
 from .options import ReadOptions
 from .splitting import integer_column
@@ -18,7 +18,6 @@ from .splitting import integer_column
 _USUAL_HEADERS = [{"source", "target"}, {"Source", "Target"}]
 _ROUNDED_ID = re.compile(r"^[0-9][.,][0-9]+E\+[0-9]{2}$", re.MULTILINE)
 _PLAIN_NUMBERS = re.compile(r"[-+.eE0-9]*")
-_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
 
 
 class EdgeCollector:
@@ -110,8 +109,8 @@ class EdgeCollector:
         for role, place in ("source", self.layout.columns.source), ("target", self.layout.columns.target):
             if not row.cell(place):
                 return f"the {role} is {'empty' if place < len(row.cells) else 'missing'}"
-            if "\n" in row.cells[place]:
-                return f"the {role} runs over several lines, so a quote may be left open"
+            if "\n" in row.cells[place] and self.layout.header is None:
+                return f"the {role} runs over several lines, so a quote may be left open (such a name needs a header)"
         widths = self.layout.widths
         if widths and len(row.cells) not in widths and (len(row.cells) < widths[0] or row.width > widths[-1]):
             return f"{counted(row.width, 'cell')}, where the table has {widths[-1]} columns"
@@ -129,7 +128,7 @@ class EdgeCollector:
         value = number(text)
         if value is None:
             return np.nan if is_missing(text) else None
-        if _THOUSANDS.fullmatch(text):
+        if THOUSANDS.fullmatch(text):
             self._comma_weight = max(text, self._comma_weight or "")
         elif text.count(",") == 1 and "." not in text:
             self._comma_is_decimal = True
@@ -148,7 +147,7 @@ class EdgeCollector:
         ranks = np.empty(next(self._places), np.int64)
         ranks[list(self._first_places.values())] = np.arange(len(names))
         texts = ranks[np.concatenate([nothing, *(ends for ends, _ in self._texts)], axis=1)]
-        if (values := _all_integers(names)) is not None:
+        if (values := all_integers(names)) is not None:
             ends = np.concatenate([integers, values[texts]], axis=1) if names else integers
             positions, ids = factorize(ends.ravel())
             return ids, positions.reshape(2, -1)
@@ -183,6 +182,18 @@ class EdgeCollector:
             self._doubt_header(ids, ends)
         if ids.dtype == object:
             self._doubt_words(ids)
+            self._doubt_blanks()
+
+    def _doubt_blanks(self) -> None:
+        if broken := next((name for name in self._first_places if "\n" in name), None):
+            progress.notice(
+                f"{self.name}: the node {shown(broken)} runs over several lines. If it should not, close its quote."
+            )
+        if padded := next((name for name in self._first_places if name != name.strip()), None):
+            progress.notice(
+                f"{self.name}: the node {shown(padded)} keeps the spaces within its quotes, so it is not "
+                f"{shown(padded.strip())}. Remove them if they are a slip."
+            )
 
     def _doubt_words(self, ids: AnyArray) -> None:
         """Point out what keeps numbered nodes from being integers: a footer, a mark for a gap, a number's spelling."""
@@ -196,7 +207,7 @@ class EdgeCollector:
 
     def _doubt_size_line(self, ids: AnyArray, ends: AnyArray) -> None:
         line, cells = self.layout.first
-        sizes = _all_integers(cells[:3])
+        sizes = all_integers(cells[:3])
         if sizes is None or len(sizes) < 2 or self.rows < 2 or self.rows - 1 not in sizes[1:]:
             return
         degrees = np.bincount(ends.ravel())
@@ -224,7 +235,7 @@ class EdgeCollector:
             )
 
 
-def _all_integers(texts: Sequence[str]) -> Int64Array | None:
+def all_integers(texts: Sequence[str]) -> Int64Array | None:
     values = []
     for text in texts:
         if (value := plain_integer(text)) is None:

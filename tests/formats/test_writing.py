@@ -54,7 +54,7 @@ def test_a_link_and_the_permissions_survive(tmp_path):
 
 def test_paths_that_cannot_be_written(tmp_path):
     frame = pd.DataFrame({"node": [1]})
-    with refused(r"Use \.csv or \.tsv", UsageError):
+    with refused(r"Use \.csv, \.tsv", UsageError):
         write_table(frame, tmp_path / "out.doc")
     with refused("--format 'doc'", UsageError):
         write_table(frame, tmp_path / "out.csv", format="doc")

@@ -1,0 +1,69 @@
+"""The graph with what a cascade found on it, as columns of node and edge attributes."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import progress
+from ..cover import Groups
+from ..findings import Findings
+from .cells import shown
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+Attributes = dict[str, list[Any]]
+"""A value for each node or edge under each name, None where it has none."""
+
+
+def node_attributes(findings: Findings, taken: Iterable[str] = ()) -> Attributes:
+    """Return the nodes' own attributes and their communities. An attribute whose name is `taken` gets another."""
+    graph, members = findings.graph, findings.cover.members
+    rows = Groups.of_pairs(graph.node_count, members.items, members.owners())
+    lists = [sorted(ids) for ids in rows.to_lists(findings.ids)]
+    ours: Attributes = {
+        "community": [ids[0] if ids else None for ids in lists],
+        "communities": lists,
+        "community_count": list(map(len, lists)),
+    }
+    theirs: Attributes = {}
+    reserved = {*ours, *taken}
+    for key, column in () if graph.attributes is None else graph.attributes.items():
+        name = str(key)
+        while name.lower() in reserved or (name != key and name in graph.attributes):  # type: ignore[operator]
+            name = f"original_{name}"
+        if name != key:
+            progress.notice(f"The node attribute {shown(key)} is exported as {shown(name)}, since its name is taken.")
+        theirs[name] = [None if gap else value for value, gap in zip(column.tolist(), column.isna(), strict=True)]
+    return {**theirs, **ours}
+
+
+def edge_attributes(findings: Findings) -> Attributes:
+    """Return the marks as Neo4j has them, and the weights if there are any."""
+    marks, weights = findings.marks(), findings.graph.weights
+    columns: Attributes = {
+        "assigned_iter": [value or None for value in marks.iteration.tolist()],
+        "assigned_community": [value or None for value in marks.community.tolist()],
+        "assigned_communities": list(map(marks.shared.get, range(findings.graph.edge_count))),
+    }
+    if weights is not None:
+        columns["weight"] = np.where(np.isnan(weights), None, weights).tolist()  # type: ignore[call-overload]
+    return columns
+
+
+def marked_networkx(findings: Findings) -> "nx.Graph":
+    import networkx as nx
+
+    ids, (_, sources, targets) = findings.graph.node_ids, findings.graph.edges
+    graph = nx.Graph()
+    graph.add_nodes_from(zip(ids.tolist(), _rows(node_attributes(findings)), strict=True))
+    graph.add_edges_from(
+        zip(ids[sources].tolist(), ids[targets].tolist(), _rows(edge_attributes(findings)), strict=True)
+    )
+    return graph
+
+
+def _rows(columns: Attributes) -> Iterable[dict[str, Any]]:
+    for values in zip(*columns.values(), strict=True):
+        yield {name: value for name, value in zip(columns, values, strict=True) if value is not None}
