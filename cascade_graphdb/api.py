@@ -12,7 +12,7 @@ from . import progress
 from .changes import Changes
 from .detectors.workers import Workers
 from .errors import UsageError
-from .formats import network_name, read_graph
+from .formats import export_target, network_name, read_graph
 from .result import Result
 from .settings import Detectors, check_count
 from .store import answers, attaching, catalog, loading, running, schema, stored, updating
@@ -244,6 +244,7 @@ class Network:
 
     def export(self, path: str | PathLike[str], *, analysis: str | None = None, **options: Any) -> None:
         """Write an analysis to a file. `options` are those of `Result.export`."""
+        export_target(path, table=options.get("table"), format=options.get("format"))
         self.result(analysis).export(path, **options)
 
     def __repr__(self) -> str:

@@ -20,7 +20,8 @@ from .settings import Detectors, Settings, check_count
 from .summary import Summary
 
 READ_OPTIONS = frozenset(
-    {"format", "source", "target", "weight", "encoding", "delimiter", "header", "skip_rows", "skip_bad_lines", "nodes"}
+    {"format", "source", "target", "weight", "encoding", "delimiter", "header", "skip_rows", "skip_bad_lines"}
+    | {"sheet", "nodes"}
 )
 
 

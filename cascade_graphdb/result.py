@@ -115,9 +115,10 @@ class Result:
 
         found = self._chosen(significant)
         details, lists = cdlib_details(found, self.summary), found.cover.members.to_lists(self.graph.node_ids)
-        clustering = NodeClustering(lists, self.graph.to_networkx(), details["algorithm"], details["params"], True)
-        # The constructor drops a backslash from the start of an id.
+        clustering = NodeClustering([], self.graph.to_networkx(), details["algorithm"], details["params"], True)
+        # The constructor would take an id that starts with a backslash for an escaped integer.
         clustering.communities = sorted(lists, key=len, reverse=True)
+        clustering.node_coverage = details["coverage"]
         return clustering
 
     def export(

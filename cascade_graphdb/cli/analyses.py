@@ -156,7 +156,11 @@ def export(
     table: Annotated[
         str | None, Option(metavar="NAME", help="memberships (the default), communities, edges or iterations.")
     ] = None,
-    format: Annotated[str | None, Option(metavar="NAME", help="The format. Default: by the file's suffix.")] = None,
+    format: Annotated[
+        str | None,
+        Option(metavar="NAME", help="csv, tsv, parquet, excel, graphml, gexf, json or snap. Default: by the suffix."),
+    ] = None,
+    significant: Annotated[bool, Option("--significant", help="Keep only the significant communities.")] = False,
     raw: Annotated[bool, Option("--raw", help="Keep text that a spreadsheet would run as a formula.")] = False,
     analysis: Analysis = None,
     *,
@@ -166,13 +170,18 @@ def export(
     """Write an analysis to a file, whole or not at all.
 
     \b
-    Example:
+    Examples:
       cascade-graphdb export edges -o communities.csv --table communities
+      cascade-graphdb export edges -o edges.graphml --significant
     """
+    from ..formats import export_target
+
     if output == "-" and printing.as_json:
         raise UsageError("-o - and --json both want standard output. Leave one out.")
+    export_target(output, table=table, format=format)
     with connecting.open() as database:
-        database.network(network).export(output, analysis=analysis, table=table, format=format, raw=raw)
+        stored = database.network(network)
+        stored.export(output, analysis=analysis, table=table, format=format, raw=raw, significant=significant)
     if output != "-":
         printing.print({"network": network, "output": output}, f"Wrote {output}.")
 

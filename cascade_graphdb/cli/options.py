@@ -74,6 +74,8 @@ class Reading:
     header: Annotated[bool | None, Option("--header/--no-header", help="Whether a row names the columns.")] = None
     skip_rows: Annotated[int, Option(metavar="N", min=0, help="Skip the first N lines.", show_default=False)] = 0
     skip_bad_lines: Annotated[bool, Option("--skip-bad-lines", help="Skip lines that hold no edge.")] = False
+    sheet: Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, by name or from 1.")] = None
+    nodes: Annotated[str | None, Option(metavar="FILE", help="A table of node ids with names and attributes.")] = None
 
 
 @dataclass
