@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .memory import cascade
     from .result import Result
     from .server import LocalServer
+    from .studies.generator import generate
 
 __version__ = "0.1.0"
 
@@ -49,6 +50,7 @@ __all__ = [
     "UsageError",
     "cascade",
     "connect",
+    "generate",
     "measures",
     "read_graph",
 ]
@@ -62,6 +64,7 @@ _HOMES = {
     "Result": "result",
     "cascade": "memory",
     "connect": "api",
+    "generate": "studies.generator",
     "read_graph": "formats",
 }
 

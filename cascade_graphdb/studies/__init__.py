@@ -1,0 +1,1 @@
+"""The generator of benchmark networks, and the paper's experiments."""
