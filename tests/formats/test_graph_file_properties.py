@@ -1,6 +1,7 @@
 """What networkx and SciPy write is read back, and damaged graph files give only our own errors."""
 
 import json
+from html import escape
 
 import networkx as nx
 import numpy as np
@@ -26,7 +27,7 @@ def write_sif(graph, path):
 
 def write_pajek(graph, path):
     numbers = {node: number for number, node in enumerate(graph, 1)}
-    lines = [f"*Vertices {len(graph)}", *(f'{number} "{node}"' for node, number in numbers.items()), "*Edges"]
+    lines = [f"*Vertices {len(graph)}", *(f'{number} "{escape(node)}"' for node, number in numbers.items()), "*Edges"]
     lines += [f"{numbers[a]} {numbers[b]} {weight}" for a, b, weight in graph.edges(data="weight")]
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
@@ -38,7 +39,7 @@ WRITERS = {
     "gexf": (nx.write_gexf, names),
     "json": (lambda graph, path: path.write_text(json.dumps(nx.node_link_data(graph, edges="links"))), names),
     "cyjs": (lambda graph, path: path.write_text(json.dumps(nx.cytoscape_data(graph))), names),
-    "net": (write_pajek, names.filter(lambda name: '"' not in name)),
+    "net": (write_pajek, names),
     "sif": (write_sif, names.filter(lambda name: name == name.strip() and not name.startswith("# "))),
 }
 

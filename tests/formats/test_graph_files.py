@@ -194,6 +194,7 @@ def test_gml_labels_in_any_encoding(read):
     ("line", "properties"),
     [
         ("label New York City", {"name": "New York City"}),
+        ('label "" value 2', {"value": 2}),
         ("label a value 2", {"name": "a", "value": 2}),
         ("Modularity Class 3", {"Modularity Class": 3}),
         ('Home Town "Oslo"', {"Home Town": "Oslo"}),

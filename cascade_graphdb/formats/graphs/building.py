@@ -47,6 +47,9 @@ class GraphBuilder:
     def add_node(self, node: str | None, attributes: dict[str, Any]) -> None:
         if not node:
             return self.document.reject("a node has no id")
+        for key in ("name", "label"):
+            if attributes.get(key) == "":
+                del attributes[key]
         place = self._places.setdefault(node, len(self._places))
         if place in self._nodes and self._lists_nodes:
             self.document.doubt("twice", f"the id {shown(node)} is given again. Nodes with one id were made one.")

@@ -1,7 +1,6 @@
 """GML. networkx's reader refuses repeated edges, repeated or missing labels, odd keys and all text beyond ASCII."""
 
 import re
-from html.entities import html5
 from typing import Any
 
 from ...graph import Graph
@@ -10,7 +9,7 @@ from ..options import ReadOptions
 from ..sources import Source
 from .building import GraphBuilder
 from .document import MAX_DEPTH, TOO_DEEP, Document
-from .values import guessed
+from .values import guessed, unescaped
 
 _GAP = r"\s*+(?:#.*+\s*+)*+"
 _WORD = r'[^\s\[\]"]++'
@@ -21,7 +20,6 @@ _SKIP = re.compile(_GAP)
 _CUT_SHORT = re.compile(rf'(?:{_WORD}\s*+(?:"[^"]*+)?)?\Z')
 _MORE_WORDS = re.compile(r'((?:[ \t]++[^\s\[\]"#][^\s\[\]"]*+){1,30}+)?(?:[ \t]++"([^"\n]{0,500}+)")?[ \t]*+(?=\n)')
 _MORE_TEXT = re.compile(r'(.{0,500})"[ \t]*+(?=\n)')
-_ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32}));")
 _AS_SPELT = {"id", "label", "name"}
 _STRUCTURE = {"id", "label", "source", "target", "node", "edge", "graph"}
 _LIST_START = "_networkx_list_start"
@@ -116,7 +114,7 @@ class _Reader:
             joined = f'{value}"{more[1]}'
             if '"' not in joined.replace('\\"', "") or (runs_on and joined.count('"') % 2 == 0):
                 value, end = joined.replace('\\"', '"'), more.end()
-        return _ENTITY.sub(_character, value) if "&" in value else value, end
+        return unescaped(value), end
 
     def _spaced(self, key: str, word: str, end: int) -> tuple[str, str, int]:
         """Take in the rest of a line such as `label New York` or `Modularity Class 3`."""
@@ -127,7 +125,7 @@ class _Reader:
         if more[2] is not None:
             if key in _AS_SPELT or len(words) % 2 == 0:
                 return key, word, end
-            return " ".join([key, *words]), _ENTITY.sub(_character, more[2]), more.end()
+            return " ".join([key, *words]), unescaped(more[2]), more.end()
         if is_number(words[-1]):
             if len(words) % 2 and all(map(is_number, words[2::2])):
                 return key, word, end
@@ -157,10 +155,3 @@ def _put(entries: dict[str, Any], key: str, value: Any) -> None:
 
 def _id(value: Any) -> str | None:
     return None if value is None or isinstance(value, list | dict) else str(value)
-
-
-def _character(entity: re.Match[str]) -> str:
-    if entity[3]:
-        return html5.get(f"{entity[3]};", entity[0])
-    code = int(entity[1]) if entity[1] else int(entity[2], 16)
-    return chr(code) if 0 < code < 0x110000 and not 0xD800 <= code < 0xE000 else entity[0]

@@ -43,7 +43,8 @@ def read(source: Source, options: ReadOptions) -> Graph:
     header = _header(document, lines)
     dense = "array" in header.banner
     if len(header.sizes) not in ((2, 3) if dense else (3,)):
-        raise document.error(f"this should count the rows, columns and entries. Fix the line, or {_EDGE_LIST}.")
+        error = document.error(f"this should count the rows, columns and entries. Fix the line, or {_EDGE_LIST}.")
+        raise error if next(lines, None) else document.incomplete("it ends at its size line")
     height, width = header.sizes[:2]
     bipartite = height != width or (header.bipartite and not header.banner & _MIRRORED)
     document.check_declared(height + width if bipartite else height)

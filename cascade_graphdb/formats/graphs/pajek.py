@@ -17,7 +17,7 @@ from ..options import ReadOptions
 from ..sources import Source
 from .building import node_table
 from .document import Document
-from .values import finite, guessed, whole
+from .values import finite, guessed, unescaped, whole
 
 _SECTION = re.compile(r"\*\s*+([A-Za-z]*+)(.*)")
 _WORDS = re.compile(r'"((?:[^"]++|"(?=\S))*+)(?:"|$)|(\S++)')
@@ -130,7 +130,7 @@ class _Reader:
             words = [" ".join(words)]
         details = self.vertices[vertex] = {}
         if words and words[0]:
-            details["name"] = words[0]
+            details["name"] = unescaped(words[0])
             self.labels[words[0]] = None if words[0] in self.labels else vertex
         place = 1
         while place < min(4, len(words)) and (coordinate := finite(words[place])) is not None:

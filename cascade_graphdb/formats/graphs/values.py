@@ -2,11 +2,13 @@
 
 import math
 import re
+from html.entities import html5
 from typing import Any
 
 from ..cells import number, plain_integer
 
 _FRACTION = re.compile(r"[-+]?(?:[0-9]++\.[0-9]*+|\.[0-9]++|[0-9]++(?=[eE]))(?:[eE][-+]?[0-9]++)?|[-+]?INF|NAN")
+_ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32}));")
 _TRUTHS = {"true": True, "1": True, "false": False, "0": False}
 _INTEGER_TYPES = {"int", "integer", "long", "short", "byte"}
 _FLOAT_TYPES = {"float", "double", "bigdecimal"}
@@ -67,3 +69,19 @@ def whole(text: str) -> int | None:
         return int(text) if len(text) < 100 else None
     value = finite(text)
     return int(value) if value is not None and value.is_integer() and 0 <= value < 2**53 else None
+
+
+def unescaped(text: str) -> str:
+    """Replace entities. Unlike `html.unescape`, this leaves alone one with no semicolon, as in an address.
+
+    >>> unescaped("caf&#233; &amp; ?a&copy=1")
+    'café & ?a&copy=1'
+    """
+    return _ENTITY.sub(_character, text) if "&" in text else text
+
+
+def _character(entity: re.Match[str]) -> str:
+    if entity[3]:
+        return html5.get(f"{entity[3]};", entity[0])
+    code = int(entity[1]) if entity[1] else int(entity[2], 16)
+    return chr(code) if 0 < code < 0x110000 and not 0xD800 <= code < 0xE000 else entity[0]
