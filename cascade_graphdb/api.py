@@ -247,6 +247,10 @@ class Network:
         export_target(path, table=options.get("table"), format=options.get("format"))
         self.result(analysis).export(path, **options)
 
+    def score(self, truth: Any = None, significant: bool = False, *, analysis: str | None = None) -> pd.DataFrame:
+        """Describe an analysis, and compare it with known communities, as `Result.score` does."""
+        return self.result(analysis).score(truth, significant)
+
     def __repr__(self) -> str:
         return f"<Network {self.name!r}>"
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
     from .formats.targets import Target
+    from .scoring import Truth
 
 
 class Result:
@@ -94,6 +95,16 @@ class Result:
             counts = {"communities": len(sizes), "memberships": int(sizes.sum()), "remaining_edges": remaining}
             history.append(replace(each, **counts, assigned_edges=int(assigned[each.number])))  # type: ignore[arg-type]
         return Result(replace(self.summary, history=tuple(history)), lambda: found)
+
+    def score(self, truth: Truth | None = None, significant: bool = False) -> pd.DataFrame:
+        """Describe the first pass, the communities up to each further iteration, and the significant ones, a row each.
+
+        `truth`, a file or node sets, adds `nmi_lfk`, `nmi_max`, `omega` and `average_f1` over the graph's nodes. With
+        `significant`, every row counts only significant communities.
+        """
+        from .scoring import score
+
+        return score(self.findings, len(self.summary.history), truth, significant)
 
     def to_sets(self, *, significant: bool = False) -> list[set[Any]]:
         """Return the nodes of each community, in the order of `communities`."""

@@ -1,9 +1,9 @@
 """The command line. Each command parses its flags, makes one call of the API, and prints the answer."""
 
-from . import analyses, networks, queries, server
+from . import analyses, networks, queries, scores, server
 from .app import app
 
-__all__ = ["analyses", "app", "main", "networks", "queries", "server"]
+__all__ = ["analyses", "app", "main", "networks", "queries", "scores", "server"]
 
 
 def main() -> None:
