@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from .memory import cascade
     from .result import Result
     from .server import LocalServer
+    from .studies.api import study
     from .studies.generator import generate
 
 __version__ = "0.1.0"
@@ -53,6 +54,7 @@ __all__ = [
     "generate",
     "measures",
     "read_graph",
+    "study",
 ]
 
 # Imported on first use, so that the command line starts without NumPy, pandas or the driver.
@@ -66,6 +68,7 @@ _HOMES = {
     "connect": "api",
     "generate": "studies.generator",
     "read_graph": "formats",
+    "study": "studies.api",
 }
 
 

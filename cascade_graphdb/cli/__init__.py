@@ -1,9 +1,9 @@
 """The command line. Each command parses its flags, makes one call of the API, and prints the answer."""
 
-from . import analyses, networks, queries, scores, server
+from . import analyses, networks, queries, reports, scores, server, studies
 from .app import app
 
-__all__ = ["analyses", "app", "main", "networks", "queries", "scores", "server"]
+__all__ = ["analyses", "app", "main", "networks", "queries", "reports", "scores", "server", "studies"]
 
 
 def main() -> None:

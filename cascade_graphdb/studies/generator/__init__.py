@@ -107,7 +107,7 @@ def _communities(
 def _reached(recipe: Recipe, wanted: Int64Array, edges: EdgeList, between: EdgeList) -> float:
     """Return the mixing, and object where the communities had no room for the edges that were asked for."""
     degrees, outer = edges.degrees(), between.degrees()
-    mixing = float(np.sum(outer / np.maximum(degrees, 1)) / max(np.count_nonzero(degrees), 1))
+    mixing = float(np.sum(outer / np.maximum(degrees, 1)) / max(int(np.count_nonzero(degrees)), 1))
     lost = 1 - degrees.sum() / wanted.sum()
     if lost > 0.03:
         outcome = f"{lost:.0%} of the edges find no place, which leaves a mixing of {mixing:.2f}"

@@ -41,7 +41,7 @@ class Recipe:
     def __post_init__(self) -> None:
         for name, (kind, low, high) in _RANGES.items():
             value = getattr(self, name)
-            if isinstance(value, bool) or not isinstance(value, kind) or not low <= float(value) <= high:  # type: ignore[arg-type]
+            if isinstance(value, bool) or not isinstance(value, kind) or not low <= value <= high:  # type: ignore[operator]
                 what = "a whole number" if kind is Integral else "a number"
                 raise UsageError(f"--{name.replace('_', '-')} is {value!r}. Give {what} from {low} to {high:,}.")
             object.__setattr__(self, name, int(value) if kind is Integral else float(value))  # type: ignore[call-overload,arg-type]

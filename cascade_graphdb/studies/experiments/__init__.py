@@ -1,0 +1,1 @@
+"""The paper's experiments. Each module has a function `conduct`, from a `Plan` to a `Report`."""
