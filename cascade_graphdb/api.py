@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self
@@ -13,9 +14,11 @@ from .changes import Changes
 from .detectors.workers import Workers
 from .errors import UsageError
 from .formats import export_target, network_name, read_graph
+from .graph import Graph
+from .report import report_target
 from .result import Result
 from .settings import Detectors, check_count
-from .store import answers, attaching, catalog, loading, running, schema, stored, updating
+from .store import answers, attaching, catalog, cookbook, loading, running, schema, stored, updating
 from .store.connection import Connection
 from .store.credentials import find_credentials
 from .summary import Summary
@@ -123,8 +126,17 @@ class Database:
         return Network(self._connection, catalog.ready_network(self._connection, name).name)
 
     def query(self, cypher: str, parameters: dict[str, Any] | None = None, /, **more: Any) -> pd.DataFrame:
-        """Run Cypher that only reads. Nodes come back as dictionaries of their properties."""
-        return answers.ask(self._connection, cypher, {**(parameters or {}), **more})
+        """Run Cypher that only reads, or the cookbook's query of that name.
+
+        Nodes come back as dictionaries of their properties. A cookbook query takes `network` and `analysis` where
+        there are several, and a node by its id or its name.
+        """
+        ask = cookbook.ask if re.fullmatch(r"[a-z_.-]+", cypher) else answers.ask
+        return ask(self._connection, cypher, {**(parameters or {}), **more})
+
+    def query_text(self, name: str, parameters: dict[str, Any] | None = None, /, **more: Any) -> str:
+        """Return the Cypher of a cookbook query, with the labels and property names of the analysis filled in."""
+        return cookbook.show(self._connection, name, {**(parameters or {}), **more})
 
     def list(self) -> pd.DataFrame:
         """Return one row for each analysis, and one for each network that has none."""
@@ -219,8 +231,8 @@ class Network:
         Resolutions are held unless `retune` is set. An analysis by your own function needs it again as `detector`.
         """
         check_count("threads", threads)
-        graphs = (None if data is None else read_graph(data, **options) for data in (add, remove))
-        request = updating.Request(self.name, analysis, next(graphs), next(graphs), detector, retune, dry_run, force)
+        graphs = read_changes(add, remove, **options)
+        request = updating.Request(self.name, analysis, *graphs, detector, retune, dry_run, force)
         with Workers(threads) as workers:
             return updating.update(self._connection, request, workers)
 
@@ -238,6 +250,10 @@ class Network:
         catalog.ready_network(self._connection, self.name)
         return catalog.pick_analysis(self._connection, self.name, analysis).summary()
 
+    def query(self, name: str, /, **parameters: Any) -> pd.DataFrame:
+        """Run a query of the cookbook on this network."""
+        return cookbook.ask(self._connection, name, {**parameters, "network": self.name})
+
     def result(self, analysis: str | None = None) -> Result:
         """Read an analysis's finished iterations into memory."""
         return stored.read_result(self._connection, self.name, analysis)
@@ -247,12 +263,25 @@ class Network:
         export_target(path, table=options.get("table"), format=options.get("format"))
         self.result(analysis).export(path, **options)
 
+    def report(self, path: str | PathLike[str], analysis: str | None = None) -> None:
+        """Write an analysis as one HTML page, as `Result.report` does."""
+        report_target(path)
+        self.result(analysis).report(path)
+
     def score(self, truth: Any = None, significant: bool = False, *, analysis: str | None = None) -> pd.DataFrame:
         """Describe an analysis, and compare it with known communities, as `Result.score` does."""
         return self.result(analysis).score(truth, significant)
 
     def __repr__(self) -> str:
         return f"<Network {self.name!r}>"
+
+
+def read_changes(add: Any, remove: Any, *, nodes: Any = None, **options: Any) -> tuple[Graph | None, Graph | None]:
+    """Read the edges to add and to remove. A table of `nodes` describes those to add."""
+    if nodes is not None and add is None:
+        raise UsageError("--nodes describes the nodes of --add. For the whole network, `load` its file with --nodes.")
+    added = None if add is None else read_graph(add, nodes=nodes, **options)
+    return added, None if remove is None else read_graph(remove, **options)
 
 
 def _names(names: Names | None) -> tuple[str, ...]:

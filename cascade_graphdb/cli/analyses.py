@@ -50,7 +50,7 @@ def run(
       cascade-graphdb run edges.csv
       cascade-graphdb run edges --detector gce --iterations 2
     """
-    from ..settings import check_given
+    from ..settings import check_given, flag
     from .views import print_result
 
     # The user's own detector may print, and standard output is for the result alone.
@@ -59,6 +59,8 @@ def run(
     loading = read_file(what, network, reading) if _is_file(what, connecting) else None
     if loading is None and network not in (None, what):
         raise InputError(f"{what}: there is no such file. Check the path; --network only names a file's copy.")
+    if loading is None and (flags := given(reading)):
+        raise UsageError(f"{flag(min(flags))} is for reading a file, and {what!r} is not one. Give the file's path.")
     with connecting.open() as database, redirect_stdout(sys.stderr):
         try:
             stored = database.load(*loading, replace=replace, force=force) if loading else database.network(what)
@@ -94,9 +96,10 @@ def update(
     Example:
       cascade-graphdb update edges --add new.csv --remove old.csv
     """
+    from ..api import read_changes
     from .views import print_changes
 
-    added, removed = (None if file is None else read_file(file, network, reading)[0] for file in (add, remove))
+    added, removed = read_changes(add, remove, **given(reading))
     with connecting.open() as database, redirect_stdout(sys.stderr):
         changes = database.network(network).update(
             added,

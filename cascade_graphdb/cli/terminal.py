@@ -113,6 +113,8 @@ def plain(value: Any) -> Any:
 def _cell(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.4g}" if abs(value) < 1000 else f"{value:.0f}"
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, list):
         return ", ".join(f"[{_cell(each)}]" if isinstance(each, list) else _cell(each) for each in value)
     return "" if value is None else str(value)

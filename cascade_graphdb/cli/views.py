@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .terminal import print_table, say
 
@@ -51,7 +51,7 @@ def print_result(result: Result) -> None:
     if table.empty:
         return
     first = table["iteration"] == 1
-    rows = []
+    rows: list[list[Any]] = []
     for row in [*table.index[first][:_COMMUNITIES_SHOWN], *table.index[~first][:_COMMUNITIES_SHOWN]]:
         members = found.cover.members[row]
         more = f" and {len(members) - _NAMES_SHOWN:,} more" if len(members) > _NAMES_SHOWN else ""
@@ -62,8 +62,10 @@ def print_result(result: Result) -> None:
     say(f"{len(table):,} communities, {int(table['significant'].sum()):,} of them significant. Some of them:")
     print_table(["community", "iter", "size", "significant", "members"], rows)
     say()
-    say("Try next, the nodes in most communities:")
-    say("  " + _next_query(result.summary))
+    say("Try next, a query of the cookbook or your own Cypher:")
+    community, iteration, *_ = next((row for row in rows if row[1] > 1), rows[0])
+    for step in _next_steps(result.summary, community, iteration > 1):
+        say(f"  {step}")
 
 
 def print_changes(changes: Changes) -> None:
@@ -80,9 +82,13 @@ def print_changes(changes: Changes) -> None:
             say(f"  {len(ids):,} {fate}" + (f": {listed}" if ids else ""))
 
 
-def _next_query(summary: Summary) -> str:
+def _next_steps(summary: Summary, community: int, shadowed: bool) -> list[str]:
     from ..store.cypher import statements
 
-    text = " ".join(statements("engine/examples")["most_communities"].split())
-    names = [f"network={summary.network}", f"analysis={summary.analysis}"]
-    return shlex.join(["cascade-graphdb", "query", "--param", names[0], "--param", names[1], "--cypher", text])
+    where = ["--network", str(summary.network), "--analysis", summary.analysis]
+    cypher = " ".join(statements("engine/cookbook")["first_try"].split())
+    commands = [
+        ["query", "shadowed-by" if shadowed else "community-members", *where, "--param", f"community={community}"],
+        ["query", *where, "--cypher", cypher],
+    ]
+    return [shlex.join(["cascade-graphdb", *command]) for command in commands]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 from .cypher import Slot, quote, statement
@@ -63,13 +63,18 @@ class Scope:
             return statement("scope.loaded_key", node=node)
         branch = "scope.one_label" if len(self.labels) == 1 else "scope.one_of_labels"
         branches = [
-            statement(branch, node=node, label=quote(label), place=str(place), value=self._value(node, name))
-            for place, (label, name) in enumerate(zip(self.labels, self.id_properties, strict=True))
+            statement(branch, node=node, label=quote(label), place=str(place), value=self.only(label).value(node))
+            for place, label in enumerate(self.labels)
         ]
         return statement("scope.attached_key", branches=" ".join(branches))
 
-    @staticmethod
-    def _value(node: str, name: str) -> str:
+    def only(self, label: str) -> Scope:
+        """Return the part of the network under one of its labels."""
+        return replace(self, labels=(label,), id_properties=(self.id_properties[self.labels.index(label)],))
+
+    def value(self, node: str) -> str:
+        """Return the expression for the id of `node`, in a scope of one label."""
+        (name,) = self.id_properties
         if name:
             return statement("scope.by_property", node=node, property=quote(name))
         return statement("scope.by_element_id", node=node)

@@ -1,0 +1,133 @@
+"""The cookbook's files: what each takes, and its text for a given network."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from ..errors import NotFoundError, UsageError
+from ..formats import plain_integer
+from .cypher import FOLDER, quote, statement
+from .scope import MarkNames, Scope
+
+# The files name their nodes n, a and b, which is how a node's id is told from a community's.
+_LOADED = re.compile(
+    r"//.*"
+    r"|\((?P<node>\w+):CascadeNode \{network: \$network(?:, id: \$(?P<parameter>\w+))?\}\)"
+    r"|(?P<hint>\nUSING INDEX \w+:CascadeNode\(network, id\))"
+    r"|\b(?P<identified>[nab])\.id\b"
+    r"|(?P<type>:LINK\b)"
+    r"|\b(?P<mark>assigned_(?:iter|community|communities))\b"
+)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A cookbook query. Its parameters map to their defaults, or to None where one must be given."""
+
+    name: str
+    description: str
+    parameters: dict[str, Any]
+    text: str
+
+    def checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the defaults with what was given, each in its own type, which may have come as text."""
+        values = dict(self.parameters)
+        for name, value in given.items():
+            if name not in values:
+                raise UsageError(f"query {self.name} has no parameter {name!r}. It takes {', '.join(values)}.")
+            values[name] = value = value.item() if hasattr(value, "item") else value
+            if isinstance(self.parameters[name], bool):
+                values[name] = {"true": True, "false": False}.get(str(value).lower())
+                expected = "true or false"
+            elif name == "community" or isinstance(self.parameters[name], int):
+                number = plain_integer(str(value))
+                values[name] = None if number is None or number < 0 else number
+                expected = "a whole number"
+            else:
+                continue
+            if values[name] is None:
+                raise UsageError(f"--param {name} must be {expected}, not {value!r}.")
+        return values
+
+    def written_for(self, scope: Scope, marks: MarkNames, labels: Mapping[str, str]) -> str:
+        """Put in a network's own names. `labels` gives the label of each node parameter, where that is known."""
+        renamed = dict(zip(MarkNames.of("assigned_iter"), marks, strict=True))
+
+        def replacement(found: re.Match[str]) -> str:
+            if mark := found["mark"]:
+                return mark if renamed[mark] == mark else quote(renamed[mark])
+            if scope.loaded or found.lastgroup is None:
+                return found[0]
+            if found["hint"]:
+                return ""
+            if found["type"]:
+                return ":" + "|".join(map(quote, scope.types))
+            if found["identified"]:
+                return _id(scope, found["identified"])
+            parameter = found["parameter"]
+            return _pattern(scope.only(labels[parameter]) if parameter in labels else scope, found["node"], parameter)
+
+        return _LOADED.sub(replacement, self.text)
+
+
+@cache
+def recipes() -> dict[str, Recipe]:
+    found = {}
+    for file in sorted((FOLDER / "queries").glob("*.cypher")):
+        text = file.read_text("utf-8")
+        declared = re.findall(r"^// \$(\w+)(?: = (\w+))?", text, re.MULTILINE)
+        parameters = {name: json.loads(default) if default else None for name, default in declared}
+        found[file.stem] = Recipe(file.stem, text.partition("\n")[0].removeprefix("// "), parameters, text)
+    return found
+
+
+def recipe(name: str) -> Recipe:
+    try:
+        return recipes()[name.removesuffix(".cypher").replace("_", "-")]
+    except KeyError:
+        raise NotFoundError(
+            f"there is no query {name!r}. The cookbook has {', '.join(recipes())}; --cypher runs your own."
+        ) from None
+
+
+def with_example(text: str, values: Mapping[str, Any]) -> str:
+    """Rewrite the comment that shows how to set the parameters."""
+
+    def literal(value: Any) -> str:
+        # Neo4j decodes escapes even in a comment, where a line break would end it.
+        plain = not isinstance(value, str) or (value.isprintable() and "\\" not in value)
+        return json.dumps(value if plain else None, ensure_ascii=False, default=str)
+
+    line = "// :param {" + ", ".join(f"{name}: {literal(value)}" for name, value in values.items()) + "}"
+    return re.sub(r"^// :param .*", lambda found: line, text, count=1, flags=re.MULTILINE)
+
+
+def _id(scope: Scope, node: str) -> str:
+    if len(set(scope.id_properties)) == 1:
+        return scope.only(scope.labels[0]).value(node)
+    branches = (
+        statement("scope.one_label", node=node, label=quote(label), value=scope.only(label).value(node))
+        for label in scope.labels
+    )
+    return statement("cookbook.id", branches=" ".join(branches))
+
+
+def _pattern(scope: Scope, node: str, parameter: str | None) -> str:
+    if parameter is None:
+        return scope.statement("cookbook.any_node", node=node)
+    tests = (
+        statement(
+            "cookbook.test",
+            node=node,
+            label=quote(label),
+            value=scope.only(label).value(node),
+            parameter=f"${parameter}",
+        )
+        for label in scope.labels
+    )
+    return scope.statement("cookbook.one_node", node=node, tests=" OR ".join(tests))

@@ -1,0 +1,40 @@
+// What takes the place of a loaded network's patterns in the cookbook, for an attached network.
+
+// name: any_node
+({{node}}:{{labels}})
+
+// name: one_node
+({{node}}:{{labels}} WHERE {{tests}})
+
+// name: test
+({{node}}:{{label}} AND {{value}} = {{parameter}})
+
+// name: id
+CASE {{branches}} END
+
+// Finding the node that the user means.
+
+// name: loaded_by_id
+MATCH (n:CascadeNode)
+WHERE n.network = $network AND n.id IN $values
+RETURN n.id AS id;
+
+// name: attached_by_id
+MATCH (n:{{label}})
+WHERE {{value}} IN $values
+RETURN {{value}} AS id LIMIT 5;
+
+// name: by_name
+{{nodes}}
+WITH n WHERE n.name = $name
+RETURN {{value}} AS id LIMIT 5;
+
+// name: community
+MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
+RETURN c.iteration AS iteration;
+
+// What `run` suggests trying next.
+
+// name: first_try
+MATCH (n)-[:IN_COMMUNITY]->(:CascadeCommunity {network: $network, analysis: $analysis})
+RETURN coalesce(n.name, n.id) AS node, count(*) AS communities ORDER BY communities DESC LIMIT 5

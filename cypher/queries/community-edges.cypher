@@ -1,0 +1,22 @@
+// The edges that a community claims.
+//
+// $network              the network's name
+// $analysis             the analysis's name
+// $community            a community's id
+//
+// :param {network: 'les-miserables', analysis: 'lca', community: 1}
+
+// An iteration counts once it has its commit mark.
+MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
+MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
+USING INDEX c:CascadeCommunity(network, analysis, id)
+WITH c, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
+WHERE c.iteration <= finished
+MATCH (c)<-[:IN_COMMUNITY]-(a)-[r:LINK]->(b)
+// An edge that several communities claim lists them all.
+WHERE c.id IN coalesce(r.assigned_communities, [r.assigned_community])
+// Parallel and reverse relationships count as one edge.
+WITH CASE WHEN b.id < a.id THEN [b, a] ELSE [a, b] END AS ends
+WITH DISTINCT ends[0] AS a, ends[1] AS b
+RETURN a.id AS source, b.id AS target, a.name AS source_name, b.name AS target_name
+ORDER BY source, target

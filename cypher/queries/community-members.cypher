@@ -1,0 +1,17 @@
+// The members of a community.
+//
+// $network              the network's name
+// $analysis             the analysis's name
+// $community            a community's id
+//
+// :param {network: 'les-miserables', analysis: 'lca', community: 1}
+
+// An iteration counts once it has its commit mark.
+MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
+MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
+USING INDEX c:CascadeCommunity(network, analysis, id)
+WITH c, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
+WHERE c.iteration <= finished
+MATCH (n)-[:IN_COMMUNITY]->(c)
+RETURN n.id AS node, n.name AS name
+ORDER BY node

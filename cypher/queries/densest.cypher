@@ -1,0 +1,19 @@
+// The densest communities. Among equals, the larger comes first.
+//
+// $network              the network's name
+// $analysis             the analysis's name
+// $min_size = 4         the fewest members
+// $significant = false  true for significant communities only
+// $limit = 10           the most rows to return
+//
+// :param {network: 'les-miserables', analysis: 'lca', min_size: 4, significant: false, limit: 10}
+
+// An iteration counts once it has its commit mark.
+MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
+WITH COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
+MATCH (c:CascadeCommunity {network: $network, analysis: $analysis})
+WHERE c.id IS NOT NULL AND c.iteration <= finished AND c.size >= $min_size AND (c.significant OR NOT $significant)
+WITH c ORDER BY c.density DESC, c.size DESC, c.id LIMIT $limit
+RETURN c.id AS community, c.iteration AS iteration, c.size AS size, c.density AS density,
+       c.surprise AS surprise, c.significant AS significant,
+       [(n)-[:IN_COMMUNITY]->(c) | coalesce(n.name, n.id)][..6] AS some_members

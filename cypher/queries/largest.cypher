@@ -1,0 +1,18 @@
+// The largest communities.
+//
+// $network              the network's name
+// $analysis             the analysis's name
+// $significant = false  true for significant communities only
+// $limit = 10           the most rows to return
+//
+// :param {network: 'les-miserables', analysis: 'lca', significant: false, limit: 10}
+
+// An iteration counts once it has its commit mark.
+MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
+WITH COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
+MATCH (c:CascadeCommunity {network: $network, analysis: $analysis})
+WHERE c.id IS NOT NULL AND c.iteration <= finished AND (c.significant OR NOT $significant)
+WITH c ORDER BY c.size DESC, c.id LIMIT $limit
+RETURN c.id AS community, c.iteration AS iteration, c.size AS size, c.density AS density,
+       c.surprise AS surprise, c.significant AS significant,
+       [(n)-[:IN_COMMUNITY]->(c) | coalesce(n.name, n.id)][..6] AS some_members

@@ -1,0 +1,19 @@
+// The communities of a node.
+//
+// $network              the network's name
+// $analysis             the analysis's name
+// $node                 a node's id
+//
+// :param {network: 'les-miserables', analysis: 'lca', node: 'Valjean'}
+
+// An iteration counts once it has its commit mark.
+MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
+MATCH (a:CascadeNode {network: $network, id: $node})
+USING INDEX a:CascadeNode(network, id)
+WITH a, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
+MATCH (a)-[:IN_COMMUNITY]->(c:CascadeCommunity {network: $network, analysis: $analysis})
+WHERE c.iteration <= finished
+RETURN c.id AS community, c.iteration AS iteration, c.size AS size, c.density AS density,
+       c.surprise AS surprise, c.significant AS significant,
+       [(n)-[:IN_COMMUNITY]->(c) | coalesce(n.name, n.id)][..6] AS some_members
+ORDER BY iteration, size DESC, community

@@ -1,0 +1,22 @@
+// The earlier communities that shadowed a community, by the nodes that they share with it.
+//
+// $network              the network's name
+// $analysis             the analysis's name
+// $community            a community's id
+// $limit = 10           the most rows to return
+//
+// :param {network: 'les-miserables', analysis: 'lca', community: 1, limit: 10}
+
+// An iteration counts once it has its commit mark.
+MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
+MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
+USING INDEX c:CascadeCommunity(network, analysis, id)
+WITH c, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
+WHERE c.iteration <= finished
+MATCH (c)<-[:IN_COMMUNITY]-(n)-[:IN_COMMUNITY]->(earlier:CascadeCommunity {network: $network, analysis: $analysis})
+WHERE earlier.iteration < c.iteration
+WITH earlier, collect(coalesce(n.name, n.id)) AS nodes
+RETURN earlier.id AS community, earlier.iteration AS iteration, earlier.size AS size,
+       size(nodes) AS shared, nodes[..6] AS some_shared
+ORDER BY shared DESC, size DESC, community
+LIMIT $limit

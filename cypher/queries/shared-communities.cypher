@@ -1,0 +1,22 @@
+// The communities that two nodes share.
+//
+// $network              the network's name
+// $analysis             the analysis's name
+// $node                 a node's id
+// $other_node           another node's id
+//
+// :param {network: 'les-miserables', analysis: 'lca', node: 'Valjean', other_node: 'Javert'}
+
+// An iteration counts once it has its commit mark.
+MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
+MATCH (a:CascadeNode {network: $network, id: $node})
+USING INDEX a:CascadeNode(network, id)
+MATCH (b:CascadeNode {network: $network, id: $other_node})
+USING INDEX b:CascadeNode(network, id)
+WITH a, b, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
+MATCH (a)-[:IN_COMMUNITY]->(c:CascadeCommunity {network: $network, analysis: $analysis})
+WHERE c.iteration <= finished AND (b)-[:IN_COMMUNITY]->(c)
+RETURN c.id AS community, c.iteration AS iteration, c.size AS size, c.density AS density,
+       c.surprise AS surprise, c.significant AS significant,
+       [(n)-[:IN_COMMUNITY]->(c) | coalesce(n.name, n.id)][..6] AS some_members
+ORDER BY iteration, size DESC, community
