@@ -19,6 +19,7 @@ from .summary import Summary
 
 if TYPE_CHECKING:
     import networkx as nx
+    from matplotlib.figure import Figure
 
     from .formats.targets import Target
     from .scoring import Truth
@@ -157,6 +158,21 @@ class Result:
             deliver(target, cdlib_pieces(result.findings, result.summary))
         else:
             deliver(target, (snap_pieces if target.format == "snap" else graph_pieces)(result.findings, target))
+
+    def report(self, path: str | PathLike[str]) -> None:
+        """Write one HTML page that works offline: what the cascade added, and what shadowed each community."""
+        from .report import report_target, write_report
+
+        write_report(report_target(path), self.findings, self.summary)
+
+    def plot(self) -> Figure:
+        """Return a matplotlib figure of the remaining edges and the community sizes, by iteration."""
+        from .report.charts import overview
+
+        return overview(self.findings, self.summary)
+
+    def _repr_html_(self) -> str:
+        return self.summary._repr_html_()
 
     def _chosen(self, significant: bool) -> Findings:
         return (self.significant() if significant else self).findings

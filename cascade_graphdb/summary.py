@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -23,6 +24,13 @@ _COLUMNS = {
     "memberships": "int64",
     "size_cv": "float64",
     "partition_density": "float64",
+}
+_SHOWN: dict[str, Any] = {
+    "iteration": str,
+    "detector": str,
+    "resolution": "{:.3g}".format,
+    **dict.fromkeys(["communities", "assigned_edges", "remaining_edges"], "{:,}".format),
+    "remaining_share": "{:.1%}".format,
 }
 
 
@@ -51,6 +59,15 @@ class Summary:
         names = "network", "analysis", "status", "nodes", "edges", "assignable_edges", "edge_property"
         head = {name: getattr(self, name) for name in names}
         return {**head, "settings": self.settings.to_dict(), "iterations": self._rows()}
+
+    def _repr_html_(self) -> str:
+        """Return the summary as a notebook shows it. The classes keep MathJax from reading a name as a formula."""
+        name = self.analysis if self.network is None else f"{self.network}, {self.analysis}"
+        found = sum(each.communities for each in self.history)
+        figures = f"Nodes: {self.nodes:,}. Edges: {self.edges:,}. Communities: {found:,}."
+        shown = self.iterations[list(_SHOWN)].to_html(index=False, border=0, na_rep="", formatters=_SHOWN)
+        head = f"<p><b>{escape(name)}</b>: {escape(self.status)}. {figures}</p>"
+        return f'<div class="tex2jax_ignore mathjax_ignore">{head}{shown if self.history else ""}</div>'
 
     def _rows(self) -> list[dict[str, Any]]:
         out_of_reach = self.edges - self.assignable_edges

@@ -1,0 +1,163 @@
+// Draws a community with those that shadowed it.
+
+const MOST_DRAWN = { shadows: 4, edges: 400, letters: 22 };
+// The square pixels that a labelled node needs. The size of the frame then decides how many are drawn.
+const AREA = { member: 6000, shadowMember: 8000 };
+
+/** Choose `room` members: those drawn already, then their neighbours, then the best connected. */
+function membersToDraw(data, row, drawn, room) {
+  const ties = new Map(Array.from(data.members(row), (node) => [node, { near: 0, degree: 0 }]));
+  const tie = (node, other) => {
+    ties.get(node).degree++;
+    if (drawn.has(other)) ties.get(node).near = 1;
+  };
+  data.eachEdge(row, (a, b) => (tie(a, b), tie(b, a)));
+  const fresh = [...ties].filter(([node]) => !drawn.has(node));
+  fresh.sort(([, a], [, b]) => b.near - a.near || b.degree - a.degree);
+  return fresh.slice(0, room).map(([node]) => node);
+}
+
+/** Return the nodes and edges to draw of these communities, of which the first is the chosen one, and how many there are in all. */
+function scene(data, rows, area) {
+  const nodes = new Map();
+  const everyNode = new Set();
+  rows.forEach((row, place) => {
+    const room = Math.max(3, Math.floor(place ? area / AREA.shadowMember / (rows.length - 1) : area / AREA.member));
+    const members = data.members(row);
+    // A shadow must touch the drawing, even where the nodes that it shares were not chosen for themselves.
+    if (place && !members.some((node) => nodes.get(node)?.row === rows[0])) {
+      nodes.set(members.find((node) => data.rowsOf(node).includes(rows[0])), { row: rows[0] });
+    }
+    for (const node of membersToDraw(data, row, nodes, room)) {
+      nodes.set(node, { row: data.rowsOf(node).includes(rows[0]) ? rows[0] : row });
+    }
+    for (const node of members) everyNode.add(node);
+  });
+  for (const [node, mark] of nodes) {
+    if (mark.row === rows[0]) mark.shadow = rows.slice(1).find((row) => data.rowsOf(node).includes(row));
+  }
+
+  const everyEdge = new Set();
+  const degrees = new Map();
+  const edges = [];
+  for (const row of rows) {
+    data.eachEdge(row, (source, target) => {
+      const key = source * data.names.length + target;
+      if (everyEdge.has(key)) return;
+      everyEdge.add(key);
+      if (!nodes.has(source) || !nodes.has(target)) return;
+      const ranks = [source, target].map((node) => degrees.set(node, (degrees.get(node) ?? 0) + 1).get(node));
+      edges.push({ source, target, row, rank: Math.min(...ranks) });
+    });
+  }
+  // Every node's first few edges come before any node's later ones, so that a cut leaves no node loose.
+  edges.sort((a, b) => a.rank - b.rank);
+  return { nodes, edges: edges.slice(0, MOST_DRAWN.edges), allNodes: everyNode.size, allEdges: everyEdge.size };
+}
+
+class Drawing {
+  constructor(container, data) {
+    this.data = data;
+    this.graph = cytoscape({
+      container,
+      // The wheel scrolls the page. Buttons zoom.
+      userZoomingEnabled: false,
+      boxSelectionEnabled: false,
+      autounselectify: true,
+      style: [
+        {
+          selector: "node",
+          style: {
+            label: "data(label)", width: 11, height: 11, "background-color": "data(colour)", color: "#454e58",
+            "font-family": "system-ui, sans-serif", "font-size": 11, "text-valign": "bottom", "text-margin-y": 2,
+            "text-outline-color": "#fff", "text-outline-width": 2,
+          },
+        },
+        { selector: "node.chosen", style: { width: 17, height: 17, color: "#111", "font-weight": "bold", "font-size": 12, "z-index": 2 } },
+        { selector: "node[ring]", style: { "border-width": 3.5, "border-color": "data(ring)" } },
+        { selector: "edge", style: { "line-color": "data(colour)", width: 1.1, opacity: 0.45, "curve-style": "straight" } },
+        { selector: "edge.chosen", style: { width: "data(width)", opacity: "data(opacity)", "z-index": 1 } },
+      ],
+    });
+    new ResizeObserver(() => this.fit()).observe(container);
+  }
+
+  show(rows) {
+    const shown = scene(this.data, rows, this.graph.width() * this.graph.height());
+    const colour = (row) => colourOf(this.data.columns.iteration[row]);
+    const classes = (row) => (row === rows[0] ? "chosen" : "");
+    const own = shown.edges.filter(({ row }) => row === rows[0]).length;
+    const [width, opacity] = own > 120 ? [1, 0.3] : own > 40 ? [1.6, 0.8] : [2.8, 0.9];
+    const nodes = Array.from(shown.nodes, ([node, { row, shadow }], place) => ({
+      data: { id: `n${node}`, label: this.label(node), colour: colour(row), ...(shadow === undefined ? {} : { ring: colour(shadow) }) },
+      classes: classes(row),
+      position: this.start(rows, row, place),
+    }));
+    const edges = shown.edges.map(({ source, target, row }) => ({
+      data: { source: `n${source}`, target: `n${target}`, colour: colour(row), width, opacity },
+      classes: classes(row),
+    }));
+    this.graph.elements().remove();
+    this.graph.add([...nodes, ...edges]);
+    this.graph
+      .layout({
+        name: "cose", animate: false, randomize: false, fit: false, nodeDimensionsIncludeLabels: true, numIter: 500,
+        idealEdgeLength: () => 60, nodeRepulsion: () => 200000, nodeOverlap: 30, gravity: 30,
+        edgeElasticity: (edge) => 30 * Math.min(edge.source().degree(), edge.target().degree()),
+      })
+      .run();
+    this.layOnItsSide();
+    this.fit();
+    return shown;
+  }
+
+  /** The chosen community starts in the middle and each shadow on a side of its own, so a drawing is the same each time. */
+  start(rows, row, place) {
+    const side = rows.indexOf(row);
+    const [angle, distance] = side ? [(2 * Math.PI * side) / (rows.length - 1), 300] : [0, 0];
+    const spread = 14 * Math.sqrt(place + 1);
+    return {
+      x: distance * Math.cos(angle) + spread * Math.cos(2.4 * place),
+      y: distance * Math.sin(angle) + spread * Math.sin(2.4 * place),
+    };
+  }
+
+  label(node) {
+    const letters = Array.from(this.data.names[node]);
+    return letters.length > MOST_DRAWN.letters ? `${letters.slice(0, MOST_DRAWN.letters - 1).join("")}…` : letters.join("");
+  }
+
+  /** Turn the layout so that its long axis lies across, and keep it for `fit`. */
+  layOnItsSide() {
+    const points = this.graph.nodes().map((node) => ({ ...node.position() }));
+    const mean = (of) => points.reduce((sum, point) => sum + of(point), 0) / points.length;
+    const [midX, midY] = [mean(({ x }) => x), mean(({ y }) => y)];
+    const angle = Math.atan2(2 * mean(({ x, y }) => (x - midX) * (y - midY)), mean(({ x, y }) => (x - midX) ** 2 - (y - midY) ** 2)) / 2;
+    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
+    this.points = points.map(({ x, y }) => [x * cos + y * sin, y * cos - x * sin]);
+  }
+
+  /** Spread the nodes over the frame. Only their places are ever scaled, so labels keep a size that can be read. */
+  fit() {
+    if (!this.points) return;
+    this.graph.resize();
+    const [width, height] = [this.graph.width(), this.graph.height()];
+    const points = width < height ? this.points.map(([long, short]) => [short, long]) : this.points;
+    const [across, down] = [width - 110, height - 80].map((room, axis) => {
+      const values = points.map((point) => point[axis]);
+      const [low, high] = [Math.min(...values), Math.max(...values)];
+      return { middle: (low + high) / 2, scale: Math.min(room / (high - low || 1), 1.8) };
+    });
+    this.graph.pan({ x: 0, y: 0 });
+    this.graph.nodes().positions((_, place) => ({
+      x: width / 2 + (points[place][0] - across.middle) * across.scale,
+      y: height / 2 + 6 + (points[place][1] - down.middle) * down.scale,
+    }));
+  }
+
+  zoom(factor) {
+    const { x1, y1, w, h } = this.graph.extent();
+    const [x, y] = [x1 + w / 2, y1 + h / 2];
+    this.graph.nodes().positions((node) => ({ x: x + (node.position("x") - x) * factor, y: y + (node.position("y") - y) * factor }));
+  }
+}

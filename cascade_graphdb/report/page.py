@@ -1,0 +1,61 @@
+"""Puts the page together from its template, scripts, charts and data."""
+
+from __future__ import annotations
+
+import base64
+import hashlib
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+from jinja2 import Environment, StrictUndefined
+
+from ..palette import ITERATION_COLOURS, iteration_colour
+from . import charts
+from .fetching import fetching_code
+from .packing import pack
+from .story import sentences
+
+if TYPE_CHECKING:
+    from ..findings import Findings
+    from ..summary import Summary
+
+_FOLDER = Path(__file__).parent
+_LIBRARY = "vendor/cytoscape-3.35.1.min.js"
+_OWN_SCRIPTS = ["assets/data.js", "assets/drawing.js", "assets/table.js", "assets/detail.js", "assets/start.js"]
+
+
+def render(findings: Findings, summary: Summary) -> str:
+    """Return the report as HTML."""
+    packed = pack(findings)
+    scripts = [_read(_LIBRARY), "\n".join(map(_read, _OWN_SCRIPTS))] if packed.communities else []
+    significant = findings.iterations[findings.table["significant"].to_numpy()]
+    drawn = {
+        "remaining": lambda axes: charts.draw_remaining(axes, summary),
+        "sizes": lambda axes: charts.draw_sizes(axes, findings),
+        "overlap": lambda axes: charts.draw_overlap(axes, findings),
+    }
+    environment = Environment(autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
+    environment.filters.update(count="{:,}".format, share="{:.1%}".format, colour=iteration_colour)
+    return environment.from_string(_read("assets/page.html")).render(
+        summary=summary,
+        story=sentences(findings, summary),
+        iterations=summary.to_dict()["iterations"],
+        significant=np.bincount(significant, minlength=len(summary.history) + 1).tolist(),
+        charts={name: charts.inline_svg(draw) for name, draw in drawn.items() if len(findings.table)},
+        found=len(findings.table),
+        packed=packed,
+        settings={"colours": ITERATION_COLOURS, "code": fetching_code(summary)},
+        style=_read("assets/page.css"),
+        scripts=scripts,
+        allowed_scripts=" ".join(map(_fingerprint, scripts)) or "'none'",
+    )
+
+
+def _read(name: str) -> str:
+    return (_FOLDER / name).read_text("utf-8")
+
+
+def _fingerprint(script: str) -> str:
+    """Return what a Content-Security-Policy needs to allow this script and no other."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"

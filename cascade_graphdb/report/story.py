@@ -1,0 +1,89 @@
+"""What the cascade added over one pass, in plain sentences, and the community that shows it best."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from ..findings import Findings
+    from ..graph import Int64Array
+    from ..summary import Summary
+
+_EASY_TO_DRAW = range(4, 16)
+
+
+def memberships_by_node(findings: Findings) -> tuple[Int64Array, Int64Array]:
+    """Return each node's number of communities after the first iteration, and after all."""
+    members, count = findings.cover.members, findings.graph.node_count
+    first = members.items[findings.iterations[members.owners()] == 1]
+    return np.bincount(first, minlength=count), np.bincount(members.items, minlength=count)
+
+
+def sentences(findings: Findings, summary: Summary) -> list[str]:
+    """Say what one pass found, what the later ones added, and how much of it to trust."""
+    unfinished = [] if summary.status == "complete" else [f"The analysis is {summary.status}: a run may find more."]
+    if findings.table.empty:
+        return ["There is no community to show.", *unfinished]
+    later, significant = findings.iterations > 1, findings.table["significant"].to_numpy()
+    first, whole = memberships_by_node(findings)
+    left, left_at_last = (summary.history[place].remaining_edges for place in (0, -1))
+    told = [
+        f"One pass found {_counted((~later).sum(), 'community', 'communities')}. It left "
+        f"{_share(left, summary.edges)} of the edges and {_share((first == 0).sum(), len(first))} of the nodes out."
+    ]
+    overlap = f"{_share((whole > 1).sum(), len(whole))} of the nodes are in several communities"
+    trust = f"Communities that chance does not explain are marked significant: {significant.sum():,} of {len(later):,}"
+    if later.any():
+        told.append(
+            f"The cascade added {_counted(later.sum(), 'community', 'communities')} in "
+            f"{_counted(len(summary.history) - 1, 'more iteration', 'more iterations')}, with "
+            f"{_counted(left - left_at_last, 'edge', 'edges')} and "
+            f"{_counted(((first == 0) & (whole > 0)).sum(), 'node', 'nodes')} that one pass had left out. "
+            f"That leaves {_share(left_at_last, summary.edges)} of the edges unassigned."
+        )
+        overlap += f", against {_share((first > 1).sum(), len(first))} after one pass"
+        trust += f" in all, and {(significant & later).sum():,} of the {later.sum():,} added"
+    elif not unfinished:
+        told.append("The cascade added no community to that.")
+    return [*told, f"{overlap}.", f"{trust}.", *unfinished]
+
+
+def telling_row(findings: Findings) -> int | None:
+    """Return the community to open with: a shadowed one if there is any, small enough to read, and surprising."""
+    if findings.table.empty:
+        return None
+    members, table = findings.cover.members, findings.table
+    owners = members.owners()
+    iterations = findings.iterations[owners]
+    earliest = np.full(findings.graph.node_count, iterations.max(initial=0))
+    np.minimum.at(earliest, members.items, iterations)
+    shadowed = np.bincount(owners[earliest[members.items] < iterations], minlength=len(table))
+    preferences = [
+        shadowed > 0,
+        findings.iterations > 1,
+        table["size"].isin(_EASY_TO_DRAW),
+        table["significant"],
+        table["edges"] >= table["size"],
+        2 * shadowed >= table["size"],
+        table["surprise"].fillna(-np.inf),
+        -findings.ids,
+    ]
+    return int(np.lexsort(preferences[::-1])[-1])
+
+
+def _counted(count: int, one: str, several: str) -> str:
+    return f"{count:,} {one if count == 1 else several}"
+
+
+def _share(part: int, whole: int) -> str:
+    """Return a percentage that is 0 or 100 only if it is so exactly.
+
+    >>> [_share(part, 10_000) for part in (0, 1, 1234, 9_999, 10_000)]
+    ['0%', 'under 0.1%', '12.3%', 'over 99.9%', '100%']
+    """
+    if part in (0, whole):
+        return "100%" if part else "0%"
+    text = f"{part / whole:.1%}"
+    return {"0.0%": "under 0.1%", "100.0%": "over 99.9%"}.get(text, text)
