@@ -5,6 +5,7 @@ from math import nan
 import numpy as np
 
 from ..graph import EdgeList
+from .inside import inside
 from .parts import Parts
 
 
@@ -12,8 +13,8 @@ def describe(parts: Parts, node_count: int, edges: EdgeList | None) -> list[dict
     """Return the statistics of each part. Those of mixing need the edges."""
     members, all_sizes = parts.members.to_matrix(node_count).T, parts.members.sizes
     if edges is not None:
-        homes, degrees = members.tocsr(), edges.degrees()
-        holders = homes[edges.sources].multiply(homes[edges.targets])
+        degrees = np.maximum(edges.degrees(), 1)
+        holders = inside(edges, parts.members).edges.to_matrix(len(edges.sources)).T
     rows = []
     for mask in parts.masks():
         sizes, memberships = all_sizes[mask], members @ mask
@@ -31,7 +32,7 @@ def describe(parts: Parts, node_count: int, edges: EdgeList | None) -> list[dict
         }
         if edges is not None:
             outward = edges.select(np.flatnonzero(holders @ mask == 0)).degrees()
-            total = float((outward / np.maximum(degrees, 1))[memberships > 0].sum())
+            total = float((outward / degrees)[memberships > 0].sum())
             row |= {
                 "mixing": total / node_count if covered else nan,
                 "member_mixing": total / covered if covered else nan,

@@ -23,6 +23,11 @@ class Matches(NamedTuple):
 
 def matching_scores(parts: Parts, truth: Groups, node_count: int) -> list[dict[str, float]]:
     """Return `nmi_lfk`, `nmi_max` and `average_f1` for each part."""
+    return [_scores(ours, theirs) for ours, theirs in best_matches(parts, truth, node_count)]
+
+
+def best_matches(parts: Parts, truth: Groups, node_count: int) -> Iterator[tuple[Matches, Matches]]:
+    """Yield, for each part, the matches of its communities and those of the true ones."""
     terms = entr(np.arange(node_count + 1) / max(node_count, 1))
     entropies = terms + terms[::-1]
     sizes, true_sizes, width = parts.members.sizes, truth.sizes, len(truth)
@@ -42,11 +47,9 @@ def matching_scores(parts: Parts, truth: Groups, node_count: int) -> list[dict[s
         np.maximum.at(ours.information, rows[fit], information)
         np.maximum.at(information_by_kind, slots[fit], information)
 
-    scores = []
     for holds, mask in zip(parts.holds, parts.masks(), strict=True):
         best = (each.reshape(len(holds), width)[holds].max(0, initial=0) for each in (information_by_kind, f1_by_kind))
-        scores.append(_scores(Matches(*(each[mask] for each in ours)), Matches(entropies[true_sizes], *best)))
-    return scores
+        yield Matches(*(each[mask] for each in ours)), Matches(entropies[true_sizes], *best)
 
 
 def _pairs(members: Groups, truth: Groups, node_count: int) -> Iterator[tuple[AnyArray, AnyArray, AnyArray]]:

@@ -1,16 +1,24 @@
-"""Which communities chance does not explain."""
+"""Which communities to trust: those that are surprising, are no fragment, and add to the ones already marked."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.special import gammaln, xlogy
 
 from ..cover import Groups
 from ..graph import AnyArray, BoolArray, FloatArray, Graph, Int64Array
+from .inside import Inside, inside, look_up
+from .parts import blocks
+from .surprise import evidence_and_cost
 
-_LARGEST_SHARE = 0.6
-_BLOCK = 20_000
+CLOSE_SHARE = 0.45
+"""An outsider is close with this share of the inner edges of a mean member, and at least two."""
+HUB_FACTOR = 50
+"""A member with more than this many edges for each inner one brings no outsider close."""
+ALLOWANCE = 1.4
+"""Overlapping communities do share some edges, so a new edge counts for this many."""
+
+_AT_ONCE = 1 << 18
 
 
 class Totals(NamedTuple):
@@ -32,44 +40,61 @@ class Assessment(NamedTuple):
 
 def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) -> Assessment:
     """Judge communities against the whole graph. The order in which they are given does not matter."""
-    sizes, inner = members.sizes, inner_edges(graph, members)
-    degrees = graph.edges.degrees().astype(np.float64)
-    matrix = members.to_matrix(graph.node_count)
-    expected = ((matrix @ degrees) ** 2 - matrix @ degrees**2) / (4 * max(totals.edges, 1))
-    nodes = np.maximum(totals.nodes, sizes)
-    choices = gammaln(nodes + 1) - gammaln(sizes + 1) - gammaln(nodes - sizes + 1)
-    surprise = expected - xlogy(inner, expected) + gammaln(inner + 1) - choices
-    density = inner / np.maximum(sizes * (sizes - 1) / 2, 1)
-    return Assessment(density, surprise, _mark(members, iterations, surprise))
+    sizes, inner = members.sizes, inside(graph.edges, members)
+    degrees = graph.edges.degrees()[members.items]
+    evidence, cost = evidence_and_cost(members, degrees, inner.degrees, totals.nodes, totals.edges)
+    surprise = evidence - cost
 
-
-def inner_edges(graph: Graph, members: Groups) -> Int64Array:
-    """Count the edges of the whole graph between the members of each community."""
-    count = graph.node_count
-    upward = csr_array((np.ones(graph.edge_count, np.int32), graph.edges.upward()), shape=(count, count))
-    matrix = members.to_matrix(count)
-    inner = np.zeros(len(members), np.int64)
-    for start in range(0, len(members), _BLOCK):
-        block = matrix[start : start + _BLOCK]
-        inner[start : start + _BLOCK] = (block @ upward).multiply(block).sum(axis=1)
-    return inner
-
-
-def _mark(members: Groups, iterations: AnyArray, surprise: FloatArray) -> BoolArray:
     candidates = np.flatnonzero(surprise > 0)
-    nodes = members.select(candidates).to_lists()
-    ranked = sorted(
-        zip((-len(each) for each in nodes), iterations[candidates].tolist(), nodes, candidates.tolist(), strict=True)
-    )
+    candidates = candidates[~_fragments(graph, members, inner, degrees, candidates)]
+    ranks = -surprise[candidates] / sizes[candidates]
+    ranked = candidates[_order(members.select(candidates), ranks, iterations[candidates])]
+    needed = cost[ranked] / evidence[ranked] * inner.edges.sizes[ranked] / ALLOWANCE
     significant = np.zeros(len(members), np.bool_)
-    homes: dict[int, list[int]] = {}
-    for _, _, community, place in ranked:
-        shared: dict[int, int] = {}
-        for node in community:
-            for home in homes.get(node, ()):
-                shared[home] = shared.get(home, 0) + 1
-        if max(shared.values(), default=0) < _LARGEST_SHARE * len(community):
-            significant[place] = True
-            for node in community:
-                homes.setdefault(node, []).append(place)
-    return significant
+    significant[ranked] = _mark(inner.edges.select(ranked), needed, graph.edge_count)
+    return Assessment(inner.edges.sizes / np.maximum(sizes * (sizes - 1) / 2, 1), surprise, significant)
+
+
+def _fragments(graph: Graph, members: Groups, inner: Inside, degrees: Int64Array, chosen: AnyArray) -> BoolArray:
+    """Say which of the chosen communities have more close outsiders than members."""
+    ordinary = members.to_matrix(graph.node_count)
+    ordinary.data[degrees > HUB_FACTOR * inner.degrees] = 0
+    ordinary = ordinary[chosen]
+    ordinary.eliminate_zeros()
+    members, adjacency = members.select(chosen), graph.adjacency.astype(np.int32)
+    sizes, owners = members.sizes, members.owners()
+    least = np.maximum(np.ceil(CLOSE_SHARE * 2 * inner.edges.sizes[chosen] / sizes - 1e-9), 2).astype(np.int32)
+    close = np.zeros(len(members), np.int64)
+    for block in blocks(ordinary @ np.diff(adjacency.indptr).astype(np.int64), _AT_ONCE):
+        links = ordinary[block] @ adjacency
+        tied = np.flatnonzero(links.data >= np.repeat(least[block], np.diff(links.indptr)))
+        homes = np.searchsorted(links.indptr, tied, "right") - 1
+        part = slice(members.offsets[block.start], members.offsets[block.stop])
+        _, within = look_up(owners[part], members.items[part], homes + block.start, links.indices[tied])
+        close[block] = np.bincount(homes[~within], minlength=links.shape[0])
+    return close > sizes
+
+
+def _order(members: Groups, ranks: FloatArray, iterations: AnyArray) -> Int64Array:
+    """Sort by rank, then by iteration, then by the lists of members."""
+    spelt = members.items.astype(">u4").tobytes()
+    lists = [spelt[start:stop] for start, stop in pairwise((4 * members.offsets).tolist())]
+    order = np.array(sorted(range(len(lists)), key=lists.__getitem__), np.int64)
+    return order[np.lexsort((iterations[order], ranks[order]))]
+
+
+def _mark(edges: Groups, needed: FloatArray, edge_count: int) -> BoolArray:
+    """Mark in turn each community that has more edges than it needs outside those marked before it."""
+    contested = np.flatnonzero(np.bincount(edges.items, minlength=edge_count)[edges.items] > 1)
+    rivalled = Groups(np.searchsorted(contested, edges.offsets), edges.items[contested])
+    lacking = needed - (edges.sizes - rivalled.sizes)
+    marked, turns = lacking < 0, np.flatnonzero(rivalled.sizes)
+    fresh, numbers = bytearray(b"\1") * edge_count, memoryview(rivalled.items)
+    starts, stops = rivalled.offsets[turns].tolist(), rivalled.offsets[turns + 1].tolist()
+    for turn, start, stop, least in zip(turns.tolist(), starts, stops, lacking[turns].tolist(), strict=True):
+        new = list(filter(fresh.__getitem__, numbers[start:stop]))
+        if len(new) > least:
+            marked[turn] = True
+            for edge in new:
+                fresh[edge] = 0
+    return marked

@@ -1,0 +1,46 @@
+"""The edges of the whole graph that lie between the members of each community."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..cover import Groups, offsets_of
+from ..graph import AnyArray, BoolArray, EdgeList, Int64Array
+from .parts import blocks, spans
+
+_AT_ONCE = 1 << 16
+
+
+class Inside(NamedTuple):
+    edges: Groups
+    """The numbers of each community's inner edges, in no order."""
+    degrees: Int64Array
+    """For each entry of the members' `items`, its neighbours in that community."""
+
+
+def inside(edges: EdgeList, members: Groups) -> Inside:
+    """Find each inner edge from its end of lower degree, so that a hub costs no more than another member."""
+    lower, higher = edges.upward()
+    packed = np.sort(lower.astype(np.int64) << 32 | np.arange(len(lower)))
+    numbers, lengths = packed.astype(np.int32), np.bincount(lower, minlength=edges.node_count)
+    starts, higher = offsets_of(lengths), higher[numbers]
+    owners, places = members.owners(), np.arange(len(numbers), dtype=np.int32)
+    degrees, counts, found = np.zeros(len(owners), np.int64), np.zeros(len(members), np.int64), [numbers[:0]]
+    for block in blocks(members.to_matrix(edges.node_count) @ lengths, _AT_ONCE):
+        part = slice(members.offsets[block.start], members.offsets[block.stop])
+        nodes, homes = members.items[part], owners[part] - block.start
+        tried = spans(places, starts[nodes], lengths[nodes])
+        firsts = tried.owners()
+        seconds, joined = look_up(homes, nodes, homes[firsts], higher[tried.items])
+        hits = np.flatnonzero(joined)
+        degrees[part] = np.bincount(np.concatenate([firsts[hits], seconds[hits]]), minlength=len(nodes))
+        counts[block] = np.bincount(homes[firsts[hits]], minlength=block.stop - block.start)
+        found.append(numbers[tried.items[hits]])
+    return Inside(Groups(offsets_of(counts), np.concatenate(found)), degrees)
+
+
+def look_up(homes: AnyArray, nodes: AnyArray, asked_homes: AnyArray, asked: AnyArray) -> tuple[Int64Array, BoolArray]:
+    """Find (community, node) pairs among ascending ones: return the place of each, and whether it is there."""
+    keys, wanted = np.append(homes << 31 | nodes, np.iinfo(np.int64).max), asked_homes << 31 | asked
+    places = np.searchsorted(keys, wanted)
+    return places, keys[places] == wanted
