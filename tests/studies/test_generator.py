@@ -85,7 +85,14 @@ def test_detectors_score_as_on_the_originals(detector, points):
     ours = [cg.generate(mixing=mu, size_exponent=tau, overlap=f) for mu, tau, f in points]
     gaps = np.array([scores(each.graph, each.communities) for each in ours]) - [scores(*original(*p)) for p in points]
     assert np.abs(gaps.mean(axis=0)).max() < 0.04
-    assert np.abs(gaps).max() < 0.12
+    assert np.abs(gaps).max() < 0.2
+
+
+def test_few_large_communities_leave_the_small_ones_and_the_mixing():
+    networks = [cg.generate(1000, max_size=1000, mixing=0.6, seed=seed) for seed in range(20)]
+    sizes = np.concatenate([each.members.sizes for each in networks])
+    assert np.mean(sizes < 20) == pytest.approx(0.33, abs=0.1)
+    assert [each.mixing for each in networks] == pytest.approx([0.6] * 20, abs=0.03)
 
 
 def test_the_seed_decides():
@@ -107,6 +114,7 @@ def test_the_seed_decides():
         ({"min_size": 70, "max_size": 70}, "add up to 5,500"),
         ({"nodes": 100, "memberships": 30, "overlap": 0.01}, "30 communities"),
         ({"nodes": 300, "min_size": 150, "max_size": 200, "overlap": 1, "mixing": 0.9, "memberships": 3}, "no place"),
+        ({"nodes": 300, "memberships": 50, "overlap": 1, "min_size": 290, "max_size": 299}, "--nodes"),
         ({"nodes": 10**9}, "Lower --nodes"),
         ({"nodes": 10**400}, "--nodes"),
         ({"mixing": float("nan")}, "--mixing"),

@@ -17,6 +17,7 @@ from .wiring import inner_edges, outer_edges
 __all__ = ["Planted", "generate"]
 
 _ATTEMPTS = 5
+_DRAWS = 20
 
 
 def generate(
@@ -77,7 +78,7 @@ def _plant(recipe: Recipe, random: np.random.Generator) -> Planted:
     keys.sort()
     # Two nodes that share two communities may have been joined in both.
     edges = edges_of_keys(count, keys[run_starts(keys)])
-    mixing = _reached(recipe, degrees, edges, edges_of_keys(count, between))
+    mixing = _reached(degrees, outer, edges, edges_of_keys(count, between))
     return Planted(Graph(np.arange(count), edges), Groups.of_pairs(len(sizes), homes, nodes), mixing, recipe)
 
 
@@ -88,7 +89,11 @@ def _communities(
     several = recipe.overlapping_nodes
     even_shares = np.concatenate([((inner[:several, None] + np.arange(width)) // width).ravel(), inner[several:]])
     for _ in range(_ATTEMPTS):
-        sizes, grown = draw_sizes(recipe, even_shares, random)
+        for _ in range(_DRAWS):
+            sizes, grown = draw_sizes(recipe, even_shares, random)
+            # More edges would leave a community of over half the nodes than the others can take.
+            if not recipe.mixing or 2 * sizes[0] <= recipe.nodes:
+                break
         # Each community must find its members among distinct nodes, of which only some can be used again.
         usable = recipe.nodes + several * np.minimum(np.arange(len(sizes)), width - 1)
         homes = draw_homes(sizes, several, width, random) if (np.cumsum(sizes) <= usable).all() else None
@@ -104,17 +109,19 @@ def _communities(
     )
 
 
-def _reached(recipe: Recipe, wanted: Int64Array, edges: EdgeList, between: EdgeList) -> float:
+def _reached(wanted: Int64Array, wanted_outer: Int64Array, edges: EdgeList, between: EdgeList) -> float:
     """Return the mixing, and object where the communities had no room for the edges that were asked for."""
     degrees, outer = edges.degrees(), between.degrees()
     mixing = float(np.sum(outer / np.maximum(degrees, 1)) / max(int(np.count_nonzero(degrees)), 1))
-    lost = 1 - degrees.sum() / wanted.sum()
-    if lost > 0.03:
-        outcome = f"{lost:.0%} of the edges find no place, which leaves a mixing of {mixing:.2f}"
-        advice = "Raise --nodes or --min-size, or lower --max-degree or --overlap."
-        if outer.sum() < 0.9 * recipe.mixing * wanted.sum():
-            advice = "Raise --nodes, or lower --max-size or --mixing."
-        if lost > 0.1:
-            raise UsageError(f"{outcome}. {advice}")
-        progress.notice(f"{outcome}. {advice}")
+    lost, outer_lost = 1 - degrees.sum() / wanted.sum(), 1 - (outer.sum() + 2) / (wanted_outer.sum() + 2)
+    if lost > 0.03 or outer_lost > 0.05:
+        advice = (
+            "lower --max-size or --mixing" if outer_lost > lost else "--min-size, or lower --max-degree or --overlap"
+        )
+        text = (
+            f"{lost:.0%} of the edges find no place, which leaves a mixing of {mixing:.2f}. Raise --nodes or {advice}."
+        )
+        if lost > 0.1 or outer_lost > 0.25:
+            raise UsageError(text)
+        progress.notice(text)
     return mixing

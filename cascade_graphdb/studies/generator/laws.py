@@ -32,7 +32,7 @@ def draw_degrees(recipe: Recipe, random: np.random.Generator) -> Int64Array:
 
 
 def draw_sizes(recipe: Recipe, shares: Int64Array, random: np.random.Generator) -> tuple[Int64Array, int]:
-    """Return descending sizes that add up to the memberships, and how many had to grow to hold their members.
+    """Return descending sizes that add up to the memberships, and how many had to grow much to hold their members.
 
     `shares` has, for each membership, the neighbours that the node needs in that community.
     """
@@ -40,17 +40,18 @@ def draw_sizes(recipe: Recipe, shares: Int64Array, random: np.random.Generator) 
     values = np.arange(low, high + 1)
     weights = (values / low) ** -recipe.size_exponent
     drawn = random.choice(values, seats // low + 1, p=weights / weights.sum())
-    drawn = np.sort(drawn[: np.searchsorted(np.cumsum(drawn), seats) + 1])[::-1]
+    drawn = drawn[: np.searchsorted(np.cumsum(drawn), seats) + 1]
+    drawn[-1] = max(low, seats - drawn[:-1].sum())
 
     counts = np.bincount(shares)
     needs = np.repeat(np.arange(len(counts)) + 1, counts)[::-1]
     kept: list[int] = []
     filled = grown = 0
-    for size in drawn.tolist():
+    for size in sorted(drawn.tolist(), reverse=True):
         if filled >= seats:
             break
         need = min(int(needs[filled]), high)
-        grown += need > size
+        grown += need > 1.15 * size
         kept.append(max(size, need))
         filled += kept[-1]
 

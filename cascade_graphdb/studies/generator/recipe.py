@@ -17,7 +17,7 @@ _RANGES = {
     "min_size": (Integral, 2, _MOST),
     "max_size": (Integral, 2, _MOST),
     "overlap": (Real, 0, 1),
-    "memberships": (Integral, 1, 1000),
+    "memberships": (Integral, 1, 50),
     "seed": (Integral, 0, 2**64 - 1),
 }
 

@@ -5,6 +5,7 @@ import numpy as np
 from ...graph import AnyArray, Int32Array, Int64Array, run_starts
 
 _ROUNDS = 300
+_PATIENCE = 15
 
 
 def draw_homes(sizes: Int64Array, several: int, width: int, random: np.random.Generator) -> Int32Array | None:
@@ -14,12 +15,16 @@ def draw_homes(sizes: Int64Array, several: int, width: int, random: np.random.Ge
     """
     homes = random.permutation(np.repeat(np.arange(len(sizes), dtype=np.int32), sizes))
     table = homes[: several * width].reshape(several, width)
+    clashes: list[int] = []
     for _ in range(_ROUNDS):
         order = np.argsort(table, axis=1, kind="stable")
         ordered = np.take_along_axis(table, order, axis=1)
         rows, columns = np.nonzero(ordered[:, 1:] == ordered[:, :-1])
         if not len(rows):
             return homes
+        clashes.append(len(rows))
+        if len(clashes) > _PATIENCE and len(rows) > max(0.8 * clashes[-_PATIENCE], 10):
+            break
         tries = max(1, min(16, len(homes) // (8 * len(rows))))
         mine = np.repeat(rows * width + order[rows, columns + 1], tries)
         theirs = random.integers(len(homes), size=len(mine))
