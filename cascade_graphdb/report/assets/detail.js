@@ -45,7 +45,7 @@ class Detail {
     byId("legend").replaceChildren(
       entry(iteration[row], element("b", {}, `This community, iteration ${iteration[row]}`)),
       ...earlier.map((number) => entry(number, `Iteration ${number}`)),
-      ...(shadows.length ? [element("span", { className: "quiet" }, "A ring marks a shared node")] : []),
+      ...(shadows.length ? [element("span", { className: "quiet" }, "Large nodes are its members; ringed ones are shared")] : []),
     );
     const cuts = [
       [shadows.length, allShadows, "communities that shadowed it"],

@@ -75,7 +75,7 @@ class Drawing {
         },
         { selector: "node.chosen", style: { width: 17, height: 17, color: "#111", "font-weight": "bold", "font-size": 12, "z-index": 2 } },
         { selector: "node[ring]", style: { "border-width": 3.5, "border-color": "data(ring)" } },
-        { selector: "edge", style: { "line-color": "data(colour)", width: 1.1, opacity: 0.45, "curve-style": "straight" } },
+        { selector: "edge", style: { "line-color": "data(colour)", width: 1.1, opacity: 0.6, "curve-style": "straight" } },
         { selector: "edge.chosen", style: { width: "data(width)", opacity: "data(opacity)", "z-index": 1 } },
       ],
     });
@@ -143,7 +143,8 @@ class Drawing {
     this.graph.resize();
     const [width, height] = [this.graph.width(), this.graph.height()];
     const points = width < height ? this.points.map(([long, short]) => [short, long]) : this.points;
-    const [across, down] = [width - 110, height - 80].map((room, axis) => {
+    const widest = Math.max(...this.graph.nodes().map((node) => node.boundingBox().w));
+    const [across, down] = [Math.max(width - widest - 12, width / 2), height - 80].map((room, axis) => {
       const values = points.map((point) => point[axis]);
       const [low, high] = [Math.min(...values), Math.max(...values)];
       return { middle: (low + high) / 2, scale: Math.min(room / (high - low || 1), 1.8) };

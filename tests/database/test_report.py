@@ -1,0 +1,64 @@
+"""The report of a stored analysis, and the Cypher that it gives."""
+
+import json
+
+import pytest
+
+import cascade_graphdb as cg
+from tests.data import BOWTIE, clustered
+from tests.report.support import code_for
+
+from .support import create_graph
+
+
+def assert_fetches_each_community(driver, network, analysis, folder):
+    network.report(folder / "report.html", analysis)
+    html, found = (folder / "report.html").read_text("utf-8"), network.result(analysis).findings
+    ends = found.graph.to_pandas().to_numpy().tolist()
+    assert len(found.ids)
+    for community, claims in zip(found.ids, found.cover.claims.to_lists(), strict=True):
+        records = driver.execute_query(code_for(html, community)).records
+        assert sorted(sorted([a["id"], b["id"]]) for a, _, b in records) == [ends[edge] for edge in claims]
+
+
+def test_the_command(cli, db, name, tmp_path):
+    network, file = db.load(BOWTIE, name=name), tmp_path / "found.html"
+    network.run()
+    assert json.loads(cli("report", name, "-o", file, "--json").stdout) == {"network": name, "output": str(file)}
+    assert f"Communities of {name}" in file.read_text("utf-8")
+    assert cli("report", name, "-o", "-").stdout_bytes == file.read_bytes()
+    network.run("cpa")
+    assert "--analysis" in cli("report", name, "-o", file, status=2).stderr
+    network.rewind(0, analysis="cpa")
+    cli("report", name, "-o", file, "--analysis", "cpa")
+    assert "There is no community" in file.read_text("utf-8")
+
+
+def test_the_path_is_checked_before_the_analysis_is_read(db, name, tmp_path):
+    with pytest.raises(cg.OutputError, match="folder does not exist"):
+        db.load(BOWTIE, name=name).report(tmp_path / "absent" / "found.html")
+
+
+def test_cypher_for_a_second_analysis_with_shared_edges(db, driver, name, tmp_path):
+    network = db.load(clustered(1, 45), name=name)
+    network.run()
+    assert network.run("gce").findings.marks().shared
+    assert_fetches_each_community(driver, network, "gce", tmp_path)
+
+
+@pytest.mark.parametrize("odd", ["a`b'c\"{d} $x </script> {{id}} é² 日本", "\\u0027 \\\\u0060 \\' \\"])
+def test_cypher_keeps_names_as_text(db, driver, name, tmp_path, odd):
+    network = db.load(BOWTIE, name=name + odd)
+    network.run()
+    network.run(analysis=odd)
+    assert_fetches_each_community(driver, network, odd, tmp_path)
+
+
+def test_cypher_for_attached_networks_that_share_their_nodes(db, driver, cypher, name, tmp_path):
+    create_graph(cypher, name, BOWTIE, type=name)
+    cypher(f"MATCH (a:{name})-[:{name}]->(b) CREATE (b)-[:{name}Other]->(a)")
+    networks = [db.attach(type, name, type, "id") for type in (name, f"{name}Other")]
+    for network in networks:
+        network.run()
+    for network in networks:
+        assert_fetches_each_community(driver, network, None, tmp_path)

@@ -1,0 +1,33 @@
+import json
+import re
+from dataclasses import replace
+
+import networkx as nx
+
+import cascade_graphdb as cg
+
+ODD_NAMES = ["<script>alert(1)</script>", "</script>", "<!--", "$x$", "<img src=x onerror=alert(1)>", "{{id}} $& 'é\""]
+
+
+def one_clique_at_a_time(graph):
+    return [max(sorted(map(sorted, nx.find_cliques(graph))), key=len)]
+
+
+def thirty_iterations():
+    return cg.cascade(nx.les_miserables_graph(), one_clique_at_a_time, iterations=30)
+
+
+def nothing_found():
+    return cg.cascade([(1, 2), (2, 3)], "cpa")
+
+
+def as_stored(result, network, analysis="lca"):
+    """Return the result as if it came from a database."""
+    summary = replace(result.summary, network=network, analysis=analysis, edge_property="assigned_iter")
+    return cg.Result(summary, lambda: result.findings)
+
+
+def code_for(html, community):
+    """Return the code that a page gives for a community."""
+    settings = re.search(r'<script id="settings"[^>]*>(.*?)</script>', html, re.DOTALL)[1]
+    return str(community).join(json.loads(settings)["code"])
