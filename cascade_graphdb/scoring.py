@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from os import PathLike
 from typing import TypeAlias
 
@@ -39,13 +40,14 @@ def score(findings: Findings, iterations: int, truth: Truth | None, significant:
     parts = parts.select(np.flatnonzero((flags | (not significant)) & (parts.members.sizes > 0)))
 
     names = ["first pass", *(f"iterations 1-{number}" for number in range(2, last + 1)), "significant"]
-    table = pd.DataFrame(describe(parts, graph.node_count, graph.edges))
-    table.insert(0, "cover", names)
-    table.insert(1, "iteration", np.minimum(np.arange(1, last + 2), iterations))
+    rows = pd.DataFrame({"cover": names, "iteration": np.minimum(np.arange(1, last + 2), iterations)})
     if known is None:
-        return table
-    scores = pd.DataFrame(matching_scores(parts, known, graph.node_count))
-    return table.join(scores.assign(omega=omega_scores(parts, known, graph.node_count))[SCORES])
+        return rows.join(pd.DataFrame(describe(parts, graph.node_count, graph.edges)))
+    with ThreadPoolExecutor(1) as pool:
+        described = pool.submit(describe, parts, graph.node_count, graph.edges)
+        matched = pool.submit(matching_scores, parts, known, graph.node_count)
+        omegas = omega_scores(parts, known, graph.node_count)
+    return rows.join([pd.DataFrame(described.result()), pd.DataFrame(matched.result()).assign(omega=omegas)[SCORES]])
 
 
 def true_communities(truth: Truth, graph: Graph) -> Groups:

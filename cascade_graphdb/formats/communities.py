@@ -87,13 +87,13 @@ def _lines(text: str, spellings: dict[str, object]) -> Iterator[list[str]]:
     """Yield the ids on each line. A line that starts with # or % is a remark, unless it starts with a node."""
     lines = [line for line in text.split("\n") if line.strip()]
     plain = [line for line in lines if line[0] not in "#%"] or lines
-    splitters = [_splitter(each) for each in _DELIMITERS if any(each in line for line in plain)] + [str.split]
+    splitters = [*(_splitter(each) for each in _DELIMITERS if any(each in line for line in plain)), str.split]
     # Ids may hold spaces or commas themselves, so the separator is the one that gives the most nodes.
     split = max(splitters, key=lambda split: _count_nodes(plain[:: len(plain) // 1000 + 1], split, spellings))
     for line in lines:
-        if line[0] not in "#%" or _count_nodes([line], lambda line: split(line)[:1], spellings):  # noqa: SIM102
-            if cells := [cell for cell in split(line) if cell.strip()]:
-                yield cells
+        cells = [line] if line in spellings else [cell for cell in split(line) if cell.strip()]
+        if cells and (line[0] not in "#%" or cells[0].strip() in spellings):
+            yield cells
 
 
 def _splitter(delimiter: str) -> Callable[[str], list[str]]:

@@ -2,16 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ..cover import Groups
+from ..cover import Groups, offsets_of
 from ..graph import AnyArray, Int64Array, run_starts
 from .census import Census, pair_census, tally
-from .parts import Parts, blocks, spans, transposed
+from .parts import Parts, blocks, compact_matrix, spans, transposed
 
 _PAIRS_PER_MEMBERSHIP = 4
-_PAIRS_AT_ONCE = 1 << 18
+_PAIRS_AT_ONCE = 1 << 17
 
 
 def pair_counts(members: Groups) -> Int64Array:
@@ -30,21 +31,48 @@ def omega_scores(parts: Parts, truth: Groups, node_count: int) -> list[float]:
     small, large = parts.select(order[listed]), parts.select(order[~listed])
     unit, masks = len(truth) + 1, large.masks()
     counted: dict[bytes, Census] = {}
-    for mask in masks:
-        if mask.tobytes() not in counted:
-            counted[mask.tobytes()] = pair_census(large.members.select(np.flatnonzero(mask)), truth, node_count)
-    censuses = [counted[mask.tobytes()].copy() for mask in masks]
+    with ThreadPoolExecutor(1) as pool:
+        moving = pool.submit(_moves, small, large, truth, node_count)
+        for mask in masks:
+            if mask.tobytes() not in counted:
+                counted[mask.tobytes()] = pair_census(large.members.select(np.flatnonzero(mask)), truth, node_count)
+    censuses = moving.result()
+    for census, mask in zip(censuses, masks, strict=True):
+        census.update(counted[mask.tobytes()])
+    return [_omega(census, unit) for census in censuses]
 
-    true_homes, large_homes = (each.to_matrix(node_count).T.tocsr() for each in (truth, large.members))
+
+def _moves(small: Parts, large: Parts, truth: Groups, node_count: int) -> list[Census]:
+    """Return, for each part, what its small communities change in the census of its large ones and the truth."""
+    unit, masks = len(truth) + 1, large.masks()
+    true_homes, large_homes = _Homes(truth, node_count), _Homes(large.members, node_count)
+    moves: list[Census] = [Counter() for _ in masks]
     for firsts, seconds, kinds in _listed_pairs(small, node_count):
-        true_counts = np.diff(true_homes[firsts].multiply(true_homes[seconds]).indptr).astype(np.int64)
-        in_large = large_homes[firsts].multiply(large_homes[seconds])
-        by_kind = kinds.to_matrix(parts.holds.shape[1])
-        for census, holds, mask in zip(censuses, parts.holds, masks, strict=True):
-            before = true_counts + in_large @ (mask * unit)
+        true_counts = true_homes.shared(firsts, seconds).sizes
+        in_large = large_homes.shared(firsts, seconds).to_matrix(len(large.members)) if len(large.members) else None
+        by_kind = kinds.to_matrix(small.holds.shape[1])
+        for census, holds, mask in zip(moves, small.holds, masks, strict=True):
+            before = true_counts if in_large is None else true_counts + in_large @ (mask * unit)
             census.subtract(tally(before))
             census.update(tally(before + by_kind @ (holds * unit)))
-    return [_omega(census, unit) for census in censuses]
+    return moves
+
+
+class _Homes:
+    """The communities of each node."""
+
+    def __init__(self, members: Groups, node_count: int) -> None:
+        self._homes, _ = transposed(members, node_count)
+        self._counts, self._matrix = self._homes.sizes, compact_matrix(self._homes, len(members))
+
+    def shared(self, firsts: Int64Array, seconds: Int64Array) -> Groups:
+        """Return those that hold each pair, by trying those of the node that has fewer."""
+        fewer = np.where(self._counts[firsts] < self._counts[seconds], firsts, seconds)
+        counts = self._counts[fewer]
+        tried = spans(self._homes.items, self._homes.offsets[fewer], counts)
+        others = np.repeat((firsts + seconds - fewer).astype(np.int32), counts)
+        both = self._matrix[others, tried.items] > 0 if len(others) else np.zeros(0, np.bool_)
+        return Groups(offsets_of(both)[tried.offsets], tried.items[both])
 
 
 def _listed_pairs(parts: Parts, node_count: int) -> Iterator[tuple[AnyArray, AnyArray, Groups]]:

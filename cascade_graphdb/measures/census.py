@@ -19,12 +19,13 @@ import numpy as np
 
 from ..cover import Groups, offsets_of
 from ..graph import AnyArray, Int64Array, run_starts
-from .parts import blocks, spans, transposed
+from .parts import blocks, compact_matrix, spans, transposed
 
 Census = Counter[int]
 
 _AT_ONCE = 1 << 20
-_SPLIT_COST = 12
+_HANDS = 4
+_SPLIT_COST = 100
 """Listed pairs that take as long as one entry of a split."""
 
 
@@ -43,12 +44,16 @@ class _Rows(NamedTuple):
     def select(self, rows: AnyArray) -> _Rows:
         return _Rows(self.columns.select(rows), self.weights[rows], self.owners[rows], self.paths[rows], self.codes)
 
+    def listing_costs(self) -> Int64Array:
+        width = len(self.codes)
+        return self.columns.to_matrix(width) @ np.bincount(self.columns.items, minlength=width)
+
 
 class _Terms:
     """A polynomial for each path, still to be multiplied by z^code - 1 for each community on that path."""
 
     def __init__(self, unit: int) -> None:
-        self._unit = unit
+        self.unit = unit
         self._by_path: defaultdict[int, Census] = defaultdict(Counter)
 
     def add(self, paths: AnyArray, codes: AnyArray, pairs: AnyArray) -> None:
@@ -59,9 +64,13 @@ class _Terms:
             self._by_path[path][code] += count
             self._by_path[path][0] -= count
 
+    def absorb(self, other: _Terms) -> None:
+        for path, polynomial in other._by_path.items():
+            self._by_path[path].update(polynomial)
+
     def total(self) -> Census:
         while path := max(self._by_path, default=0):
-            step = 1 if path % self._unit else self._unit
+            step = 1 if path % self.unit else self.unit
             for code, count in self._by_path.pop(path).items():
                 self._by_path[path - step][code + step] += count
                 self._by_path[path - step][code] -= count
@@ -78,9 +87,9 @@ def pair_census(first: Groups, second: Groups, node_count: int) -> Census:
     order = np.argsort(both.sizes, kind="stable")
     homes, _ = transposed(both.select(order), node_count)
     zeros, terms = np.zeros(node_count, np.int64), _Terms(unit)
-    waiting = [_Rows(homes, zeros + 1, zeros, zeros, np.where(order < len(first), unit, 1))]
+    waiting = [_merged(_Rows(homes, zeros + 1, zeros, zeros, np.where(order < len(first), unit, 1)), terms)]
     while waiting:
-        waiting += _advance(_merged(waiting.pop(), terms), terms)
+        waiting += _advance(waiting.pop(), terms)
     census = terms.total()
     census[0] += node_count * (node_count - 1) // 2
     return +census
@@ -122,25 +131,34 @@ def _merged(rows: _Rows, terms: _Terms) -> _Rows:
 
 
 def _advance(rows: _Rows, terms: _Terms) -> list[_Rows]:
-    """List the pairs of some censuses, and split the others."""
-    lengths, heights = rows.columns.sizes, np.bincount(rows.columns.items, minlength=len(rows.codes))
-    listing = rows.columns.to_matrix(len(rows.codes)) @ heights
-    gain = np.bincount(rows.owners, listing - _SPLIT_COST * lengths * (lengths + 1) // 2)
-    split = gain[rows.owners] > 0
-    _list(rows.select(np.flatnonzero(~split)), listing[~split], terms)
-    return _split(rows.select(np.flatnonzero(split)), terms) if split.any() else []
+    """List the pairs of some censuses, and split the others. A split that leaves more to list is not kept."""
+    lengths, costs = rows.columns.sizes, rows.listing_costs()
+    split = np.bincount(rows.owners, costs - _SPLIT_COST * lengths * (lengths + 1) // 2)[rows.owners] > 0
+    if split.any():
+        trial = _Terms(terms.unit)
+        pieces = [_merged(piece, trial) for piece in _split(rows.select(np.flatnonzero(split)), trial)]
+        if sum(piece.listing_costs().sum() for piece in pieces) < costs[split].sum():
+            terms.absorb(trial)
+            _list(rows, np.flatnonzero(~split), costs, terms)
+            return pieces
+    _list(rows, np.arange(len(costs)), costs, terms)
+    return []
 
 
-def _list(rows: _Rows, costs: AnyArray, terms: _Terms) -> None:
-    matrix = rows.columns.to_matrix(len(rows.codes))
-    coded = matrix.T.tocsr()
-    coded.data = np.repeat(rows.codes, np.diff(coded.indptr))
-    for block in blocks(costs, _AT_ONCE):
-        shared = matrix[block] @ coded
-        firsts = np.repeat(np.arange(block.start, block.stop), np.diff(shared.indptr))
-        once = np.flatnonzero(firsts < shared.indices)
-        firsts = firsts[once]
-        terms.add(rows.paths[firsts], shared.data[once], rows.weights[firsts] * rows.weights[shared.indices[once]])
+def _list(rows: _Rows, chosen: AnyArray, costs: AnyArray, terms: _Terms) -> None:
+    """Deal the rows into hands, and pair each hand with itself and the later ones, so that few pairs come twice."""
+    hands = [chosen[first::_HANDS] for first in range(_HANDS)]
+    for first, hand in enumerate(hands):
+        later = rows.select(np.concatenate(hands[first:]))
+        matrix = compact_matrix(later.columns, len(rows.codes))
+        coded = matrix.T.tocsr()
+        coded.data = np.repeat(rows.codes, np.diff(coded.indptr))
+        for block in blocks(costs[hand], _AT_ONCE):
+            shared = matrix[block] @ coded
+            lengths = np.diff(shared.indptr)
+            pairs = np.repeat(later.weights[block], lengths) * later.weights[shared.indices]
+            pairs *= np.repeat(np.arange(block.start, block.stop, dtype=np.int32), lengths) < shared.indices
+            terms.add(np.repeat(later.paths[block], lengths), shared.data, pairs)
 
 
 def _split(rows: _Rows, terms: _Terms) -> list[_Rows]:

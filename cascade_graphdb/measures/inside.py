@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..cover import Groups, offsets_of
-from ..graph import AnyArray, BoolArray, EdgeList, Int64Array
-from .parts import blocks, spans
+from ..graph import EdgeList, Int64Array
+from .parts import PairIndex, blocks, spans
 
 _AT_ONCE = 1 << 16
 
@@ -31,16 +31,9 @@ def inside(edges: EdgeList, members: Groups) -> Inside:
         nodes, homes = members.items[part], owners[part] - block.start
         tried = spans(places, starts[nodes], lengths[nodes])
         firsts = tried.owners()
-        seconds, joined = look_up(homes, nodes, homes[firsts], higher[tried.items])
+        seconds, joined = PairIndex(homes, nodes).find(homes[firsts], higher[tried.items])
         hits = np.flatnonzero(joined)
         degrees[part] = np.bincount(np.concatenate([firsts[hits], seconds[hits]]), minlength=len(nodes))
         counts[block] = np.bincount(homes[firsts[hits]], minlength=block.stop - block.start)
         found.append(numbers[tried.items[hits]])
     return Inside(Groups(offsets_of(counts), np.concatenate(found)), degrees)
-
-
-def look_up(homes: AnyArray, nodes: AnyArray, asked_homes: AnyArray, asked: AnyArray) -> tuple[Int64Array, BoolArray]:
-    """Find (community, node) pairs among ascending ones: return the place of each, and whether it is there."""
-    keys, wanted = np.append(homes << 31 | nodes, np.iinfo(np.int64).max), asked_homes << 31 | asked
-    places = np.searchsorted(keys, wanted)
-    return places, keys[places] == wanted

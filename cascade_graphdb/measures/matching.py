@@ -8,7 +8,7 @@ from scipy.special import entr
 
 from ..cover import Groups
 from ..graph import AnyArray, FloatArray
-from .parts import Parts, blocks
+from .parts import Parts, blocks, compact_matrix
 
 _PAIRS_AT_ONCE = 1 << 17
 
@@ -57,10 +57,10 @@ def _pairs(members: Groups, truth: Groups, node_count: int) -> Iterator[tuple[An
 
     Two that share no node can count for NMI if they hold over half of all nodes, so that one holds over a quarter.
     """
-    ours, theirs = members.to_matrix(node_count), truth.to_matrix(node_count)
+    ours, theirs = compact_matrix(members, node_count), compact_matrix(truth, node_count)
     homes = theirs.T.tocsr()
     large, true_large = (np.flatnonzero(4 * each.sizes > node_count) for each in (members, truth))
-    for block in blocks(ours @ np.diff(homes.indptr) + len(true_large), _PAIRS_AT_ONCE):
+    for block in blocks(ours @ np.diff(homes.indptr).astype(np.int64) + len(true_large), _PAIRS_AT_ONCE):
         shared = ours[block] @ homes
         numbers = np.arange(block.start, block.stop)
         yield np.repeat(numbers, np.diff(shared.indptr)), shared.indices.astype(np.intp), shared.data.astype(np.intp)

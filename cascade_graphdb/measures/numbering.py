@@ -58,11 +58,8 @@ def numbered(covers: Iterable[NodeSets], nodes: Iterable[Hashable] | None) -> tu
     if nodes is not None and (isinstance(nodes, str) or not isinstance(nodes, Iterable)):
         raise UsageError(f"nodes is {nodes!r:.40}. Pass the nodes themselves, such as range(100).")
     given = [ids for _, ids in flat] if nodes is None else [_ids(nodes if isinstance(nodes, np.ndarray) else [*nodes])]
-    try:
-        _, universe = factorize(np.concatenate(given))
-        numbers = [positions(ids, universe) for _, ids in flat]
-    except TypeError as error:
-        raise UsageError(f"{_SHAPE}, and a node here can't be in a set ({error}). Use numbers or text.") from None
+    _, universe = factorize(np.concatenate(given))
+    numbers = [positions(ids, universe) for _, ids in flat]
     for (_, ids), places in zip(flat, numbers, strict=True):
         for stranger in ids[places < 0][:1].tolist():
             raise UsageError(f"a community holds {stranger!r:.40}, which is not among the nodes. Add it, or drop it.")
@@ -72,4 +69,10 @@ def numbered(covers: Iterable[NodeSets], nodes: Iterable[Hashable] | None) -> tu
 def _ids(values: list[Any] | AnyArray) -> AnyArray:
     if isinstance(values, list) and set(map(type, values)) == {int} and -(2**63) <= min(values) <= max(values) < 2**63:
         return np.array(values, np.int64)
-    return id_array(values)
+    ids = id_array(values)
+    try:
+        if ids.dtype == object:
+            hash(tuple(ids))
+    except TypeError as error:
+        raise UsageError(f"{_SHAPE}, and a node here can't be in a set ({error}). Use numbers or text.") from None
+    return ids

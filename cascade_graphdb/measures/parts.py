@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..cover import Groups, offsets_of
 from ..graph import AnyArray, BoolArray, Int64Array
@@ -43,9 +44,29 @@ def blocks(costs: AnyArray, budget: int) -> Iterator[slice]:
         start = stop
 
 
+def compact_matrix(groups: Groups, width: int) -> csr_array:
+    """Return `groups.to_matrix(width)` with 32-bit indices where they fit, which makes its products faster."""
+    return Groups(
+        groups.offsets.astype(np.int32) if len(groups.items) < 2**31 else groups.offsets, groups.items
+    ).to_matrix(width)
+
+
+class PairIndex:
+    """Finds (group, item) pairs among those given, which ascend."""
+
+    def __init__(self, owners: Int64Array, items: AnyArray) -> None:
+        self._keys = np.append(owners << 31 | items, np.iinfo(np.int64).max)
+
+    def find(self, owners: Int64Array, items: AnyArray) -> tuple[Int64Array, BoolArray]:
+        """Return the place of each pair, and whether it is there."""
+        wanted = owners << 31 | items
+        places = np.searchsorted(self._keys, wanted)
+        return places, self._keys[places] == wanted
+
+
 def transposed(groups: Groups, width: int) -> tuple[Groups, Int64Array]:
     """Return the groups that hold each item, and the place in `groups.items` from which each entry came."""
-    matrix = groups.to_matrix(width)
+    matrix = compact_matrix(groups, width)
     matrix.data = np.arange(len(groups.items))
     turned = matrix.tocsc()
     return Groups(turned.indptr.astype(np.int64), turned.indices.astype(np.int32, copy=False)), turned.data

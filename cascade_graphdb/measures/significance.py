@@ -7,8 +7,8 @@ import numpy as np
 
 from ..cover import Groups
 from ..graph import AnyArray, BoolArray, FloatArray, Graph, Int64Array
-from .inside import Inside, inside, look_up
-from .parts import blocks
+from .inside import Inside, inside
+from .parts import PairIndex, blocks, compact_matrix
 from .surprise import evidence_and_cost
 
 CLOSE_SHARE = 0.45
@@ -17,7 +17,10 @@ HUB_FACTOR = 50
 """A member with more than this many edges for each inner one brings no outsider close."""
 ALLOWANCE = 1.4
 """Overlapping communities do share some edges, so a new edge counts for this many."""
+LEAST_NEW = 0.25
+"""A community with no more than this share of new edges is a copy, however strong its evidence."""
 
+_ROUNDING = 1e-9
 _AT_ONCE = 1 << 18
 
 
@@ -45,11 +48,11 @@ def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) 
     evidence, cost = evidence_and_cost(members, degrees, inner.degrees, totals.nodes, totals.edges)
     surprise = evidence - cost
 
-    candidates = np.flatnonzero(surprise > 0)
+    candidates = np.flatnonzero(surprise > _ROUNDING)
     candidates = candidates[~_fragments(graph, members, inner, degrees, candidates)]
     ranks = -surprise[candidates] / sizes[candidates]
     ranked = candidates[_order(members.select(candidates), ranks, iterations[candidates])]
-    needed = cost[ranked] / evidence[ranked] * inner.edges.sizes[ranked] / ALLOWANCE
+    needed = np.maximum(cost[ranked] / evidence[ranked] / ALLOWANCE, LEAST_NEW) * inner.edges.sizes[ranked]
     significant = np.zeros(len(members), np.bool_)
     significant[ranked] = _mark(inner.edges.select(ranked), needed, graph.edge_count)
     return Assessment(inner.edges.sizes / np.maximum(sizes * (sizes - 1) / 2, 1), surprise, significant)
@@ -57,7 +60,7 @@ def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) 
 
 def _fragments(graph: Graph, members: Groups, inner: Inside, degrees: Int64Array, chosen: AnyArray) -> BoolArray:
     """Say which of the chosen communities have more close outsiders than members."""
-    ordinary = members.to_matrix(graph.node_count)
+    ordinary = compact_matrix(members, graph.node_count)
     ordinary.data[degrees > HUB_FACTOR * inner.degrees] = 0
     ordinary = ordinary[chosen]
     ordinary.eliminate_zeros()
@@ -70,7 +73,7 @@ def _fragments(graph: Graph, members: Groups, inner: Inside, degrees: Int64Array
         tied = np.flatnonzero(links.data >= np.repeat(least[block], np.diff(links.indptr)))
         homes = np.searchsorted(links.indptr, tied, "right") - 1
         part = slice(members.offsets[block.start], members.offsets[block.stop])
-        _, within = look_up(owners[part], members.items[part], homes + block.start, links.indices[tied])
+        _, within = PairIndex(owners[part], members.items[part]).find(homes + block.start, links.indices[tied])
         close[block] = np.bincount(homes[~within], minlength=links.shape[0])
     return close > sizes
 

@@ -1,8 +1,9 @@
-"""The scores as their definitions read, on Python sets."""
+"""The scores and the significance rule as their definitions read, on Python sets."""
 
 from collections import Counter
+from fractions import Fraction
 from itertools import combinations
-from math import log
+from math import comb, log, perm, prod
 from statistics import mean
 
 
@@ -74,3 +75,48 @@ def mixings(cover, graph):
         sum(not any({node, other} <= each for each in cover) for other in graph[node]) / max(len(graph[node]), 1)
         for node in set().union(*cover)
     ]
+
+
+def sides(community, graph, nodes, edges):
+    """Return the evidence and the cost of a community of a networkx graph, in exact fractions up to the logarithm."""
+    size, part = len(community), graph.subgraph(community)
+    inner, volume = part.number_of_edges(), sum(len(graph[node]) for node in community)
+    nodes, edges = max(nodes, size), max(edges, volume - inner, 1)
+
+    def chance(count):
+        cut = volume - 2 * count
+        ways = comb(edges, count) * comb(edges - count, cut) * 2**cut if cut >= 0 else 0
+        return Fraction(ways, comb(2 * edges, volume))
+
+    chances, fall = [Fraction(1)], chance(inner + 1) / chance(inner)
+    if inner and fall < 1:
+        chances.append(chance(inner) / (1 - fall))
+    expected = Fraction(sum(len(graph[a]) * len(graph[b]) for a, b in combinations(community, 2)), 2 * edges)
+    if inner > Fraction(3, 2) * expected:
+        ends = prod(perm(len(graph[node]), len(part[node])) for node in community)
+        partners = prod(2 * edges - 1 - 2 * taken for taken in range(inner))
+        chances.append(Fraction(comb(comb(size, 2), inner) * ends, partners))
+    evidence = log(min(chances).denominator) - log(min(chances).numerator)
+    return evidence, 0.9 * log(comb(nodes, size)) + 4 * log((volume + 1) / (2 * inner + 1))
+
+
+def is_fragment(community, graph):
+    part = graph.subgraph(community)
+    ordinary = {node for node in community if len(graph[node]) <= 50 * len(part[node])}
+    least = max(2, Fraction(45, 100) * 2 * part.number_of_edges() / len(community))
+    return sum(len(ordinary & set(graph[node])) >= least for node in set(graph) - community) > len(community)
+
+
+def significant(cover, iterations, graph, surprises, totals):
+    """Return the places of the significant communities. `surprises` only rank them, so that ties fall alike."""
+    marked, explained = set(), set()
+    ranks = [(-surprises[i] / len(each), iterations[i], sorted(each), i) for i, each in enumerate(cover)]
+    for *_, place in sorted(ranks):
+        evidence, cost = sides(cover[place], graph, *totals)
+        inner = set(map(frozenset, graph.subgraph(cover[place]).edges))
+        new = len(inner - explained) / max(len(inner), 1)
+        pays = evidence > cost + 1e-9 and evidence * 1.4 * new > cost and new > 0.25
+        if pays and not is_fragment(cover[place], graph):
+            marked.add(place)
+            explained |= inner
+    return marked
