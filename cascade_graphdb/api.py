@@ -11,6 +11,7 @@ import pandas as pd
 
 from . import progress
 from .changes import Changes
+from .cluster import open_cluster
 from .detectors.workers import Workers
 from .errors import UsageError
 from .formats import export_target, network_name, read_graph
@@ -197,17 +198,18 @@ class Network:
         restart: bool = False,
         force: bool = False,
         threads: int | None = None,
+        scheduler: Any = None,
         **settings: Any,
     ) -> Result:
         """Run a cascade, or go on with one that was paused or cut off.
 
         `settings` are those of `cascade`. Those left out are the stored ones, and one that differs needs `restart`
-        or another `analysis`.
+        or another `analysis`. `scheduler` is that of `cascade` too.
         """
         check_count("iterations", iterations)
         check_count("threads", threads)
         given = {"detector": detector, **settings}
-        with Workers(threads) as workers:
+        with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
             return running.run(
                 self._connection, self.name, analysis, given, workers, limit=iterations, restart=restart, force=force
             )
@@ -223,6 +225,7 @@ class Network:
         dry_run: bool = False,
         force: bool = False,
         threads: int | None = None,
+        scheduler: Any = None,
         **options: Any,
     ) -> Changes:
         """Bring every analysis, or the one named, in line with the edges, and write only the difference.
@@ -233,7 +236,7 @@ class Network:
         check_count("threads", threads)
         graphs = read_changes(add, remove, **options)
         request = updating.Request(self.name, analysis, *graphs, detector, retune, dry_run, force)
-        with Workers(threads) as workers:
+        with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
             return updating.update(self._connection, request, workers)
 
     def rewind(self, to: int, *, analysis: str | None = None, force: bool = False) -> Summary:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .cluster import open_cluster
 from .cover import Cover
 from .detectors.dispatch import count_assignable
 from .detectors.workers import Workers
@@ -49,6 +50,7 @@ def cascade(
     iterations: int | None = None,
     resolutions: Iterable[Any] | None = None,
     threads: int | None = None,
+    scheduler: Any = None,
     **options: Any,
 ) -> Result:
     """Find overlapping communities in memory: detect, take the claimed edges away, and detect again.
@@ -56,6 +58,7 @@ def cascade(
     `data` is anything that `read_graph` takes. `options` are its keywords, and the settings that mirror the flags of
     `run`: `preset`, `threshold`, `min_density`, `k`, `extensive_ratio`, `alpha`, `phi`, `epsilon` and `min_size_cv`.
     `resolutions` holds those of the first iterations, each as a number or as (detector, number).
+    `scheduler` spreads the heavy steps over a Dask cluster: it is a client, an address, or "local".
 
     >>> bowtie = [("a", "b"), ("b", "c"), ("a", "c"), ("c", "d"), ("d", "e"), ("c", "e")]
     >>> cascade(bowtie).memberships.groupby("community")["node"].agg("".join).tolist()
@@ -68,9 +71,9 @@ def cascade(
     check_count("iterations", iterations)
     check_count("threads", threads)
     held = held_resolutions(settings, () if resolutions is None else resolutions)
-    graph = read_graph(data, **reading)
-    ledger = MemoryLedger(graph)
-    with Workers(threads) as workers:
+    with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
+        graph = read_graph(data, **reading)
+        ledger = MemoryLedger(graph)
         complete = run_cascade(graph, ledger, settings, workers, held=held, limit=iterations)
         assignable = count_assignable(graph.edges, settings, workers)
     summary = Summary(

@@ -7,6 +7,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from ..cluster import open_cluster
 from ..errors import InputError, NotFoundError, UsageError
 from .app import command
 from .networks import read_file
@@ -20,6 +21,7 @@ from .options import (
     Printing,
     Reading,
     Replace,
+    Scheduler,
     Threads,
     given,
 )
@@ -35,6 +37,7 @@ def run(
     replace: Replace = False,
     force: Force = False,
     threads: Threads = None,
+    scheduler: Scheduler = None,
     *,
     detecting: Detecting,
     reading: Reading,
@@ -56,19 +59,22 @@ def run(
     # The user's own detector may print, and standard output is for the result alone.
     with redirect_stdout(sys.stderr):
         check_given(given(detecting))
-    loading = read_file(what, network, reading) if _is_file(what, connecting) else None
-    if loading is None and network not in (None, what):
-        raise InputError(f"{what}: there is no such file. Check the path; --network only names a file's copy.")
-    if loading is None and (flags := given(reading)):
-        raise UsageError(f"{flag(min(flags))} is for reading a file, and {what!r} is not one. Give the file's path.")
-    with connecting.open() as database, redirect_stdout(sys.stderr):
-        try:
-            stored = database.load(*loading, replace=replace, force=force) if loading else database.network(what)
-        except NotFoundError as error:
-            raise NotFoundError(f"{what!r} is not a file, and {error}") from error
-        del loading
-        options = {"analysis": analysis, "iterations": iterations, "restart": restart, "force": force}
-        result = stored.run(**options, threads=threads, **given(detecting))  # type: ignore[arg-type]
+    with open_cluster(scheduler) as cluster:
+        loading = read_file(what, network, reading) if _is_file(what, connecting) else None
+        if loading is None and network not in (None, what):
+            raise InputError(f"{what}: there is no such file. Check the path; --network only names a file's copy.")
+        if loading is None and (flags := given(reading)):
+            raise UsageError(
+                f"{flag(min(flags))} is for reading a file, and {what!r} is not one. Give the file's path."
+            )
+        with connecting.open() as database, redirect_stdout(sys.stderr):
+            try:
+                stored = database.load(*loading, replace=replace, force=force) if loading else database.network(what)
+            except NotFoundError as error:
+                raise NotFoundError(f"{what!r} is not a file, and {error}") from error
+            del loading
+            options = {"analysis": analysis, "iterations": iterations, "restart": restart, "force": force}
+            result = stored.run(**options, threads=threads, scheduler=cluster, **given(detecting))  # type: ignore[arg-type]
     printing.print(result.summary.to_dict(), lambda: print_result(result))
 
 
@@ -83,6 +89,7 @@ def update(
     dry_run: Annotated[bool, Option("--dry-run", help="Say what would change, and write nothing.")] = False,
     force: Force = False,
     threads: Threads = None,
+    scheduler: Scheduler = None,
     *,
     reading: Reading,
     connecting: Connecting,
@@ -100,7 +107,7 @@ def update(
     from .views import print_changes
 
     added, removed = read_changes(add, remove, **given(reading))
-    with connecting.open() as database, redirect_stdout(sys.stderr):
+    with open_cluster(scheduler) as cluster, connecting.open() as database, redirect_stdout(sys.stderr):
         changes = database.network(network).update(
             added,
             removed,
@@ -110,6 +117,7 @@ def update(
             dry_run=dry_run,
             force=force,
             threads=threads,
+            scheduler=cluster,
         )
     printing.print(changes.to_dict(), lambda: print_changes(changes))
 

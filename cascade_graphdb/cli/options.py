@@ -18,6 +18,9 @@ Analysis = Annotated[str | None, Option(metavar="NAME", help="Which analysis, if
 Force = Annotated[bool, Option("--force", help="Also delete your own relationships to what has to go.")]
 Replace = Annotated[bool, Option("--replace", help="Drop a different network of this name, with its analyses.")]
 Threads = Annotated[int | None, Option(metavar="N", min=1, help="Threads for detection. Default: all cores.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Spread the work over this Dask cluster; local starts one.")
+]
 
 
 def given(bundle: object) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from typer import Argument, Option
 from ..errors import UsageError
 from ..studies.catalogue import STUDIES
 from .app import command
-from .options import Printing
+from .options import Printing, Scheduler
 
 if TYPE_CHECKING:
     from ..studies.api import Outcome
@@ -79,6 +79,7 @@ def study(
         str | None, Option(metavar="NAME", help="Only this one: lca, cpa, gce, or a list such as gce:1,lca.")
     ] = None,
     preset: Annotated[str, Option(metavar="NAME", help="paper, or default for the rules that we recommend.")] = "paper",
+    scheduler: Scheduler = None,
     *,
     printing: Printing,
 ) -> None:
@@ -103,7 +104,7 @@ def study(
     from ..studies import api
 
     choices = {"truth": truth, "data": data, "full": full, "repeats": repeats, "detector": detector, "preset": preset}
-    outcomes = api.study(name, files, output=output, **choices)  # type: ignore[arg-type]
+    outcomes = api.study(name, files, output=output, scheduler=scheduler, **choices)  # type: ignore[arg-type]
     printing.print({each: vars(outcome) for each, outcome in outcomes.items()}, lambda: _print_outcomes(outcomes))
 
 

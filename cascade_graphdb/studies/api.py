@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from .. import progress
+from ..cluster import open_cluster
 from ..errors import OutputError, UsageError
 from ..formats import write_table
 from ..formats.targets import export_target, whole_file
@@ -43,18 +44,22 @@ def study(
     detector: str | None = None,
     preset: str = "paper",
     executor: Executor | None = None,
+    scheduler: Any = None,
 ) -> dict[str, Outcome]:
     """Repeat one of the paper's experiments, or `all`, and write tables and figures into the folder `output`.
 
     `networks` are paths, or a mapping from names to anything that `read_graph` takes or `generate` gives. `truth` has
     their known communities in the same form. With no networks, the paper's are read from the folder `data`.
-    Finished cells are kept in `output`, so the same call goes on after an interruption. An `executor` runs the cells.
+    Finished cells are kept in `output`, so the same call goes on after an interruption. An `executor` runs the cells,
+    or else the Dask cluster behind `scheduler`: a client, an address, or "local".
 
     Young, Hébert-Dufresne, Allard and Dubé, PLoS ONE 10(10): e0140133 (2015).
     """
     if name not in ("all", *STUDIES):
         raise UsageError(f"there is no study {name!r}. Use all, or one of {', '.join(STUDIES)}.")
     check_count("repeats", repeats)
+    if executor is not None and scheduler is not None:
+        raise UsageError("`executor` and `scheduler` both say where the cells run. Pass only one.")
     settings = Settings().changed(detector=_built_in(detector), preset=preset)
     inputs = Inputs(networks, truth, data)
     if name == "sweep" and inputs.given:
@@ -66,9 +71,10 @@ def study(
             raise UsageError(f"the study truth needs known communities. {advice}")
         progress.notice(f"The study truth is left out, since it needs known communities. {advice}")
         names.remove("truth")
-    folder = _prepared(output)
-    plan = Plan(inputs, folder / "cells", full, repeats, detector and settings.detector, settings.preset, executor)
-    return {each: _conduct(each, plan, folder) for each in names}
+    with open_cluster(scheduler) as cluster:
+        folder, executor = _prepared(output), cluster or executor
+        plan = Plan(inputs, folder / "cells", full, repeats, detector and settings.detector, settings.preset, executor)
+        return {each: _conduct(each, plan, folder) for each in names}
 
 
 def _built_in(detector: Any) -> str | None:

@@ -31,6 +31,7 @@ def maximal_cliques(edges: EdgeList, least: int, workers: Workers) -> Groups:
 def list_cliques(graph: Ranked, labels: Int32Array, least: int, meter: Meter, workers: Workers) -> Groups:
     """List the maximal cliques by their first node in `graph`. Each holds the `labels` of its nodes."""
     shared = graph, labels, min(int(least), len(labels) + 1), meter.patience
-    parts = in_order(in_slices(search, node_ranges(graph, workers), shared, meter, workers, "Listing cliques"))
+    ranges = node_ranges(graph, workers, spread=True)
+    parts = in_order(in_slices(search, ranges, shared, meter, workers, "Listing cliques", spread=True))
     sizes, members = (np.concatenate([np.empty(0, np.int32), *(part[side] for part in parts)]) for side in (0, 1))
     return Groups(offsets_of(sizes), members)

@@ -56,18 +56,28 @@ class Slice(NamedTuple):
 
 
 def in_slices(
-    search: Callable[..., Slice], ranges: Sequence[Range], shared: tuple, meter: Meter, workers: Workers, title: str
+    search: Callable[..., Slice],
+    ranges: Sequence[Range],
+    shared: tuple,
+    meter: Meter,
+    workers: Workers,
+    title: str,
+    *,
+    spread: bool = False,
 ) -> Iterator[tuple[int, Any]]:
     """Call `search(*shared, bookmark, start, stop)` until the ranges are done. Yield each `start` and what was found.
 
-    A stable sort by `start` puts the findings in the order of one unbroken search.
+    A stable sort by `start` puts the findings in the order of one unbroken search. `spread` is that of
+    `Workers.sharing`.
     """
     tasks: list[tuple[Any, int, int]] = [(None, start, stop) for start, stop in ranges if start < stop]
-    with progress.task(title, sum(stop - start for start, stop in ranges)) as advance:
+    with (
+        progress.task(title, sum(stop - start for start, stop in ranges)) as advance,
+        workers.sharing(search, shared, spread=spread) as run,
+    ):
         while tasks:
             rest = []
-            results = workers.map(_call, [(task, task + 1) for task in range(len(tasks))], search, shared, tasks)
-            for (_, start, stop), result in zip(tasks, results, strict=True):
+            for (_, start, stop), result in zip(tasks, run(tasks), strict=True):
                 meter.charge(result.steps, result.size)
                 advance(result.item - start)
                 yield start, result.found
@@ -79,7 +89,3 @@ def in_slices(
 def in_order(findings: Iterator[tuple[int, Any]]) -> list[Any]:
     """Return all that `in_slices` finds, in the order of one unbroken search."""
     return [found for _, found in sorted(findings, key=lambda finding: finding[0])]
-
-
-def _call(search: Callable[..., Slice], shared: tuple, tasks: list[tuple], task: int, _: int) -> Slice:
-    return search(*shared, *tasks[task])

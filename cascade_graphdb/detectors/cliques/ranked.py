@@ -28,9 +28,11 @@ def ranked(edges: EdgeList, workers: Workers) -> Ranked:
     return graph
 
 
-def node_ranges(graph: Ranked, workers: Workers) -> list[Range]:
+def node_ranges(graph: Ranked, workers: Workers, *, spread: bool = False) -> list[Range]:
     """Cut the nodes into ranges for a search that looks at the later neighbours of each neighbour."""
-    return workers.split(graph.offsets, least=10_000, most=400_000, per_thread=8) if len(graph.nodes) else []
+    if not len(graph.nodes):
+        return []
+    return workers.split(graph.offsets, least=10_000, most=400_000, per_thread=8, spread=spread)
 
 
 @kernel

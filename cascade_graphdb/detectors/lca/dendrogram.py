@@ -38,8 +38,8 @@ def dendrogram_of(graph: Adjacency, workers: Workers) -> Dendrogram:
 
 def _candidates(graph: Adjacency, workers: Workers) -> Iterable[Merges]:
     listing, work = listing_of(graph, workers)
-    ranges = workers.split(work, least=100_000, most=4_000_000, per_thread=8)
-    return workers.map(candidate_merges, ranges, graph, listing, description="Comparing edges")
+    ranges = workers.split(work, least=100_000, most=4_000_000, per_thread=8, spread=True)
+    return workers.map(candidate_merges, ranges, graph, listing, description="Comparing edges", spread=True)
 
 
 def _link_all(parts: Iterable[Merges], edge_count: int) -> Dendrogram:
