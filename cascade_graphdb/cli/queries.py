@@ -14,7 +14,7 @@ _FORMATS = ("table", "csv", "json")
 
 
 def _query_names() -> list[str]:
-    from ..store.cypher import FOLDER
+    from ..statements import FOLDER
 
     return sorted(file.stem for file in (FOLDER / "queries").glob("*.cypher"))
 

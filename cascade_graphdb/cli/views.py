@@ -83,7 +83,7 @@ def print_changes(changes: Changes) -> None:
 
 
 def _next_steps(summary: Summary, community: int, shadowed: bool) -> list[str]:
-    from ..store.cypher import statements
+    from ..statements import statements
 
     where = ["--network", str(summary.network), "--analysis", summary.analysis]
     cypher = " ".join(statements("engine/cookbook")["first_try"].split())

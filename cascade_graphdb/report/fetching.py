@@ -1,12 +1,10 @@
 """The code that fetches a community, for the reader to paste."""
 
 import re
-from pathlib import Path
 
+from ..statements import MarkNames, readable, statement
 from ..summary import Summary
 
-_PACKAGE = Path(__file__).parent.parent
-_FILE = "cypher/report/community.cypher"
 _PYTHON = """\
 members = result.memberships.query("community == {{id}}")
 subgraph = result.graph.to_networkx().subgraph(members["node"])"""
@@ -16,16 +14,16 @@ def fetching_code(summary: Summary) -> list[str]:
     """Return Cypher, or Python for a result in memory, as the pieces between which a community's id goes."""
     if summary.network is None or summary.edge_property is None:
         return _PYTHON.split("{{id}}")
-    suffix = summary.edge_property.removeprefix("assigned_iter")
-    slots = {
-        "network": text_literal(summary.network),
-        "analysis": text_literal(summary.analysis),
-        "community": _property(f"assigned_community{suffix}"),
-        "communities": _property(f"assigned_communities{suffix}"),
-    }
-    file = _PACKAGE / _FILE if (_PACKAGE / _FILE).is_file() else _PACKAGE.parent / _FILE
-    text = "\n".join(line for line in file.read_text("utf-8").splitlines() if not line.startswith("//"))
-    return [re.sub(r"\{\{(\w+)\}\}", lambda found: slots[found[1]], piece) for piece in text.split("{{id}}")]
+    marks = MarkNames.of(summary.edge_property)
+    # No name holds a NUL, so it can stand where the id goes.
+    return statement(
+        "report.community",
+        id="\0",
+        network=text_literal(summary.network),
+        analysis=text_literal(summary.analysis),
+        community=readable(marks.community),
+        communities=readable(marks.communities),
+    ).split("\0")
 
 
 def text_literal(text: str) -> str:
@@ -38,7 +36,3 @@ def text_literal(text: str) -> str:
     """
     escaped = text.replace("\\", "\\\\").replace("'", "\\'")
     return "'" + re.sub(r"(?<=\\)(?=[uU])", "' + '", escaped) + "'"
-
-
-def _property(name: str) -> str:
-    return name if name.isascii() and name.isidentifier() else "`" + name.replace("`", "``") + "`"

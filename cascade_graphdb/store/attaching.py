@@ -9,10 +9,10 @@ from dataclasses import replace
 
 from .. import progress
 from ..errors import ConflictError, DatabaseError, NotFoundError, UsageError
+from ..statements import quote, statements
 from . import catalog, removal
 from .catalog import NetworkRecord
 from .connection import Connection
-from .cypher import quote, statements
 from .nodes import read_nodes
 from .scope import Scope
 from .snapshot import read_snapshot

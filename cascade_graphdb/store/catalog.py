@@ -10,10 +10,10 @@ from ..errors import ConflictError, NotFoundError, UsageError
 from ..loop import Iteration
 from ..measures.significance import Totals
 from ..settings import Settings
+from ..statements import MarkNames, statement
 from ..summary import Summary
 from .connection import Connection
-from .cypher import statement
-from .scope import MarkNames, Scope
+from .scope import Scope
 from .writer import Writer
 
 _LONGEST_NAME = 200

@@ -8,9 +8,9 @@ import pandas as pd
 
 from ..errors import NotFoundError, UsageError
 from ..formats import plain_integer
+from ..statements import quote, statement
 from . import answers, catalog
 from .connection import Connection
-from .cypher import quote, statement
 from .recipes import recipe, with_example
 from .scope import Scope
 

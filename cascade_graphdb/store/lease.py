@@ -16,15 +16,16 @@ from typing import Any
 
 from .. import progress
 from ..errors import BusyError, CascadeError, DatabaseError
+from ..statements import statement
 from . import schema
 from .connection import Connection
-from .cypher import statement
 from .failures import VanishedError
 
 LANES = 2
 LIFE_SECONDS = 15.0
 _RENEW_SECONDS = 1.5
 _POLL_SECONDS = 0.25
+_END_ATTEMPTS = 30
 
 
 @contextmanager
@@ -75,7 +76,7 @@ def _renew(connection: Connection, token: str, done: threading.Event) -> None:
 
 def _end(connection: Connection, token: str) -> None:
     """Delete a lease with its fences, ending any transaction of its holder that stands in the way."""
-    while True:
+    for _ in range(_END_ATTEMPTS):
         try:
             connection.send(statement("lease.end"), {"token": token}, timeout=1.0)
             return
@@ -87,6 +88,10 @@ def _end(connection: Connection, token: str) -> None:
         stuck = [record[0] for record in connection.send(statement("lease.transactions"), {"token": token})]
         if stuck:
             connection.send(statement("lease.terminate"), {"transactions": stuck})
+    raise BusyError(
+        "a writer that fell silent still has a transaction open, which this user can't end. "
+        "Stop that command, or end its transaction with TERMINATE TRANSACTIONS."
+    )
 
 
 def _term(token: str) -> dict[str, Any]:

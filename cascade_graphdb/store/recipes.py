@@ -11,8 +11,8 @@ from typing import Any
 
 from ..errors import NotFoundError, UsageError
 from ..formats import plain_integer
-from .cypher import FOLDER, quote, statement
-from .scope import MarkNames, Scope
+from ..statements import FOLDER, MarkNames, quote, readable, statement
+from .scope import Scope
 
 # The files name their nodes n, a and b, which is how a node's id is told from a community's.
 _LOADED = re.compile(
@@ -60,7 +60,7 @@ class Recipe:
 
         def replacement(found: re.Match[str]) -> str:
             if mark := found["mark"]:
-                return mark if renamed[mark] == mark else quote(renamed[mark])
+                return readable(renamed[mark])
             if scope.loaded or found.lastgroup is None:
                 return found[0]
             if found["hint"]:

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..errors import ConflictError, DatabaseError
 from ..graph import AnyArray
+from ..statements import statement
 from . import catalog
 from .batches import objects, read_slices
 from .catalog import AnalysisRecord, NetworkRecord
 from .connection import Connection, Records
-from .cypher import statement
 from .nodes import read_handles
 from .scope import Scope
 from .stored import community_handles, read_members

@@ -16,13 +16,12 @@ from ..loop import run_cascade
 from ..measures.significance import Totals
 from ..result import Result
 from ..settings import Settings, detector_name, flag
+from ..statements import MarkNames, statement
 from ..summary import Summary
 from . import catalog, removal
 from .catalog import AnalysisRecord, NetworkRecord
 from .connection import Connection
-from .cypher import statement
 from .ledger import Neo4jLedger
-from .scope import MarkNames
 from .snapshot import Snapshot, read_snapshot
 from .stored import read_communities
 from .writer import Writer, writing

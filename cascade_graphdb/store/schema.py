@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from ..errors import ConflictError, DatabaseError
+from ..statements import statements
 from .connection import Connection
-from .cypher import statements
 
 VERSION = 1
 

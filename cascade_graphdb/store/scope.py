@@ -3,25 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import Any
 
-from .cypher import Slot, quote, statement
-
-
-class MarkNames(NamedTuple):
-    """The three properties that an analysis puts on relationships."""
-
-    iteration: str
-    community: str
-    communities: str
-
-    @classmethod
-    def of(cls, edge_property: str) -> MarkNames:
-        suffix = edge_property.removeprefix("assigned_iter")
-        return cls(edge_property, f"assigned_community{suffix}", f"assigned_communities{suffix}")
-
-    def slots(self) -> dict[str, str]:
-        return {slot: quote(name) for slot, name in self._asdict().items()}
+from ..statements import Slot, quote, statement
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ import numpy as np
 
 from ..findings import Marks
 from ..graph import AnyArray, FloatArray, Graph, Int32Array, Int64Array, edges_of_keys, pair_keys
+from ..statements import statement
 from .batches import joined, objects, read_slices
 from .catalog import AnalysisRecord, NetworkRecord
 from .connection import Connection, Records
-from .cypher import statement
 from .fingerprint import fingerprint
 from .nodes import Nodes, read_attributes, read_nodes
 from .scope import Scope
@@ -93,7 +93,7 @@ def read_snapshot(
 ) -> Snapshot:
     """Read a network with the marks of `analyses`.
 
-    `details` adds weights and node attributes. `properties` adds the names in use that look like those of marks.
+    `details` adds weights and node attributes. `properties` adds the property names that its relationships use.
     """
     scope = network.scope
     nodes = read_nodes(connection, scope)

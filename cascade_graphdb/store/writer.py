@@ -12,9 +12,9 @@ import numpy as np
 from .. import progress
 from ..errors import BusyError, DatabaseError, NetworkChangedError
 from ..graph import AnyArray
+from ..statements import statement
 from .batches import Batches, objects
 from .connection import Connection, Records, Transaction
-from .cypher import statement
 from .failures import TooLargeError, VanishedError
 from .lease import lease
 

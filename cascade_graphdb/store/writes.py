@@ -10,7 +10,7 @@ import pandas as pd
 from ..findings import Marks
 from ..graph import AnyArray, FloatArray
 from .catalog import AnalysisRecord
-from .lanes import apart, halves
+from .lanes import across, apart, halves
 from .nodes import Nodes
 from .scope import Scope
 from .snapshot import Snapshot
@@ -105,8 +105,7 @@ class AnalysisWriter:
             communities = {"communities": handles[distinct].tolist(), "ids": ids[distinct].tolist()}
             return {**found, **communities, "members": places.tolist(), "owners": among.tolist()}
 
-        rounds = apart(owners + self._snapshot.graph.node_count, members)
-        self._write("Writing memberships", "create_memberships", rounds, columns)
+        self._write("Writing memberships", "create_memberships", across(owners, members), columns)
 
     def delete_memberships(self, handles: AnyArray, ids: AnyArray, nodes: AnyArray) -> None:
         """Take each of the nodes with these handles out of the community beside it."""

@@ -36,7 +36,7 @@ RETURN count(*) AS rows, [collect(elementId(r)), collect(i), collect(elementId(b
 collect(coalesce(toFloatOrNull(r.weight), false))
 
 // name: extra_keys
-collect(DISTINCT [key IN keys(r) WHERE key STARTS WITH 'assigned_'])
+collect(DISTINCT keys(r))
 
 // An iteration's input. IS NULL can use no index, so the edges are reached from their nodes.
 // name: unassigned

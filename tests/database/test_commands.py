@@ -1,5 +1,10 @@
 import json
+import os
+import re
+import shlex
 import socket
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -17,7 +22,6 @@ def novel(db):
 
 
 def test_run_shows_names_and_a_query_that_works(cli, name):
-    import shlex
 
     lines = cli("run", LES_MISERABLES, "--network", name).stdout.splitlines()
     assert any("Courfeyrac" in line for line in lines)
@@ -78,8 +82,6 @@ def test_query_cannot_write(cli, cypher, novel, text):
     [(None, "no such file|does not exist"), ("", "empty"), ("a,b\nb,c\nc,a\nx,\n", "line 4"), ("\0\1\2" * 9, "binary")],
 )
 def test_a_bad_file_gets_one_line_before_any_server_starts(tmp_path, content, message):
-    import os
-    import re
 
     if content is not None:
         (tmp_path / "edges.csv").write_text(content)
@@ -136,3 +138,40 @@ def test_server_commands_find_the_home(cli, server, address):
     assert f"NEO4J_PASSWORD={address.password}\n" in cli("server", "env", **home).stdout
     assert json.loads(cli("query", "--cypher", "RETURN 1 AS n", "--json", **home).stdout) == [{"n": 1}]
     assert json.loads(cli("server", "stop", "--json").stdout) == {"stopped": False}
+
+
+def test_commands_that_detect_nothing_never_import_numba(db, environment, name, tmp_path):
+    db.load(LES_MISERABLES, name=name).run("cpa")
+    commands = [
+        ["load", str(LES_MISERABLES), "--network", f"{name}b"],
+        ["list"],
+        ["show", name],
+        ["query", "largest", "--network", name],
+        ["export", name, "-o", "out.graphml"],
+        ["score", name],
+        ["report", name, "-o", "out.html"],
+        ["generate", "-o", "planted"],
+        ["rewind", name, "--to", "1"],
+        ["drop", name, "--yes"],
+        ["server", "status"],
+    ]
+    script = f"""
+import sys
+from cascade_graphdb.cli import app
+for command in {commands!r}:
+    assert not app(command, standalone_mode=False), command
+    assert "numba" not in sys.modules, command
+"""
+    done = subprocess.run([sys.executable, "-c", script], env=environment, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+
+
+def test_a_workbook_with_a_table_of_names_in_and_out(cli, cypher, name, tmp_path):
+    pd.DataFrame({"Source": [1, 2, 3], "Target": [2, 3, 1]}).to_excel(tmp_path / "edges.xlsx", index=False)
+    (tmp_path / "nodes.csv").write_text("Id,Label,age\n1,Köln,7\n2,東京,8\n3,=1+1,9\n", "utf-8")
+    cli("load", tmp_path / "edges.xlsx", "--network", name)
+    assert "東京" in cli("run", tmp_path / "edges.xlsx", "--network", name, "--nodes", tmp_path / "nodes.csv").stdout
+    assert cypher("MATCH (n:CascadeNode {network: $n, id: 1}) RETURN n.name, n.age", n=name) == [["Köln", 7]]
+    cli("export", name, "-o", tmp_path / "out.xlsx")
+    assert pd.read_excel(tmp_path / "out.xlsx")["name"].tolist() == ["Köln", "東京", "=1+1"]
+    assert "--nodes" in error_line(cli("run", name, "--nodes", tmp_path / "nodes.csv", status=2))

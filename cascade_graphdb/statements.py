@@ -4,13 +4,30 @@ import re
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple, Self
 
-from ..errors import UsageError
+from .errors import UsageError
 
-_PACKAGE = Path(__file__).parent.parent
+_PACKAGE = Path(__file__).parent
 FOLDER = _PACKAGE / "cypher" if (_PACKAGE / "cypher").is_dir() else _PACKAGE.parent / "cypher"
 
 Slot = str | Callable[[str], str]
+
+
+class MarkNames(NamedTuple):
+    """The three properties that an analysis puts on relationships."""
+
+    iteration: str
+    community: str
+    communities: str
+
+    @classmethod
+    def of(cls, edge_property: str) -> Self:
+        suffix = edge_property.removeprefix("assigned_iter")
+        return cls(edge_property, f"assigned_community{suffix}", f"assigned_communities{suffix}")
+
+    def slots(self) -> dict[str, str]:
+        return {slot: quote(name) for slot, name in self._asdict().items()}
 
 
 def quote(name: str) -> str:
@@ -23,6 +40,11 @@ def quote(name: str) -> str:
     if not name or "\\" in name or "\0" in name:
         raise UsageError(f"{name!r} can't be a name in Cypher: it must not be empty or hold a backslash or a NUL.")
     return "`" + name.replace("`", "``") + "`"
+
+
+def readable(name: str) -> str:
+    """Return the name of a mark for people to read, quoted only where it must be."""
+    return name if re.fullmatch(r"assigned_\w+", name, re.ASCII) else quote(name)
 
 
 @cache

@@ -1,5 +1,7 @@
 // One community's edges, as the report gives it to paste. It fits loaded and attached networks alike.
 // The relationships of another network at the same nodes may carry marks of the same name: hence the types and `b`.
+
+// name: community
 MATCH (c:CascadeCommunity {network: {{network}}, analysis: {{analysis}}, id: {{id}}})
 MATCH (network:CascadeNetwork {name: {{network}}})
 MATCH (c)<-[:IN_COMMUNITY]-(a)-[r]->(b)
