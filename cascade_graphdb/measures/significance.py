@@ -86,13 +86,13 @@ def _order(members: Groups, ranks: FloatArray, iterations: AnyArray) -> Int64Arr
     return order[np.lexsort((iterations[order], ranks[order]))]
 
 
-def _mark(edges: Groups, needed: FloatArray, edge_count: int) -> BoolArray:
+def _mark(edges: Groups, needed: AnyArray, edge_count: int) -> BoolArray:
     """Mark in turn each community that has more edges than it needs outside those marked before it."""
     contested = np.flatnonzero(np.bincount(edges.items, minlength=edge_count)[edges.items] > 1)
     rivalled = Groups(np.searchsorted(contested, edges.offsets), edges.items[contested])
     lacking = needed - (edges.sizes - rivalled.sizes)
     marked, turns = lacking < 0, np.flatnonzero(rivalled.sizes)
-    fresh, numbers = bytearray(b"\1") * edge_count, memoryview(rivalled.items)
+    fresh, numbers = bytearray(b"\1") * edge_count, rivalled.items.data
     starts, stops = rivalled.offsets[turns].tolist(), rivalled.offsets[turns + 1].tolist()
     for turn, start, stop, least in zip(turns.tolist(), starts, stops, lacking[turns].tolist(), strict=True):
         new = list(filter(fresh.__getitem__, numbers[start:stop]))
