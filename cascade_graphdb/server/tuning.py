@@ -8,6 +8,10 @@ HOST = "127.0.0.1"
 
 JVM_FLAGS = (
     "-XX:+UseParallelGC",
+    # Less inlining halves the time that the JIT compiler takes from a fresh server's first large run.
+    "-XX:FreqInlineSize=100",
+    "-XX:InlineSmallCode=1000",
+    "-XX:MaxInlineLevel=9",
     "-XX:+ExitOnOutOfMemoryError",  # the next command then starts a sound server
     "-XX:-UsePerfData",
     "-XX:+UnlockExperimentalVMOptions",
