@@ -19,7 +19,7 @@ _CASCADE = "import sys, cascade_graphdb as cg; cg.cascade(sys.argv[1]).communiti
 def youtube_shaped(seed: int = 0) -> cg.Graph:
     """Draw a network with the size and hubs of the paper's YouTube: power-law degrees, and some closed triangles."""
     rng, nodes, edges, hub = np.random.default_rng(seed), 1_134_890, 2_987_624, 28_000
-    weights = (np.arange(nodes) + 2.5) ** -0.85
+    weights = (np.arange(nodes) + 1.0) ** -0.735
     popular = partial(rng.choice, nodes, p=weights / weights.sum())
     sources = np.concatenate([np.arange(nodes), popular(1_600_000)])
     graph = cg.Graph.from_ends(sources, popular(len(sources)))
@@ -38,7 +38,9 @@ def youtube_shaped(seed: int = 0) -> cg.Graph:
 def two_threads() -> Iterator[Figure]:
     graph = cg.read_graph(network_file(DBLP))
     for detector, target in [("lca", 1.5), ("cpa", 1.5), ("gce", None)]:
-        one, two = (best(partial(cg.cascade, graph, detector, threads=threads), 7) for threads in (1, 2))
+        # In turns, so that a busy moment of the machine hits both.
+        turns = [[best(partial(cg.cascade, graph, detector, threads=n), 1) for n in (1, 2)] for _ in range(6)]
+        one, two = np.min(turns, axis=0)
         yield Figure(
             f"com-DBLP, {detector}, one thread / two", one / two, f"{one:.2f} s / {two:.2f} s", at_least=target
         )

@@ -100,7 +100,8 @@ def plain(value: Any) -> Any:
         return float(value) if math.isfinite(value) else None
     if isinstance(value, dict):
         return {str(key): plain(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
+    # The driver's durations and points are tuples too, but read better as their text.
+    if type(value) in (list, tuple):
         return [plain(each) for each in value]
     kind = type(value)
     if kind.__name__ == "DataFrame":

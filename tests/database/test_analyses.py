@@ -81,3 +81,12 @@ def test_a_name_from_the_database_is_never_imported(environment, name, tmp_path)
     assert json.loads(command("update", name, "--json").stdout)["skipped"] == ["mine:find"]
     assert not (tmp_path / "imported").exists()
     assert len(json.loads(command("run", name, "--detector", "mine:find", "--json").stdout)["iterations"]) == 6
+
+
+@pytest.mark.slow
+def test_run_and_update_with_a_scheduler(environment, cypher, name, tmp_path):
+    file = write_edges(tmp_path / f"{name}.csv", clustered(1, 6000).edges)
+    in_process(environment, "run", file, "--scheduler", "local")
+    printed = json.loads(in_process(environment, "update", name, "--retune", "--scheduler", "local", "--json").stdout)
+    assert printed["analyses"][0]["marks"] == 0
+    assert_stored(cypher, name, cg.cascade(file))

@@ -53,9 +53,9 @@ def test_export(cli, novel, tmp_path, table):
 
 
 def test_query_keeps_values_exact_and_text_plain(cli):
-    text = "UNWIND [9007199254740993, null] AS n RETURN n, $t AS t, date('2020-01-02') AS d"
+    text = "UNWIND [9007199254740993, null] AS n RETURN n, $t AS t, [date('2020-01-02'), duration('P1D')] AS d"
     printed = json.loads(cli("query", "--cypher", text, "--param", "t=[red]\x1b[2J", "--json").stdout)
-    assert printed == [{"n": n, "t": "[red]\x1b[2J", "d": "2020-01-02"} for n in (9007199254740993, None)]
+    assert printed == [{"n": n, "t": "[red]\x1b[2J", "d": ["2020-01-02", "P1D"]} for n in (9007199254740993, None)]
     assert r"[red]\x1b[2J" in cli("query", "--cypher", text, "--param", "t=[red]\x1b[2J").stdout
 
 

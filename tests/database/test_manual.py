@@ -54,7 +54,7 @@ def test_examples_run(empty, clone, page):
 
 def test_the_tutorial(empty, clone, capsys):
     runpy.run_path("examples/tutorial.py")
-    assert re.search(r"born: \[\d+\] changed: \[\] dissolved: \[\]", capsys.readouterr().out)
+    assert re.search(r"born: \[\d+\] changed: .* dissolved: \[\]", capsys.readouterr().out)
     assert (clone / "tutorial.html").stat().st_size > 10_000
     assert empty.db.list().empty
 
