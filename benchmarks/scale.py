@@ -19,7 +19,7 @@ _CASCADE = "import sys, cascade_graphdb as cg; cg.cascade(sys.argv[1]).communiti
 def youtube_shaped(seed: int = 0) -> cg.Graph:
     """Draw a network with the size and hubs of the paper's YouTube: power-law degrees, and some closed triangles."""
     rng, nodes, edges, hub = np.random.default_rng(seed), 1_134_890, 2_987_624, 28_000
-    weights = (np.arange(nodes) + 1.0) ** -0.735
+    weights = (np.arange(nodes) + 1.0) ** -0.745
     popular = partial(rng.choice, nodes, p=weights / weights.sum())
     sources = np.concatenate([np.arange(nodes), popular(1_600_000)])
     graph = cg.Graph.from_ends(sources, popular(len(sources)))

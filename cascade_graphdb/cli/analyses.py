@@ -204,6 +204,6 @@ def _is_file(what: str, connecting: Connecting) -> bool:
 
     if what == "-" or (os.path.exists(what) and not os.path.isdir(what)):
         return True
-    if "/" in what or os.sep in what:
-        return True
-    return network_name(what) != what and not is_configured(connecting.uri, connecting.env_file)
+    name = os.path.basename(what)
+    signs = name != what, network_name(name) != name
+    return all(signs) or (any(signs) and not is_configured(connecting.uri, connecting.env_file))

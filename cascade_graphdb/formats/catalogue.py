@@ -131,7 +131,7 @@ def network_name(path: str | os.PathLike[str]) -> str:
     >>> network_name("data/com-dblp.ungraph.txt.gz"), network_name("out.moreno_names")
     ('com-dblp.ungraph', 'out.moreno_names')
     """
-    file = _unpacked(os.fsdecode(path))
+    file = _unpacked("stdin" if path == "-" else os.fsdecode(path))
     return file.stem if any(file.suffix.lower() in format.suffixes for format in FORMATS) else file.name
 
 

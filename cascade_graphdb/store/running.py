@@ -18,7 +18,7 @@ from ..result import Result
 from ..settings import Settings, detector_name, flag
 from ..statements import MarkNames, statement
 from ..summary import Summary
-from . import catalog, removal
+from . import catalog, removal, schema
 from .catalog import AnalysisRecord, NetworkRecord
 from .connection import Connection
 from .ledger import Neo4jLedger
@@ -105,6 +105,9 @@ def rewind(connection: Connection, network_name: str, name: str | None, to: int,
 
 def drop(connection: Connection, network_name: str, name: str | None, *, force: bool) -> None:
     """Remove an analysis, or a whole network. It also finishes off one that is half loaded or half dropped."""
+    # A lease would put our constraints into a database that we have never written to.
+    if schema.check_version(connection) is None and not catalog.networks(connection, network_name):
+        raise catalog.no_such_network(connection, network_name)
     with writing(connection, network_name, name) as writer:
         networks = catalog.networks(connection, network_name)
         if not networks:

@@ -175,3 +175,19 @@ def test_a_workbook_with_a_table_of_names_in_and_out(cli, cypher, name, tmp_path
     cli("export", name, "-o", tmp_path / "out.xlsx")
     assert pd.read_excel(tmp_path / "out.xlsx")["name"].tolist() == ["Köln", "東京", "=1+1"]
     assert "--nodes" in error_line(cli("run", name, "--nodes", tmp_path / "nodes.csv", status=2))
+
+
+@pytest.mark.parametrize("odd", ["team/a", "a.csv"])
+def test_a_network_may_be_named_like_a_path(cli, db, odd):
+    db.load(LES_MISERABLES, name=odd)
+    assert json.loads(cli("run", odd, "--json").stdout)["network"] == odd
+
+
+def test_standard_input_has_a_name(cli):
+    assert json.loads(cli("run", "-", "--json", input="1 2\n2 3\n3 1\n").stdout)["network"] == "stdin"
+
+
+def test_dropping_nothing_writes_nothing(empty):
+    with pytest.raises(cg.NotFoundError):
+        empty.db.drop("nothing")
+    assert empty.cypher("SHOW CONSTRAINTS") == empty.cypher("MATCH (n) RETURN n") == []
