@@ -19,8 +19,8 @@ test-slow: $(VENV)/.installed-dev
 
 # The database tests on the newest Neo4j, under both of its Cypher versions.
 test-2026: $(VENV)/.installed-dev
-	CASCADE_GRAPHDB_TEST_SERVER=2026/5 $(BIN)/python -m pytest tests/database
-	CASCADE_GRAPHDB_TEST_SERVER=2026/25 $(BIN)/python -m pytest tests/database
+	CASCADE_GRAPHDB_TEST_SERVER=2026/5 $(BIN)/python -m pytest tests/database -m 'not slow or every_server'
+	CASCADE_GRAPHDB_TEST_SERVER=2026/25 $(BIN)/python -m pytest tests/database -m 'not slow or every_server'
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -173,7 +173,7 @@ def test_a_workbook_with_a_table_of_names_in_and_out(cli, cypher, name, tmp_path
     assert "東京" in cli("run", tmp_path / "edges.xlsx", "--network", name, "--nodes", tmp_path / "nodes.csv").stdout
     assert cypher("MATCH (n:CascadeNode {network: $n, id: 1}) RETURN n.name, n.age", n=name) == [["Köln", 7]]
     cli("export", name, "-o", tmp_path / "out.xlsx")
-    assert pd.read_excel(tmp_path / "out.xlsx")["name"].tolist() == ["Köln", "東京", "=1+1"]
+    assert pd.read_excel(tmp_path / "out.xlsx", engine="openpyxl")["name"].tolist() == ["Köln", "東京", "=1+1"]
     assert "--nodes" in error_line(cli("run", name, "--nodes", tmp_path / "nodes.csv", status=2))
 
 

@@ -108,6 +108,8 @@ def test_routing_sees_our_own_writes(address, name):
         assert_same(network.result(), cg.cascade(clustered(1)))
 
 
+@pytest.mark.slow
+@pytest.mark.every_server
 def test_batches_shrink_to_a_small_memory_cap(tmp_path):
     graph = nx.compose(clustered(1, 2500), nx.star_graph(9000))
     with start_server(tmp_path, **{"db.memory.transaction.max": "3m"}) as server, connect(server.start()) as db:

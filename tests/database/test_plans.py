@@ -8,6 +8,8 @@ from tests.data import BOWTIE, clustered
 
 from .support import create_graph, hits_of
 
+pytestmark = [pytest.mark.slow, pytest.mark.every_server]
+
 
 @pytest.fixture
 def measure(monkeypatch):
