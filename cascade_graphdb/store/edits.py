@@ -14,6 +14,7 @@ from ..graph import AnyArray, FloatArray, Graph, id_array, id_order, pair_keys
 from . import catalog, writes
 from .batches import objects
 from .catalog import NetworkRecord
+from .handles import Handles
 from .loading import attribute_names, storable
 from .nodes import Nodes
 from .snapshot import Links, Snapshot, join_links
@@ -33,6 +34,7 @@ class Edit:
     weights: FloatArray | None = None
     properties: dict[int, dict[str, Any]] | None = None
     attributes: tuple[str, ...] = ()
+    """The names of all node attributes after the change, if it adds edges."""
 
     @property
     def removed(self) -> int:
@@ -46,7 +48,7 @@ class Edit:
     def record(self) -> NetworkRecord:
         """The network's record after the change."""
         weighted = self.network.weighted or self.weights is not None
-        attributes = tuple(dict.fromkeys(self.network.attributes + self.attributes))
+        attributes = self.attributes or self.network.attributes
         sizes = self.after.graph.node_count, self.after.graph.edge_count
         return replace(self.network, nodes=sizes[0], edges=sizes[1], weighted=weighted, attributes=attributes)
 
@@ -57,9 +59,9 @@ class Edit:
         writes.delete_links(writer, self.before, self.removed_links)
         nodes.handles[self.new_nodes] = writes.create_nodes(writer, scope, nodes.ids[self.new_nodes])
         writes.describe_nodes(writer, scope, nodes, self.properties or {})
-        new = slice(len(links.handles) - self.added, None)
+        new = slice(len(links.starts) - self.added, None)
         ends = links.starts[new], links.ends[new]
-        links.handles[new] = writes.create_links(writer, scope, nodes, *ends, self.weights, handles=True)
+        links.handles.extend(writes.create_links(writer, scope, nodes, *ends, self.weights, handles=True).tolist())
 
 
 def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remove: Graph | None) -> Edit:
@@ -99,7 +101,7 @@ def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remov
     lower, higher = np.minimum(first, second)[new], np.maximum(first, second)[new]
     parts = [
         Links(old.handles[staying], starts[staying], ends[staying], None, marks),
-        Links(objects([None] * len(new)), lower, higher, None, unmarked),
+        Links(Handles.of([]), lower, higher, None, unmarked),
     ]
     properties = zip(renumbered[adding].tolist(), add.node_properties(), strict=True)
     return Edit(
@@ -111,7 +113,7 @@ def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remov
         added=len(new),
         weights=None if add.weights is None else add.weights[new],
         properties={number: values for number, values in properties if values},
-        attributes=attribute_names(add),
+        attributes=attribute_names(add, network.attributes),
     )
 
 

@@ -14,7 +14,9 @@ from ..loop import Iteration
 from . import catalog
 from .batches import read_slices
 from .catalog import AnalysisRecord
+from .connection import Records
 from .failures import VanishedError
+from .handles import Handles
 from .snapshot import Snapshot
 from .stored import Stored
 from .writer import Writer
@@ -82,9 +84,12 @@ class Neo4jLedger:
         snapshot = self._snapshot
         text = snapshot.scope.statement("read.unassigned", **self.analysis.marks.slots())
         nodes = snapshot.nodes.handles[np.unique(snapshot.links.starts[self._unassigned])]
-        answers = read_slices(self._writer.connection, "Reading unassigned edges", text, {}, "nodes", nodes)
-        pulled = set().union(*(records[0]["handles"] for records in answers)) - snapshot.outside
-        if pulled != set(snapshot.links.handles[self._unassigned].tolist()):
+
+        def digest(rows: AnyArray, records: Records) -> Handles:
+            return Handles.of([handle for handle in records[0]["handles"] if handle not in snapshot.outside])
+
+        pulled = read_slices(self._writer.connection, "Reading unassigned edges", text, {}, "nodes", nodes, digest)
+        if not Handles.concatenate(pulled).same_set(snapshot.links.handles[self._unassigned]):
             raise VanishedError("its unassigned edges are not those that the last iteration left")
 
     def _save(self, **changes: object) -> None:

@@ -15,6 +15,7 @@ from .batches import joined, objects, read_slices
 from .catalog import AnalysisRecord, NetworkRecord
 from .connection import Connection, Records
 from .fingerprint import fingerprint
+from .handles import Handles
 from .nodes import Nodes, read_attributes, read_nodes
 from .scope import Scope
 
@@ -28,7 +29,7 @@ _ABSENT = -16
 class Links:
     """Relationships between two different nodes of a network. Several may stand for one edge."""
 
-    handles: AnyArray
+    handles: Handles
     starts: Int32Array
     ends: Int32Array
     weights: FloatArray | None = None
@@ -113,7 +114,7 @@ def read_snapshot(
         weights = np.array([np.nan if w is False else w for w in columns.pop()])[inside] if weighted else None
         handles = handles[inside]
         marks = {each.name: _marks(handles, inside, *column) for each, column in zip(analyses, columns, strict=True)}
-        return Links(handles, starts[inside], ends[inside], weights, marks)
+        return Links(Handles.of(handles.tolist()), starts[inside], ends[inside], weights, marks)
 
     text = scope.statement("read.links", extras="".join(f", {extra}" for extra in extras))
     parts = read_slices(connection, "Reading edges", text, {"absent": _ABSENT}, "nodes", nodes.handles, digest)
@@ -124,7 +125,7 @@ def read_snapshot(
 
 
 def join_links(parts: Sequence[Links], analyses: Sequence[str], *, weighted: bool = False) -> Links:
-    offsets = np.cumsum([0, *(len(part.handles) for part in parts)]).tolist()
+    offsets = np.cumsum([0, *(len(part.starts) for part in parts)]).tolist()
     marks = {}
     for name in analyses:
         own = [part.marks[name] for part in parts]
@@ -134,7 +135,7 @@ def join_links(parts: Sequence[Links], analyses: Sequence[str], *, weighted: boo
         columns = (joined([each[column] for each in own], np.int64) for column in (0, 1))  # type: ignore[misc]
         marks[name] = Marks(next(columns), next(columns), shared)
     return Links(
-        joined([part.handles for part in parts], object),
+        Handles.concatenate([part.handles for part in parts]),
         joined([part.starts for part in parts], np.int32),
         joined([part.ends for part in parts], np.int32),
         joined([part.weights for part in parts if part.weights is not None], np.float64) if weighted else None,

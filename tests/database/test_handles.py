@@ -1,0 +1,22 @@
+import numpy as np
+from hypothesis import given
+from hypothesis import strategies as st
+
+from cascade_graphdb.store.handles import Handles
+
+handle_lists = st.lists(st.builds("5:{}:{}".format, st.sampled_from(["a", "aé"]), st.text("019é€", max_size=4)))
+
+
+@given(st.lists(handle_lists, max_size=4), handle_lists)
+def test_handles_come_back_as_they_were_given(parts, more):
+    handles, plain = Handles.concatenate([Handles.of(part) for part in parts]), [each for p in parts for each in p]
+    handles.extend(more)
+    plain += more
+    assert handles.tolist() == plain
+    assert handles[np.arange(len(plain))[::-2]].tolist() == plain[::-2]
+
+
+@given(handle_lists, handle_lists)
+def test_handles_compare_as_sets(first, second):
+    assert Handles.of(first).same_set(Handles.of(second)) == (set(first) == set(second))
+    assert Handles.of(first + second).same_set(Handles.concatenate([Handles.of(second), Handles.of(first)]))
