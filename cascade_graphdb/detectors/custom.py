@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..cover import Cover, Detection, Groups, offsets_of
+from ..cover import Cover, Detection, Groups
 from ..errors import DetectorError
 from ..graph import AnyArray, EdgeList, Graph
+from ..measures.inside import inside
 from ..settings import DetectorFunction
 
-_BLOCK = 200_000
 _KEPT = "The iterations before it are kept"
 
 
@@ -28,25 +28,10 @@ def detect(function: DetectorFunction, name: str, node_ids: AnyArray, edges: Edg
         distinct = {_numbered(nodes, numbers, name) for nodes in _call(function, name, residual)}
         groups = [list(nodes) for nodes in sorted(distinct, key=lambda nodes: (-len(nodes), nodes))]
     members = Groups.of(groups)
-    claims = edges_within(edges, members)
+    inner = inside(edges, members).edges
+    claims = Groups.of_pairs(len(inner), inner.owners(), inner.items)
     claiming = np.flatnonzero(claims.sizes)
     return Detection(Cover(members.select(claiming), claims.select(claiming)), None)
-
-
-def edges_within(edges: EdgeList, members: Groups) -> Groups:
-    """Return the numbers of the edges between the members of each group."""
-    tails, heads = edges.upward()
-    leaving = Groups(offsets_of(np.bincount(tails, minlength=edges.node_count)), np.argsort(tails).astype(np.int32))
-    owners = members.owners()
-    memberships = owners << 31 | members.items
-    found = [(np.empty(0, np.int64), np.empty(0, np.int32))]
-    for start in range(0, len(owners), _BLOCK):
-        candidates = leaving.select(members.items[start : start + _BLOCK])
-        groups = owners[start + candidates.owners()]
-        wanted = groups << 31 | heads[candidates.items]
-        inside = memberships.take(np.searchsorted(memberships, wanted), mode="clip") == wanted
-        found.append((groups[inside], candidates.items[inside]))
-    return Groups.of_pairs(len(members), *map(np.concatenate, zip(*found, strict=True)))
 
 
 def _call(function: DetectorFunction, name: str, graph: Any) -> list[list[Any]]:

@@ -5,13 +5,13 @@ from itertools import groupby
 from types import SimpleNamespace
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import cascade_graphdb as cg
-from cascade_graphdb.cover import Groups
-from cascade_graphdb.detectors.custom import edges_within
+from cascade_graphdb.detectors.custom import detect
 from tests.data import BOWTIE, assert_same, clustered, node_sets
 from tests.detectors.graphs import pairs_of, small_graphs
 
@@ -105,8 +105,11 @@ def test_a_name_that_is_no_function(name):
 
 
 @given(small_graphs(), st.data())
-def test_edges_within_agrees_with_the_plain_version(edges, data):
+def test_an_own_detectors_community_claims_the_edges_between_its_members(edges, data):
     nodes = st.sampled_from(range(edges.node_count)) if edges.node_count else st.nothing()
-    groups = data.draw(st.lists(st.lists(nodes), max_size=5))
+    groups = data.draw(st.lists(st.sets(nodes), max_size=5))
     plain = [[n for n, ends in enumerate(pairs_of(edges)) if set(ends) <= set(group)] for group in groups]
-    assert edges_within(edges, Groups.of(groups)).to_lists() == plain
+    cover = detect(lambda graph: groups, "given", np.arange(edges.node_count), edges).cover
+    expected = {(tuple(sorted(group)), tuple(claims)) for group, claims in zip(groups, plain, strict=True) if claims}
+    found = zip(cover.members.to_lists(), cover.claims.to_lists(), strict=True)
+    assert sorted((tuple(members), tuple(claims)) for members, claims in found) == sorted(expected)
