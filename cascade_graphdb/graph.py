@@ -36,7 +36,7 @@ class EdgeList(NamedTuple):
 
     def select(self, numbers: AnyArray) -> EdgeList:
         """Return the graph of the edges with these ascending numbers, on the same nodes."""
-        return EdgeList(self.node_count, self.sources[numbers], self.targets[numbers])
+        return EdgeList(self.node_count, self.sources.take(numbers), self.targets.take(numbers))
 
     def degrees(self) -> Int64Array:
         count = self.node_count

@@ -85,7 +85,9 @@ def run_cascade(
             return True
         iteration = _summarise(number, stage, found, len(residual), time.perf_counter() - started)
         members, claims = found.cover
-        ledger.record(iteration, Cover(members, Groups(claims.offsets, residual[claims.items].astype(np.int32))))
+        if edges is not graph.edges:
+            claims = Groups(claims.offsets, residual.astype(np.int32).take(claims.items))
+        ledger.record(iteration, Cover(members, claims))
     return False
 
 
@@ -147,7 +149,7 @@ def _sizes_too_even(settings: Settings, history: Sequence[Iteration]) -> bool:
 def _summarise(number: int, stage: Stage, found: Detection, residual: int, seconds: float) -> Iteration:
     sizes = found.cover.members.sizes
     claimed = np.zeros(residual, np.bool_)
-    claimed[found.cover.claims.items] = True
+    claimed[found.cover.claims.items.astype(np.intp)] = True
     assigned = int(np.count_nonzero(claimed))
     return Iteration(
         number=number,

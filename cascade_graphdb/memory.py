@@ -38,7 +38,7 @@ class MemoryLedger:
         return np.flatnonzero(self._unassigned)
 
     def record(self, iteration: Iteration, cover: Cover) -> None:
-        self._unassigned[cover.claims.items] = False
+        self._unassigned[cover.claims.items.astype(np.intp)] = False
         self.covers.append(cover)
         self.history.append(iteration)
 
@@ -74,8 +74,9 @@ def cascade(
     with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
         graph = read_graph(data, **reading)
         ledger = MemoryLedger(graph)
+        counting = workers.meanwhile(count_assignable, graph.edges, settings, workers)
         complete = run_cascade(graph, ledger, settings, workers, held=held, limit=iterations)
-        assignable = count_assignable(graph.edges, settings, workers)
+        assignable = counting()
     summary = Summary(
         network=None,
         analysis=settings.detector,

@@ -3,11 +3,11 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager
-from functools import cache
-from itertools import pairwise
-from typing import Any, Protocol, Self, TypeVar
+from functools import cache, partial
+from itertools import islice, pairwise
+from typing import Any, Generic, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -30,7 +30,7 @@ class Remote(Protocol):
 
 
 class Workers:
-    """A pool of threads, which start when first needed and end with the `with` block.
+    """The calling thread and a pool of others, which start when first needed and end with the `with` block.
 
     >>> with Workers(2) as workers:
     ...     workers.run(lambda values, start, stop: sum(values[start:stop]), [(0, 2), (2, 3)], [1, 2, 4])
@@ -47,14 +47,16 @@ class Workers:
         self.threads = int(threads)
         self._cluster = cluster
         self._pool: ThreadPoolExecutor | None = None
+        self._ending = False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         if self._pool is not None:
-            pool, self._pool = self._pool, None
-            pool.shutdown(cancel_futures=True)
+            self._ending = True
+            self._pool.shutdown(cancel_futures=True)
+            self._pool, self._ending = None, False
 
     def split(
         self, work: Int64Array, *, least: int, most: int, per_thread: int = 4, spread: bool = False
@@ -73,8 +75,17 @@ class Workers:
         if spread and self._cluster is not None:
             wanted = self._cluster.threads * per_thread
         count = max(1, min(wanted, total // least), -(-total // most))
-        cuts = np.searchsorted(work, np.arange(1, count) * (total / count))
+        cuts = np.searchsorted(work, np.ceil(np.arange(1, count) * (total / count)).astype(work.dtype))
         return list(pairwise(sorted({0, *cuts.tolist(), len(work) - 1})))
+
+    def split_evenly(self, count: int, *, least: int, most: int) -> list[Range]:
+        """Cut `count` items that take equal work into one range for each thread, within the limits of `split`.
+
+        >>> Workers(2).split_evenly(5, least=2, most=100)
+        [(0, 2), (2, 5)]
+        """
+        parts = max(1, min(self.threads, count // least), -(-count // most))
+        return list(pairwise(sorted({count * part // parts for part in range(parts + 1)})))
 
     def map(
         self,
@@ -119,23 +130,57 @@ class Workers:
         """Return all the results of `map`."""
         return list(self.map(function, ranges, *shared, description=description))
 
+    def meanwhile(self, function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
+        """Start a call on another thread, if there is one, and return what waits for its result.
+
+        The call may use these workers too. It stops at its next range if the `with` block ends first.
+        """
+        work = partial(function, *arguments)
+        return work if self.threads == 1 else self._submit(work).result
+
+    def _submit(self, work: Callable[[], Result]) -> "_Call[Result]":
+        if self._pool is None:
+            self._pool = ThreadPoolExecutor(self.threads - 1, "cascade-graphdb")
+        return _Call(self._pool, work)
+
     def _results(self, function: Callable[..., Result], tasks: Sequence[tuple], shared: tuple) -> Iterator[Result]:
         if self.threads == 1 or len(tasks) < 2:
             yield from (function(*shared, *task) for task in tasks)
             return
-        if self._pool is None:
-            self._pool = ThreadPoolExecutor(self.threads, "cascade-graphdb")
-        pending: deque[Future[Result]] = deque()
+        pending: deque[_Call[Result]] = deque()
+        waiting = iter(tasks)
         try:
-            for task in tasks:
-                pending.append(self._pool.submit(function, *shared, *task))
-                if len(pending) > 2 * self.threads:
-                    yield pending.popleft().result()
-            while pending:
-                yield pending.popleft().result()
+            while not self._ending:
+                for task in islice(waiting, 4 * self.threads - len(pending)):
+                    pending.append(self._submit(partial(function, *shared, *task)))
+                if not pending:
+                    return
+                # This thread works too, which spares a short step the wait for it to be woken.
+                if pending[0].future.done() or not any(call.take_over() for call in pending):
+                    yield pending.popleft().future.result()
+            raise CancelledError
         finally:
-            for future in pending:
-                future.cancel()
+            for call in pending:
+                call.future.cancel()
+
+
+class _Call(Generic[Result]):
+    """Work that was handed to a pool."""
+
+    def __init__(self, pool: ThreadPoolExecutor, work: Callable[[], Result]) -> None:
+        self.future, self._work = pool.submit(work), work
+
+    def take_over(self) -> bool:
+        """Do the work here and now, unless it has begun."""
+        if not self.future.cancel():
+            return False
+        self.future = Future()
+        self.future.set_result(self._work())
+        return True
+
+    def result(self) -> Result:
+        self.take_over()
+        return self.future.result()
 
 
 def usable_cores() -> int:

@@ -45,3 +45,6 @@ class FineWorkers(Workers):
 
     def split(self, work, **limits):
         return super().split(work, least=1, most=int(work[-1]) // 5 + 1)
+
+    def split_evenly(self, count, **limits):
+        return super().split_evenly(count, least=1, most=count // 3 + 1)

@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cascade_graphdb.detectors.adjacency import adjacency_of
-from cascade_graphdb.detectors.lca import _cut, dendrogram, density, detect, hubs
+from cascade_graphdb.detectors.lca import _cut, candidates, dendrogram, density, detect, hubs
 from cascade_graphdb.detectors.lca.merges import in_runs
 from cascade_graphdb.detectors.workers import Workers
 from cascade_graphdb.graph import Graph
@@ -82,7 +82,7 @@ def test_a_large_star_has_no_community(preset):
 def test_the_search_around_hubs_is_linear_in_the_edges(pairs):
     edges = edge_list(pairs())
     _, work = hubs.listing_of(adjacency_of(edges, Workers(1), by_degree=True), Workers(1))
-    assert work[-1] < 30 * len(edges.sources)
+    assert work[-1] < 50 * len(edges.sources)
 
 
 @presets
@@ -122,8 +122,20 @@ def test_a_fixed_cut_is_that_of_the_plain_version(preset, edges, threshold):
 @settings(max_examples=200)
 @given(small_graphs().filter(lambda edges: len(edges.sources)), st.integers(1, 8))
 def test_hiding_from_hubs_and_boiling_down_early_change_no_level(edges, hub_degree):
-    with patch.object(hubs, "HUB_DEGREE", hub_degree), patch.object(dendrogram, "SPARE_PAIRS", -(10**9)):
+    with (
+        patch.object(hubs, "HUB_DEGREE", hub_degree),
+        patch.object(candidates, "BATCH", 5),
+        patch.object(dendrogram, "SPARE_PAIRS", -(10**9)),
+    ):
         assert_every_level(edges, FineWorkers(2))
+
+
+@pytest.mark.parametrize(("seed", "nodes", "hub_degree"), [(0, 300, 4), (1, 600, 12), (2, 1500, 30)])
+def test_a_core_of_hubs_with_many_faint_partners(seed, nodes, hub_degree):
+    weights = (np.arange(nodes) + 1.0) ** -0.75
+    pairs = np.random.default_rng(seed).choice(nodes, (2 * nodes, 2), p=weights / weights.sum())
+    with patch.object(hubs, "HUB_DEGREE", hub_degree):
+        assert_every_level(edge_list(pairs.tolist()), FineWorkers(2))
 
 
 @pytest.mark.parametrize("shape", [(150, 10, 8, 200), (330, 10, 4, 200), (90, 0, 0, 5_000), (100, 5, 30, 0)])

@@ -1,6 +1,7 @@
 import subprocess
 import sys
 import threading
+import time
 from contextlib import contextmanager
 
 import numpy as np
@@ -60,3 +61,43 @@ def test_an_interruption_drops_the_waiting_ranges_and_ends_the_threads():
 def test_workers_do_not_import_numba():
     code = "import sys, cascade_graphdb.detectors.workers; print('numba' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+@given(st.integers(0, 200), st.integers(1, 4), st.integers(1, 50))
+def test_even_ranges_cover_each_item_once_and_stay_short(count, threads, most):
+    ranges = Workers(threads).split_evenly(count, least=3, most=most)
+    assert [item for start, stop in ranges for item in range(start, stop)] == list(range(count))
+    assert all(0 < stop - start <= most for start, stop in ranges)
+
+
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_no_more_threads_work_than_were_asked_for(threads):
+    def name(start, stop):
+        time.sleep(0.001)
+        return threading.get_ident()
+
+    with Workers(threads) as workers:
+        aside = workers.meanwhile(workers.run, name, RANGES)
+        names = workers.run(name, RANGES) + aside()
+    assert len(names) == 2 * len(RANGES)
+    assert len(set(names)) <= threads
+
+
+def test_an_interruption_also_stops_what_runs_meanwhile():
+    started, running, before = [], threading.Event(), set(threading.enumerate())
+
+    def slow(start, stop):
+        started.append(start)
+        running.set()
+        time.sleep(0.2)
+
+    def interrupted():
+        with Workers(2) as workers:
+            workers.meanwhile(workers.run, slow, RANGES)
+            running.wait()
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        interrupted()
+    assert len(started) < len(RANGES) // 2
+    assert set(threading.enumerate()) <= before

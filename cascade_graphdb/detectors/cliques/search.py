@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph import Int32Array, Int64Array
+from ..bits import bit_count, lowest_bit
 from ..kernel import kernel
 from ..pointers import prefetch, raw
-from .bits import bit_count, lowest_bit
 from .budget import Slice
 from .ranked import Ranked
 

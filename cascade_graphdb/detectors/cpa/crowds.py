@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...graph import Int32Array, Int64Array
-from ..cliques.bits import bit_count
+from ..bits import bit_count
 from ..cliques.budget import Meter, Slice, in_slices
 from ..cliques.ranked import Ranked
 from ..disjoint_sets import find_root, join_roots, singletons

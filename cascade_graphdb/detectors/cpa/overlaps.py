@@ -11,7 +11,7 @@ import numpy as np
 
 from ...cover import offsets_of
 from ...graph import Int32Array, Int64Array
-from ..cliques.bits import bit_count
+from ..bits import bit_count
 from ..cliques.budget import Meter
 from ..cliques.ranked import Ranked
 from ..kernel import kernel

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...cover import Groups, offsets_of
 from ...graph import BoolArray, Int32Array, Int64Array
-from ..cliques.bits import bit_count, lowest_bit
+from ..bits import bit_count, lowest_bit
 from ..cliques.budget import SLICE_STEPS, Meter, Slice, in_order, in_slices
 from ..cliques.ranked import Ranked
 from ..kernel import kernel

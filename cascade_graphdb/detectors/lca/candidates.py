@@ -4,60 +4,67 @@ Nodes go by degree. Node i is compared with each earlier node j that shares a *c
 edges i-k and j-k. Around each centre, i holds on to its most similar partner so far. A weaker one is dropped when it
 is sure to be linked to the stronger at a similarity no lower than its own to i: both come before i, so by induction
 that link is in the result, and the dropped pair could only close a cycle.
+
+Most partners are *faint*: they are less like i than they must be like the centre's first neighbour, which has the
+lowest degree. All of those are linked through that neighbour, so only the best of them counts. A partner that shares
+nothing but the centre can't even be the best, and a small sieve keeps most such ones from being looked up at all.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ...graph import FloatArray, Int32Array, Int64Array
+from ...graph import AnyArray, FloatArray, Int32Array, Int64Array
 from ..adjacency import Adjacency
+from ..bits import LOW_HALF, bit_count
 from ..kernel import kernel
 from ..pointers import prefetch, raw
-from .hubs import LOOKAHEAD, Listing, signature_bit
-from .merges import LOW_HALF, Merges, in_runs
+from .hubs import MANY, Listing
+from .merges import Merges, in_runs
+
+BATCH = 500_000
+"""The search hands over its pairs whenever it has this many."""
 
 
 class _Scratch(NamedTuple):
     """What the search from one node needs. A *slot* is a place among its arcs; a *partner* is an earlier node met."""
 
-    slot_of: Int32Array
-    """By node: 1 + its slot, or 0."""
+    hub_slots: Int32Array
+    """By hub code: 1 + its slot, or 0."""
+    sieve: AnyArray
+    """By the low bits of a node: the stamps of the last two searches that met it, a byte each."""
     tallies: Int64Array
     """By node: the number of nodes that it shares in the low bits, and a mask of as many of them as fit above."""
     partners: Int32Array
     hiders: Int32Array
     """The partners that may hide from a shared centre."""
     paths: Int64Array
-    """Paths of two steps, as (partner, its edge to the centre)."""
+    """Paths of two steps: first as places in the lists, then as (partner, its edge to the centre)."""
     path_slots: Int32Array
-    best: Int64Array
-    """By slot: the path to the most similar partner so far."""
-    least: Int32Array
-    """By slot: the degree of the centre's first neighbour, which has the lowest."""
+    slots: Int64Array
+    """Four numbers for each: the path to the best partner so far, its tally, its size, and the first one's degree."""
 
 
-def candidate_merges(graph: Adjacency, listing: Listing, start: int, stop: int) -> Merges:
+def candidate_merges(graph: Adjacency, listing: Listing, start: int, stop: int) -> list[Merges]:
     """Search from the nodes `start` to `stop`. The result depends on the arguments alone, which are left unchanged."""
     degree = int(listing.sizes[stop - 1])
     paths = int(listing.sizes[-degree:].sum())  # No node of the range has more, even if it is joined to every hub.
     scratch = _Scratch(
-        slot_of=np.zeros(len(graph.nodes), np.int32),
+        hub_slots=np.zeros(MANY + 1, np.int32),
+        sieve=np.zeros(1 << int(stop).bit_length(), np.uint16),
         tallies=np.zeros(stop, np.int64),
         partners=np.empty(stop + 1, np.int32),
         hiders=np.empty(stop + 1, np.int32),
         paths=np.empty(paths, np.int64),
         path_slots=np.empty(paths, np.int32),
-        best=np.empty(degree, np.int64),
-        least=np.empty(degree, np.int32),
+        slots=np.empty(4 * degree, np.int64),
     )
-    room = paths + 2 * int(graph.offsets[stop] - graph.offsets[start])
-    similarities, pairs, found = np.empty(room), np.empty(room, np.int64), 0
-    while True:
-        start, found = _search(graph, listing, scratch, similarities, pairs, found, start, stop)
-        if start == stop:
-            return in_runs(similarities[:found], pairs[:found])
-        similarities, pairs = np.resize(similarities, 2 * len(pairs)), np.resize(pairs, 2 * len(pairs))
+    scratch.hub_slots[MANY] = 1
+    similarities, pairs, batches = np.empty(BATCH + paths), np.empty(BATCH + paths, np.int64), []
+    while start < stop:
+        start, found = _search(graph, listing, scratch, similarities, pairs, BATCH, start, stop)
+        batches.append(in_runs(similarities[:found], pairs[:found]))
+    return batches
 
 
 @kernel
@@ -67,20 +74,20 @@ def _search(
     scratch: _Scratch,
     similarities: FloatArray,
     pairs: Int64Array,
-    found: int,
+    batch: int,
     start: int,
     stop: int,
 ) -> tuple[int, int]:
-    """Append pairs and their similarities while there is room. Return the next node, and how many there are now."""
+    """Write pairs and their similarities, up to the node that fills a `batch`. Return the next node, and how many."""
     offsets, neighbours, edges = raw(graph.offsets), raw(graph.neighbours), raw(graph.edges)
-    spans, listed, sizes = raw(listing.spans), raw(listing.listed), raw(listing.sizes)
-    hidden_offsets, hidden, signatures = raw(listing.hidden_offsets), raw(listing.hidden), raw(listing.signatures)
-    slot_of, tallies, partners = raw(scratch.slot_of), raw(scratch.tallies), raw(scratch.partners)
-    paths, path_slots, best, least = raw(scratch.paths), raw(scratch.path_slots), raw(scratch.best), raw(scratch.least)
-    hiders, last_arc = raw(scratch.hiders), len(graph.neighbours) - 1
-    count_bits = 1
+    spans, listed, listed_edges = raw(listing.spans), raw(listing.listed), raw(listing.listed_edges)
+    hidden_offsets, hidden, sizes = raw(listing.hidden_offsets), raw(listing.hidden), raw(listing.sizes)
+    hub_slots, sieve, tallies = raw(scratch.hub_slots), raw(scratch.sieve), raw(scratch.tallies)
+    partners, hiders, slots = raw(scratch.partners), raw(scratch.hiders), raw(scratch.slots)
+    paths, path_slots = raw(scratch.paths), raw(scratch.path_slots)
+    node_count, last_arc, count_bits, found = len(graph.nodes), len(graph.neighbours) - 1, 1, 0
     for node in range(start, stop):
-        if found + len(scratch.paths) > len(pairs):
+        if found >= batch:
             return node, found
         base, size = offsets[node], sizes[node]
         degree = size - 1
@@ -88,95 +95,120 @@ def _search(
             count_bits += 1
         # Bit 62 of a mask stands for this node, and the bits below it for its last slots.
         counts, unmasked = (1 << count_bits) - 1, degree - (62 - count_bits)
+        mesh, stamp = min(len(scratch.sieve), 1024 << count_bits) - 1, node & 255
+        again, first_hub_slot = stamp << 8 | stamp, degree
+        while first_hub_slot > 0 and neighbours[base + first_hub_slot - 1] >= listing.first_hub:
+            hub_slots[node_count - neighbours[base + first_hub_slot - 1]] = first_hub_slot
+            first_hub_slot -= 1
 
-        # Two joined nodes share each other.
-        partner_count, signature = 0, 0
-        for slot in range(degree):
-            other = neighbours[base + slot]
-            slot_of[other] = slot + 1
-            signature |= signature_bit(len(graph.nodes), other) if other >= listing.first_hub else 0
-            if other < node:
-                tallies[other] = 1 << 62 | 2
-                partners[partner_count] = other
-                partner_count += 1
-
-        # Tally the centres that list each partner.
+        # Sieve the earlier neighbours, and the lists of the centres.
         for slot in range(degree):
             if base + slot + 16 <= last_arc:
                 prefetch(spans, 2 * neighbours[base + slot + 16])
-                prefetch(slot_of, neighbours[base + slot + 16])
                 ahead = spans[2 * neighbours[base + slot + 8]]
                 prefetch(listed, ahead)
                 prefetch(listed, ahead + 8)
+                prefetch(listed_edges, ahead)
             centre = neighbours[base + slot]
-            step = 1 << (62 - degree + slot) | 1 if slot >= unmasked else 1
-            for entry in range(spans[2 * centre], spans[2 * centre + 1]):
-                other = listed[entry] >> 32
-                if other >= node:
-                    break
-                prefetch(tallies, listed[entry + LOOKAHEAD] >> 32)
-                partners[partner_count] = other
-                partner_count += tallies[other] == 0
-                tallies[other] += step
+            sieve[centre & mesh] = sieve[centre & mesh] << 8 | stamp
+            entry = spans[2 * centre]
+            while listed[entry] < node << 32:
+                hole = listed[entry] >> 32 & mesh
+                sieve[hole] = sieve[hole] << 8 | stamp
+                entry += 1
 
-        # Add the centres that it hides from.
-        hider_count, path_count = 0, 0
-        for partner in range(partner_count if signature else 0):
-            hiders[hider_count] = partners[partner]
-            hider_count += signatures[partners[partner]] & signature != 0
+        # Keep those that were met again, or hide from a centre. Two joined nodes share each other.
+        # Each centre starts with its first neighbour, taken to share nothing else.
+        partner_count = hider_count = path_count = 0
+        for slot in range(degree):
+            centre = neighbours[base + slot]
+            first, details = spans[2 * centre], spans[2 * centre + 1]
+            if centre < node:
+                hides = hub_slots[details & MANY] | hub_slots[details >> 16 & MANY] != 0
+                if hides | (sieve[centre & mesh] == again):
+                    tallies[centre], partners[partner_count], hiders[hider_count] = 1 << 62 | 2, centre, centre
+                    partner_count, hider_count = partner_count + 1, hider_count + hides
+            entry = first
+            if first_hub_slot == degree:
+                while listed[entry] < node << 32:
+                    paths[path_count], path_slots[path_count] = entry, slot
+                    path_count += sieve[listed[entry] >> 32 & mesh] == again
+                    entry += 1
+            else:
+                while listed[entry] < node << 32:
+                    paths[path_count], path_slots[path_count], word = entry, slot, listed[entry]
+                    hides = hub_slots[word & MANY] | hub_slots[word >> 16 & MANY] != 0
+                    path_count += hides | (sieve[word >> 32 & mesh] == again)
+                    entry += 1
+            slots[4 * slot] = listed[first] >> 32 << 32 | listed_edges[first]
+            slots[4 * slot + 1] = (slot >= unmasked) << ((62 - degree + slot) & 63) | 1
+            slots[4 * slot + 2], slots[4 * slot + 3] = (details >> 32) + 1, details >> 32
+
+        # Tally the centres that list each partner, and then those that it hides from. Each adds its first's tally.
+        for path in range(path_count):
+            ahead = paths[min(path + 12, path_count - 1)]
+            prefetch(listed_edges, ahead)
+            prefetch(tallies, listed[ahead] >> 32)
+            prefetch(sizes, listed[ahead] >> 32)
+            word = listed[paths[path]]
+            other = partners[partner_count] = hiders[hider_count] = word >> 32
+            paths[path], new = other << 32 | listed_edges[paths[path]], tallies[other] == 0
+            partner_count += new
+            hider_count += new & (hub_slots[word & MANY] | hub_slots[word >> 16 & MANY] != 0)
+            tallies[other] += slots[4 * path_slots[path] + 1]
         for hider in range(hider_count):
             prefetch(hidden_offsets, hiders[min(hider + 12, hider_count - 1)])
             prefetch(hidden, hidden_offsets[hiders[min(hider + 6, hider_count - 1)]])
-            other = hiders[hider]
+            other, more = hiders[hider], 0
             for entry in range(hidden_offsets[other], hidden_offsets[other + 1]):
-                slot = slot_of[hidden[entry] >> 32] - 1
+                slot = hub_slots[hidden[entry] >> 32] - 1
                 paths[path_count], path_slots[path_count] = other << 32 | hidden[entry] & LOW_HALF, slot
                 path_count += slot >= 0
-                step = 1 << ((62 - degree + slot) & 63) | 1 if slot >= unmasked else 1
-                tallies[other] += step * (slot >= 0)
+                more += slots[4 * max(slot, 0) + 1] * (slot >= 0)
+            tallies[other] += more
 
-        # Each centre starts with its first neighbour, which beats all that share the centre alone.
-        for slot in range(degree):
-            centre = neighbours[base + slot]
-            first = spans[2 * centre]
-            best[slot], least[slot] = listed[first], sizes[listed[first] >> 32] - 1
-            for entry in range(first + 1, spans[2 * centre + 1]):
-                other = listed[entry] >> 32
-                if other >= node:
-                    break
-                paths[path_count], path_slots[path_count] = listed[entry], slot
-                path_count += tallies[other] & counts > 1
+        # Of the faint partners, keep the best. Away from hubs they are too few to be worth a pass.
+        bright_count = 0 if first_hub_slot < degree else path_count
+        for path in range(path_count - bright_count):
+            ahead = paths[min(path + 12, path_count - 1)] >> 32
+            prefetch(tallies, ahead)
+            prefetch(sizes, ahead)
+            partner, at = paths[path], 4 * path_slots[path]
+            tally, partner_size = tallies[partner >> 32], sizes[partner >> 32]
+            shared, total = tally & counts, size + partner_size
+            faint = total - shared >= shared * (partner_size + slots[at + 3])
+            if faint * shared * (size + slots[at + 2]) > (slots[at + 1] & counts) * total:
+                slots[at], slots[at + 1], slots[at + 2] = partner, tally, partner_size
+            paths[bright_count], path_slots[bright_count] = partner, path_slots[path]
+            bright_count += not faint
 
-        for path in range(path_count):
-            prefetch(sizes, paths[min(path + 8, path_count - 1)] >> 32)
-            slot = path_slots[path]
-            weak, strong = paths[path], best[slot]
-            weak_tally, strong_tally = tallies[weak >> 32], tallies[strong >> 32]
-            weak_size, strong_size = sizes[weak >> 32], sizes[strong >> 32]
-            shared, more_shared, weak_union = weak_tally & counts, strong_tally & counts, size + weak_size
+        # Set each other partner against the best so far, and write the pair of the weaker unless it is implied.
+        for path in range(bright_count):
+            slot, weak = path_slots[path], paths[path]
+            strong, strong_tally, strong_size = slots[4 * slot], slots[4 * slot + 1], slots[4 * slot + 2]
+            weak_tally, weak_size = tallies[weak >> 32], np.int64(sizes[weak >> 32])
+            shared, more_shared, total = weak_tally & counts, strong_tally & counts, size + weak_size
             # The least that the two share: what their masks show, or what they can't avoid among this node's.
-            both, common = weak_tally & strong_tally & ~counts, np.int64(slot < unmasked)
-            while both:
-                both &= both - 1
-                common += 1
+            common = bit_count(weak_tally & strong_tally & ~counts) + (slot < unmasked)
             common = max(common, shared + more_shared - size)
-            if shared * (size + strong_size) > more_shared * weak_union:
-                best[slot], weak, shared, weak_union = weak, strong, more_shared, size + strong_size
-            union = weak_union - shared
+            same = weak == strong
+            if shared * (size + strong_size) > more_shared * total:
+                slots[4 * slot], slots[4 * slot + 1], slots[4 * slot + 2] = weak, weak_tally, weak_size
+                weak, shared, total = strong, more_shared, size + strong_size
+            union = total - shared
             # They are linked directly, or each to the centre's first neighbour.
             direct = common * union >= shared * (weak_size + strong_size - common)
-            indirect = union >= shared * (max(weak_size, strong_size) + least[slot])
-            if not direct | indirect:
-                raw(similarities)[found], raw(pairs)[found] = shared / union, edges[base + slot] << 32 | weak & LOW_HALF
-                found += 1
+            indirect = union >= shared * (max(weak_size, strong_size) + slots[4 * slot + 3])
+            raw(similarities)[found], raw(pairs)[found] = shared / union, edges[base + slot] << 32 | weak & LOW_HALF
+            found += not same | direct | indirect
 
         for slot in range(degree):
-            slot_of[neighbours[base + slot]] = 0
-            other = best[slot] >> 32
-            shared = tallies[other] & counts
-            raw(similarities)[found] = shared / (size + sizes[other] - shared)
-            raw(pairs)[found] = edges[base + slot] << 32 | best[slot] & LOW_HALF
-            found += other != node
+            best, shared = slots[4 * slot], slots[4 * slot + 1] & counts
+            raw(similarities)[found] = shared / (size + slots[4 * slot + 2] - shared)
+            raw(pairs)[found] = edges[base + slot] << 32 | best & LOW_HALF
+            found += best >> 32 != node
+        for slot in range(first_hub_slot, degree):
+            hub_slots[node_count - neighbours[base + slot]] = 0
         for partner in range(partner_count):
             tallies[partners[partner]] = 0
     return stop, found

@@ -4,21 +4,19 @@ import numpy as np
 
 from ...cover import Cover, Groups, offsets_of
 from ...graph import EdgeList, Int32Array, Int64Array
+from ..bits import LOW_HALF
 from ..kernel import kernel
-from ..ordering import largest_first
 from ..pointers import prefetch, raw
 from ..workers import Workers
-from .merges import LOW_HALF
 
 
 def cover_of(edges: EdgeList, pairs: Int64Array, node_counts: Int32Array, workers: Workers) -> Cover:
     """Return the clusters that the merges `pairs` leave. `node_counts` holds the size of what each merge makes."""
     labels = np.full(len(edges.sources), -1, np.int32)
-    clusters = np.zeros((len(pairs), 3), np.int32)
+    clusters = np.empty((len(pairs), 3), np.int32)
     count = _label(pairs, node_counts, labels, clusters)
     sizes, edge_counts, lowest_edges = clusters[:count].T
-    by_edge = np.sort(lowest_edges.astype(np.int64) << 31 | np.arange(count)) & (2**31 - 1)
-    order = by_edge[largest_first(sizes[by_edge])]
+    order = labels[np.sort(-sizes.astype(np.int64) << 32 | lowest_edges) & LOW_HALF]
 
     claim_offsets, member_offsets = offsets_of(edge_counts[order]), offsets_of(sizes[order])
     cover = Cover(
@@ -70,22 +68,25 @@ def _distinct_ends(
 @kernel
 def _label(pairs: Int64Array, node_counts: Int32Array, labels: Int32Array, clusters: Int32Array) -> int:
     """Give each merged edge its cluster, write each cluster's (nodes, edges, lowest edge), and count the clusters."""
-    count = 0
+    count, label_of, rows = 0, raw(labels), raw(clusters)
     for merge in range(len(pairs) - 1, -1, -1):
-        kept, ended = pairs[merge] >> 32, pairs[merge] & LOW_HALF
-        if labels[kept] < 0:
-            labels[kept] = count
-            clusters[count, 0], clusters[count, 1], clusters[count, 2] = node_counts[merge], 1, kept
-            count += 1
-        label = labels[ended] = labels[kept]
-        clusters[label, 1] += 1
-        clusters[label, 2] = min(clusters[label, 2], ended)
+        ahead = raw(pairs)[max(merge - 16, 0)]
+        prefetch(label_of, ahead >> 32)
+        prefetch(label_of, ahead & LOW_HALF)
+        kept, ended = raw(pairs)[merge] >> 32, raw(pairs)[merge] & LOW_HALF
+        rows[3 * count], rows[3 * count + 1], rows[3 * count + 2] = raw(node_counts)[merge], 1, kept
+        new = label_of[kept] < 0
+        label = label_of[kept] = label_of[ended] = count if new else label_of[kept]
+        count += new
+        rows[3 * label + 1] += 1
+        rows[3 * label + 2] = min(rows[3 * label + 2], ended)
     return count
 
 
 @kernel
 def _list_claims(labels: Int32Array, cursors: Int64Array, claims: Int32Array) -> None:
     for edge in range(len(labels)):
-        if labels[edge] >= 0:
-            claims[cursors[labels[edge]]] = edge
-            cursors[labels[edge]] += 1
+        label = labels[edge]
+        if label >= 0:
+            raw(claims)[raw(cursors)[label]] = edge
+            raw(cursors)[label] += 1

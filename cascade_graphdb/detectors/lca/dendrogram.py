@@ -1,20 +1,21 @@
 """Single linkage over the edges: the maximum spanning forest of the candidate merges."""
 
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ...cover import offsets_of
-from ...graph import FloatArray, Int32Array, Int64Array, run_starts
+from ...graph import FloatArray, Int32Array, Int64Array
 from ..adjacency import Adjacency
+from ..bits import LOW_HALF
 from ..disjoint_sets import find_root, join_roots, singletons
 from ..kernel import kernel
 from ..pointers import prefetch, raw
 from ..workers import Workers
 from .candidates import candidate_merges
 from .hubs import listing_of
-from .merges import LOW_HALF, Merges
+from .merges import Merges, in_order
 
 SPARE_PAIRS = 4_000_000
 """Candidates are boiled down to a forest whenever there are this many, beyond four for each edge."""
@@ -33,60 +34,51 @@ class Dendrogram(NamedTuple):
 
 def dendrogram_of(graph: Adjacency, workers: Workers) -> Dendrogram:
     """Cluster the edges of a graph whose nodes go by degree."""
-    return _link_all(_candidates(graph, workers), len(graph.edges) // 2)
+    return _link_all(_candidates(graph, workers), len(graph.edges) // 2, workers)
 
 
 def _candidates(graph: Adjacency, workers: Workers) -> Iterable[Merges]:
     listing, work = listing_of(graph, workers)
-    ranges = workers.split(work, least=100_000, most=4_000_000, per_thread=8, spread=True)
-    return workers.map(candidate_merges, ranges, graph, listing, description="Comparing edges", spread=True)
+    ranges = workers.split(work, least=400_000, most=16_000_000, per_thread=8, spread=True)
+    # The work of large nodes is the least sure, so they go first.
+    found = workers.map(candidate_merges, ranges[::-1], graph, listing, description="Comparing edges", spread=True)
+    return chain.from_iterable(found)
 
 
-def _link_all(parts: Iterable[Merges], edge_count: int) -> Dendrogram:
+def _link_all(parts: Iterable[Merges], edge_count: int, workers: Workers) -> Dendrogram:
     held: list[Merges] = []
     pair_count = 0
     for part in parts:
         if held and pair_count > 4 * edge_count + SPARE_PAIRS:
-            held = [Merges(*_link(held, edge_count))]
+            held = [Merges(*_link(held, edge_count, workers))]
             pair_count = len(held[0].pairs)
         held.append(part)
         pair_count += len(part.pairs)
-    return _link(held, edge_count)
+    return _link(held, edge_count, workers)
 
 
-def _link(parts: list[Merges], edge_count: int) -> Dendrogram:
-    similarities = np.concatenate([part.similarities for part in parts])
-    offsets = offsets_of(np.concatenate([np.diff(part.offsets) for part in parts]))
-    order = np.argsort(-similarities)
-    pairs, made = np.empty(edge_count, np.int64), np.empty(len(order), np.int64)
-    _kruskal(np.concatenate([part.pairs for part in parts]), offsets, order, singletons(edge_count), pairs, made)
-
-    useful = made > 0
-    similarities, ends = similarities[order[useful]], offsets_of(made[useful])
-    starts = np.flatnonzero(run_starts(similarities))
-    return Dendrogram(similarities[starts], np.append(ends[starts], ends[-1]), pairs[: ends[-1]])
+def _link(parts: list[Merges], edge_count: int, workers: Workers) -> Dendrogram:
+    similarities, offsets, candidates = in_order(parts, workers)
+    pairs, ends = np.empty(edge_count, np.int64), np.zeros(len(offsets), np.int64)
+    _kruskal(candidates, offsets, singletons(edge_count), pairs, ends)
+    useful = np.flatnonzero(np.diff(ends))
+    return Dendrogram(similarities[useful], np.append(ends[useful], ends[-1]), pairs[: ends[-1]])
 
 
 @kernel
 def _kruskal(
-    candidates: Int64Array,
-    offsets: Int64Array,
-    order: Int64Array,
-    sets: Int32Array,
-    pairs: Int64Array,
-    made: Int64Array,
+    candidates: Int64Array, offsets: Int64Array, sets: Int32Array, pairs: Int64Array, ends: Int64Array
 ) -> None:
-    """Take the runs in `order`. Write each merge to `pairs`, and how many each run made."""
-    count, forest = 0, raw(sets)
-    for place in range(len(order)):
-        before = count
-        for index in range(offsets[order[place]], offsets[order[place] + 1]):
-            if index + 12 < len(candidates):
-                prefetch(forest, candidates[index + 12] >> 32)
-                prefetch(forest, candidates[index + 12] & LOW_HALF)
-            first, second = find_root(forest, candidates[index] >> 32), find_root(forest, candidates[index] & LOW_HALF)
+    """Write each merge to `pairs`, and how many there are after each level."""
+    count, forest, last = 0, raw(sets), len(candidates) - 1
+    for level in range(1, len(offsets)):
+        for index in range(offsets[level - 1], offsets[level]):
+            pair, ahead = raw(candidates)[index], raw(candidates)[min(index + 16, last)]
+            prefetch(forest, ahead >> 32)
+            prefetch(forest, ahead & LOW_HALF)
+            first, second = find_root(forest, pair >> 32), find_root(forest, pair & LOW_HALF)
             if first != second:
                 kept = join_roots(forest, first, second)
-                pairs[count] = kept << 32 | (first + second - kept)
+                raw(pairs)[count] = kept << 32 | (first + second - kept)
                 count += 1
-        made[place] = count - before
+        ends[level] = count

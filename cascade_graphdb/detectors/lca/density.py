@@ -10,11 +10,11 @@ import numpy as np
 
 from ...graph import FloatArray, Int32Array, Int64Array
 from ..adjacency import Adjacency
+from ..bits import LOW_HALF
 from ..kernel import kernel
 from ..pointers import prefetch, raw
 from ..workers import Workers
 from .dendrogram import Dendrogram
-from .merges import LOW_HALF
 
 
 class Profile(NamedTuple):
@@ -91,9 +91,7 @@ def _count_shared(graph: Adjacency, states: Int64Array, counts: Int32Array, star
 @kernel
 def _term(edges: int, nodes: int, scale: float) -> int:
     """Return a cluster's edges times its density, which is 0 for a tree and 1 for a clique."""
-    if edges < nodes:
-        return 0
-    return int(2 * (edges - nodes + 1) / ((nodes - 2) * (nodes - 1)) * edges * scale)
+    return int(2 * (edges - nodes + 1) / max((nodes - 2) * (nodes - 1), 1) * edges * scale)
 
 
 @kernel

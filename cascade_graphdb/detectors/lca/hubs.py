@@ -11,29 +11,36 @@ from typing import NamedTuple
 import numpy as np
 
 from ...cover import offsets_of
-from ...graph import Int32Array, Int64Array
+from ...graph import AnyArray, Int32Array, Int64Array
 from ..adjacency import Adjacency
 from ..kernel import kernel
-from ..pointers import raw
+from ..pointers import prefetch, raw
 from ..workers import Workers
 
 HUB_DEGREE = 200
 """Below about this, reading a node's list is cheaper than checking who hides from it."""
 
-LOOKAHEAD = 8
-"""How far a reader may peek past the end of a list."""
+MANY = 2**16 - 1
+"""A hub's *code* is its place from the end, from 1 up. This one stands for more hubs than a node has room to name.
+
+A node's *codes* are those of the two hubs that it hides from, or 0, in 16 bits each.
+"""
+
+_BAND = 16
+"""Work is reckoned for this many nodes together, so that its counters stay in the cache."""
 
 
 class Listing(NamedTuple):
-    """Every arc is either listed at its far end or hidden at its near end, as (other end, edge) in two halves."""
+    """Every arc is either listed at its far end or hidden at its near end."""
 
     spans: Int64Array
-    """Node i lists `listed[spans[2 * i]:spans[2 * i + 1]]`, ascending."""
+    """Two numbers for each node: where its list starts, and in two halves the first one's degree and its codes."""
     listed: Int64Array
+    """(other end, its codes) in two halves, ascending within a list, and then a number above them all."""
+    listed_edges: Int32Array
     hidden_offsets: Int64Array
     hidden: Int64Array
-    signatures: Int64Array
-    """For each node, the `signature_bit` of every hub that it hides from."""
+    """(hub's code, edge) in two halves."""
     sizes: Int32Array
     """Each node's degree, plus one."""
     first_hub: int
@@ -42,42 +49,34 @@ class Listing(NamedTuple):
 def listing_of(graph: Adjacency, workers: Workers) -> tuple[Listing, Int64Array]:
     """Return the lists, and for each node the work of searching from all the nodes before it."""
     count, sizes = len(graph.nodes), np.diff(graph.offsets).astype(np.int32) + 1
-    first_hub = int(np.searchsorted(sizes, HUB_DEGREE, side="right"))
-    depths, bounds = np.zeros(count, np.int32), np.full(count, count, np.int32)
-    slots = 1 << (2 * min(count, int(graph.offsets[-1] - graph.offsets[first_hub]) // 2)).bit_length()
-    _hide(graph, first_hub, np.zeros(slots, np.int64), np.empty(slots, np.int32), depths, bounds)
+    first_hub = max(int(np.searchsorted(sizes, HUB_DEGREE, side="right")), count - MANY + 1)
+    depths, codes = np.zeros(count, np.int32), np.zeros(count, np.uint32)
+    if first_hub < count:
+        slots = 1 << (2 * min(count, int(graph.offsets[-1] - graph.offsets[first_hub]) // 2)).bit_length()
+        _hide(graph, first_hub, np.zeros(slots, np.int64), np.empty(slots, np.int32), depths, codes)
 
-    offsets, arcs = offsets_of(depths), len(graph.edges)
-    spans, listed, hidden = (np.empty(length, np.int64) for length in (2 * count, arcs + LOOKAHEAD, offsets[-1]))
-    listing = Listing(spans, listed, offsets, hidden, np.zeros(count, np.int64), sizes, first_hub)
-    ranges = workers.split(graph.offsets, least=100_000, most=16_000_000, per_thread=1)
-    work = np.zeros(count + 1, np.int64)
-    for part in workers.map(_list_range, ranges, graph, listing, bounds):
-        work[1:] += part
-    return listing, np.cumsum(work, out=work)
+    offsets, arcs = offsets_of(depths), len(graph.edges) + count
+    spans, listed, hidden = (np.empty(length, np.int64) for length in (2 * count, arcs, offsets[-1]))
+    listing = Listing(spans, listed, np.empty(arcs, np.int32), offsets, hidden, sizes, first_hub)
+    ranges = workers.split(graph.offsets, least=50_000, most=16_000_000, per_thread=2)
+    work = sum(workers.map(_list_range, ranges, graph, listing, codes), np.int64(0))
+    return listing, offsets_of(np.repeat(work // _BAND, _BAND)[-count:])
 
 
-def _list_range(graph: Adjacency, listing: Listing, bounds: Int32Array, start: int, stop: int) -> Int64Array:
-    work = np.zeros(len(graph.nodes), np.int64)
-    _list_neighbours(graph, listing, bounds, work, start, stop)
+def _list_range(graph: Adjacency, listing: Listing, codes: AnyArray, start: int, stop: int) -> Int64Array:
+    work = np.zeros(-(-len(graph.nodes) // _BAND), np.int64)
+    _list_neighbours(graph, listing, codes, work, start, stop)
     return work
 
 
 @kernel
-def signature_bit(node_count: int, hub: int) -> int:
-    """Return a bit of its own for each of the 32 largest hubs. The others share 32 more."""
-    rank = node_count - 1 - hub
-    return 1 << (rank if rank < 32 else 32 | rank & 31)
-
-
-@kernel
 def _hide(
-    graph: Adjacency, first_hub: int, keys: Int64Array, makers: Int32Array, depths: Int32Array, bounds: Int32Array
+    graph: Adjacency, first_hub: int, keys: Int64Array, makers: Int32Array, depths: Int32Array, codes: AnyArray
 ) -> None:
     """Walk each node's hubs, largest first, down a trie of earlier nodes' hubs, and add one branch where it ends.
 
     The trie is a hash table from (branch, hub) to the node that made the next branch, and gives it its name. Write
-    how many hubs each node hides from, and the lowest of them.
+    how many hubs each node hides from, and their codes.
     """
     _, offsets, neighbours, _ = graph
     count, mask = len(depths), len(keys) - 1
@@ -97,26 +96,33 @@ def _hide(
                 break
             branch = makers[slot]
             depth += 1
-        depths[node], bounds[node] = depth, neighbours[last + 1 - depth]
+        second = 0 if depth == 1 else count - neighbours[last - 1] if depth == 2 else MANY
+        depths[node], codes[node] = depth, second << 16 | count - largest
 
 
 @kernel
 def _list_neighbours(
-    graph: Adjacency, listing: Listing, bounds: Int32Array, work: Int64Array, start: int, stop: int
+    graph: Adjacency, listing: Listing, codes: AnyArray, work: Int64Array, start: int, stop: int
 ) -> None:
     """Write the lists of a range of nodes, and charge each neighbour for the part that it will read."""
     offsets, neighbours, edges = raw(graph.offsets), raw(graph.neighbours), raw(graph.edges)
-    spans, listed, hidden_offsets, hidden, signatures, _, _ = listing
+    spans, listed, listed_edges = raw(listing.spans), raw(listing.listed), raw(listing.listed_edges)
+    hidden_offsets, count, last_arc = raw(listing.hidden_offsets), len(graph.nodes), len(graph.edges) - 1
     for centre in range(start, stop):
-        first, last = offsets[centre], offsets[centre + 1]
-        end = first
-        for arc in range(first, last):
+        first = end = offsets[centre] + centre
+        for arc in range(offsets[centre], offsets[centre + 1]):
+            prefetch(raw(codes), neighbours[min(arc + 24, last_arc)])
             node = neighbours[arc]
-            raw(work)[node] += end - first + 8  # Getting to a list costs about as much as 8 of its entries.
-            raw(listed)[end] = node << 32 | edges[arc]
-            end += centre < raw(bounds)[node]
-        spans[2 * centre], spans[2 * centre + 1] = first, end
-        for place in range(hidden_offsets[centre], hidden_offsets[centre + 1]):
-            last -= 1
-            hidden[place] = neighbours[last] << 32 | edges[last]
-            signatures[centre] |= signature_bit(len(bounds), neighbours[last])
+            code = raw(codes)[node]
+            # Getting to a list costs about as much as 16 of its entries.
+            raw(work)[len(work) - 1 - (count - 1 - node) // _BAND] += end - first + 16
+            listed[end], listed_edges[end] = node << 32 | code, edges[arc]
+            if code >> 16 == MANY:
+                end += centre < neighbours[offsets[node + 1] - hidden_offsets[node + 1] + hidden_offsets[node]]
+            else:
+                end += count - centre > max(code & MANY, code >> 16)
+        listed[end], spans[2 * centre] = count << 32, first
+        spans[2 * centre + 1] = (raw(listing.sizes)[listed[first] >> 32] - 1) << 32 | raw(codes)[centre]
+        for depth in range(hidden_offsets[centre + 1] - hidden_offsets[centre]):
+            arc = offsets[centre + 1] - 1 - depth
+            raw(listing.hidden)[hidden_offsets[centre] + depth] = (count - neighbours[arc]) << 32 | edges[arc]

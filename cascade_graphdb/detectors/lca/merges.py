@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...graph import FloatArray, Int32Array, Int64Array
+from ...cover import offsets_of
+from ...graph import FloatArray, Int32Array, Int64Array, run_starts
 from ..kernel import kernel
 from ..pointers import raw
-
-LOW_HALF = 2**32 - 1
+from ..workers import Workers
 
 
 class Merges(NamedTuple):
@@ -26,6 +26,34 @@ def in_runs(similarities: FloatArray, pairs: Int64Array) -> Merges:
     runs = Merges(np.empty(count), np.zeros(count + 2, np.int64), np.empty(count, np.int64))
     distinct = _group(similarities, pairs, np.zeros(2**15, np.int32), np.empty(count, np.int32), runs)
     return Merges(runs.similarities[:distinct].copy(), runs.offsets[: distinct + 1].copy(), runs.pairs)
+
+
+def in_order(parts: list[Merges], workers: Workers) -> Merges:
+    """Join the parts into one run for each similarity, descending."""
+    similarities = np.concatenate([part.similarities for part in parts])
+    order = np.argsort(-similarities)
+    ends = offsets_of(np.concatenate([np.diff(part.offsets) for part in parts])[order])
+    places, pairs = np.empty_like(order), np.empty(ends[-1], np.int64)
+    places[order] = ends[:-1]
+    places_of = np.split(places, np.cumsum([len(part.similarities) for part in parts]))
+
+    def copy(start: int, stop: int) -> None:
+        for part in range(start, stop):
+            _copy_runs(parts[part], places_of[part], pairs)
+
+    workers.run(
+        copy, workers.split(offsets_of(np.array([len(p.pairs) for p in parts])), least=100_000, most=50_000_000)
+    )
+    firsts = np.flatnonzero(run_starts(similarities := similarities[order]))
+    return Merges(similarities[firsts], np.append(ends[firsts], ends[-1]), pairs)
+
+
+@kernel
+def _copy_runs(runs: Merges, places: Int64Array, pairs: Int64Array) -> None:
+    for run in range(len(places)):
+        shift = places[run] - runs.offsets[run]
+        for index in range(runs.offsets[run], runs.offsets[run + 1]):
+            raw(pairs)[index + shift] = raw(runs.pairs)[index]
 
 
 @kernel
