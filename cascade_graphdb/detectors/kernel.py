@@ -44,13 +44,18 @@ class _DiskCache(FunctionCache):
         return *super()._index_key(sig, codegen), tuple(sorted(map(_digest, _source_files(self._py_func))))
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        code = super().load_overload(sig, target_context)
+        try:
+            code = super().load_overload(sig, target_context)
+        except Exception:  # The files are damaged, or another release wrote them and they name what has since moved.
+            code = None
+            with suppress(OSError):
+                self.flush()
         if code is None:
             _announce("Compiling the detector for this machine. This takes some seconds, and happens once.")
         return code
 
     def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):  # A full disk costs the next run a compilation, and this one nothing.
+        with suppress(Exception):  # A full disk costs the next run a compilation, and this one nothing.
             super().save_overload(sig, data)
 
 

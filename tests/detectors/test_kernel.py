@@ -35,6 +35,15 @@ def test_code_is_kept_until_a_callee_in_another_file_changes(folder):
     assert call(folder, folder / "cache") == ("22", 1)
 
 
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_kept_code_that_cannot_be_read_is_compiled_again(folder, suffix):
+    call(folder, folder / "cache")
+    for file in (folder / "__pycache__").glob(f"*.{suffix}"):
+        file.write_bytes(file.read_bytes()[:40])
+    assert call(folder, folder / "cache") == ("1", 1)
+    assert call(folder, folder / "cache") == ("1", 0)
+
+
 def test_kernels_run_with_nowhere_to_keep_code(folder):
     (folder / "__pycache__").touch()
     assert call(folder, folder / "__pycache__") == ("1", 1)
