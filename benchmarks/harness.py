@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import fmean, median, quantiles
 from typing import Any, NamedTuple
 
 import cascade_graphdb as cg
@@ -75,6 +76,26 @@ def best(work: Callable[[], object], repeats: int = 5) -> float:
     """Return the shortest of several calls, after one that compiles."""
     work()
     return min(once(work) for _ in range(repeats))
+
+
+class Turns(NamedTuple):
+    ratio: float
+    detail: str
+
+
+def in_turns(first: Callable[[], object], second: Callable[[], object], turns: int, repeats: int = 1) -> Turns:
+    """Time two calls in turns, the second `repeats` times in each, and return the median of first / second.
+
+    On a shared machine the shortest times would favour the call that is briefer or needs fewer cores, since it more
+    often finds a quiet moment. The detail gives them too.
+    """
+    first(), second()
+    times = [(once(first), [once(second) for _ in range(repeats)]) for _ in range(turns)]
+    firsts, means = [each for each, _ in times], [fmean(each) for _, each in times]
+    low, ratio, high = quantiles([one / other for one, other in zip(firsts, means, strict=True)])
+    shortest = f"{min(firsts):.2f} s / {min(min(each) for _, each in times):.2f} s"
+    medians = f"{median(firsts):.2f} s / {median(means):.2f} s"
+    return Turns(ratio, f"{medians}; quartiles {low:.2f} and {high:.2f}; shortest {shortest}")
 
 
 class Process(NamedTuple):

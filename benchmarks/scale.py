@@ -11,7 +11,7 @@ import numpy as np
 
 import cascade_graphdb as cg
 
-from .harness import COMMAND, DBLP, Figure, benchmark, best, in_process, large_benchmark, network_file
+from .harness import COMMAND, DBLP, Figure, benchmark, best, in_process, in_turns, large_benchmark, network_file
 
 _CASCADE = "import sys, cascade_graphdb as cg; cg.cascade(sys.argv[1]).communities"
 
@@ -38,12 +38,8 @@ def youtube_shaped(seed: int = 0) -> cg.Graph:
 def two_threads() -> Iterator[Figure]:
     graph = cg.read_graph(network_file(DBLP))
     for detector, target in [("lca", 1.5), ("cpa", 1.5), ("gce", None)]:
-        # In turns, so that a busy moment of the machine hits both.
-        turns = [[best(partial(cg.cascade, graph, detector, threads=n), 1) for n in (1, 2)] for _ in range(6)]
-        one, two = np.min(turns, axis=0)
-        yield Figure(
-            f"com-DBLP, {detector}, one thread / two", one / two, f"{one:.2f} s / {two:.2f} s", at_least=target
-        )
+        one, two = (partial(cg.cascade, graph, detector, threads=threads) for threads in (1, 2))
+        yield Figure(f"com-DBLP, {detector}, one thread / two", *in_turns(one, two, 31), at_least=target)
 
 
 @benchmark
@@ -56,9 +52,9 @@ def star() -> Iterator[Figure]:
 @large_benchmark
 def hubs() -> Iterator[Figure]:
     dblp, shaped = cg.read_graph(network_file(DBLP)), youtube_shaped()
-    base, ours = (best(partial(cg.cascade, graph), 3) for graph in (dblp, shaped))
+    ratio, detail = in_turns(partial(cg.cascade, shaped), partial(cg.cascade, dblp), 11, repeats=5)
     shape = f"{shaped.node_count:,} nodes, {shaped.edge_count:,} edges, top degree {shaped.edges.degrees().max():,}"
-    yield Figure("YouTube's shape / com-DBLP, time", ours / base, f"{ours:.2f} s / {base:.2f} s; {shape}", at_most=6)
+    yield Figure("YouTube's shape / com-DBLP, time", ratio, f"{detail}; {shape}", at_most=6)
     with tempfile.TemporaryDirectory() as folder:
         shaped.to_pandas().to_csv(file := Path(folder, "shaped.csv"), index=False)
         run = in_process([sys.executable, "-c", _CASCADE, file])
