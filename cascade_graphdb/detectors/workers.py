@@ -1,19 +1,18 @@
 """Ordinary threads that run a function over ranges of nodes, and hand the heaviest steps to a cluster if given one."""
 
 import os
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 from functools import cache, partial
-from itertools import islice, pairwise
-from typing import Any, Generic, Protocol, Self, TypeVar
+from itertools import pairwise
+from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 
 from .. import progress
 from ..errors import UsageError
 from ..graph import Int64Array
+from .crew import Crew
 
 Result = TypeVar("Result")
 Range = tuple[int, int]
@@ -46,17 +45,13 @@ class Workers:
             )
         self.threads = int(threads)
         self._cluster = cluster
-        self._pool: ThreadPoolExecutor | None = None
-        self._ending = False
+        self._crew = Crew(self.threads)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        if self._pool is not None:
-            self._ending = True
-            self._pool.shutdown(cancel_futures=True)
-            self._pool, self._ending = None, False
+        self._crew.dismiss()
 
     def split(
         self, work: Int64Array, *, least: int, most: int, per_thread: int = 4, spread: bool = False
@@ -133,54 +128,14 @@ class Workers:
     def meanwhile(self, function: Callable[..., Result], *arguments: Any) -> Callable[[], Result]:
         """Start a call on another thread, if there is one, and return what waits for its result.
 
-        The call may use these workers too. It stops at its next range if the `with` block ends first.
+        The call may use these workers too. Its ranges give way to the caller's, and so fill the caller's serial steps.
         """
         work = partial(function, *arguments)
-        return work if self.threads == 1 else self._submit(work).result
-
-    def _submit(self, work: Callable[[], Result]) -> "_Call[Result]":
-        if self._pool is None:
-            self._pool = ThreadPoolExecutor(self.threads - 1, "cascade-graphdb")
-        return _Call(self._pool, work)
+        return work if self.threads == 1 else self._crew.start_aside(work)
 
     def _results(self, function: Callable[..., Result], tasks: Sequence[tuple], shared: tuple) -> Iterator[Result]:
-        if self.threads == 1 or len(tasks) < 2:
-            yield from (function(*shared, *task) for task in tasks)
-            return
-        pending: deque[_Call[Result]] = deque()
-        waiting = iter(tasks)
-        try:
-            while not self._ending:
-                for task in islice(waiting, 4 * self.threads - len(pending)):
-                    pending.append(self._submit(partial(function, *shared, *task)))
-                if not pending:
-                    return
-                # This thread works too, which spares a short step the wait for it to be woken.
-                if pending[0].future.done() or not any(call.take_over() for call in pending):
-                    yield pending.popleft().future.result()
-            raise CancelledError
-        finally:
-            for call in pending:
-                call.future.cancel()
-
-
-class _Call(Generic[Result]):
-    """Work that was handed to a pool."""
-
-    def __init__(self, pool: ThreadPoolExecutor, work: Callable[[], Result]) -> None:
-        self.future, self._work = pool.submit(work), work
-
-    def take_over(self) -> bool:
-        """Do the work here and now, unless it has begun."""
-        if not self.future.cancel():
-            return False
-        self.future = Future()
-        self.future.set_result(self._work())
-        return True
-
-    def result(self) -> Result:
-        self.take_over()
-        return self.future.result()
+        calls = (partial(function, *shared, *task) for task in tasks)
+        return (call() for call in calls) if self.threads == 1 or len(tasks) < 2 else self._crew.results(calls)
 
 
 def usable_cores() -> int:

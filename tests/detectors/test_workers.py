@@ -101,3 +101,15 @@ def test_an_interruption_also_stops_what_runs_meanwhile():
         interrupted()
     assert len(started) < len(RANGES) // 2
     assert set(threading.enumerate()) <= before
+
+
+def test_the_first_error_in_order_is_the_one_raised():
+    def fail(start, stop):
+        time.sleep(0.02 if start == 0 else 0)
+        raise ValueError(f"range {start}")
+
+    with Workers(3) as workers:
+        with pytest.raises(ValueError, match="range 0"):
+            workers.run(fail, RANGES)
+        with pytest.raises(ValueError, match="range 7"):
+            workers.meanwhile(fail, 7, 8)()
