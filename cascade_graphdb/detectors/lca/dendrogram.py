@@ -39,7 +39,7 @@ def dendrogram_of(graph: Adjacency, workers: Workers) -> Dendrogram:
 
 def _candidates(graph: Adjacency, workers: Workers) -> Iterable[Merges]:
     listing, work = listing_of(graph, workers)
-    ranges = workers.split(work, least=400_000, most=16_000_000, per_thread=8, spread=True)
+    ranges = workers.split(work, least=400_000, most=8_000_000, per_thread=8, spread=True)
     # The work of large nodes is the least sure, so they go first.
     found = workers.map(candidate_merges, ranges[::-1], graph, listing, description="Comparing edges", spread=True)
     return chain.from_iterable(found)
