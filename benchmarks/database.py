@@ -48,15 +48,20 @@ def dblp_as_in_the_paper() -> Iterator[Figure]:
 
 @benchmark
 def against_the_plain_way() -> Iterator[Figure]:
-    ours, _ = run_command(network_file(DBLP))
+    """Ours runs before the plain way and after it, since a shared machine's speed drifts over these minutes."""
+    before, _ = run_command(network_file(DBLP))
     store = PlainStore(cg.cascade(network_file(DBLP)))
     with fresh_server() as server:
         address = server.start()
         options = {"auth": (address.user, address.password), "notifications_min_severity": "OFF"}
         with neo4j.GraphDatabase.driver(address.uri, **options) as driver:
             plain = once(lambda: store.write(driver))
-    detail = f"{plain:.1f} s / {ours.seconds:.1f} s"
-    yield Figure("com-DBLP, the plain way / `run`", plain / ours.seconds, detail, at_least=2.5)
+    after, _ = run_command(network_file(DBLP))
+    ours, detail = (
+        (before.seconds + after.seconds) / 2,
+        f"{plain:.1f} s / {before.seconds:.1f} s and {after.seconds:.1f} s",
+    )
+    yield Figure("com-DBLP, the plain way / `run`", plain / ours, detail, at_least=2.5)
 
 
 @large_benchmark

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
 
@@ -40,6 +41,10 @@ def two_threads() -> Iterator[Figure]:
     for detector, target in [("lca", 1.5), ("cpa", 1.5), ("gce", None)]:
         one, two = (partial(cg.cascade, graph, detector, threads=threads) for threads in (1, 2))
         yield Figure(f"com-DBLP, {detector}, one thread / two", *in_turns(one, two, 31), at_least=target)
+    alone, twice = partial(cg.cascade, threads=1), [graph, graph]
+    with ThreadPoolExecutor(2) as pool:
+        ceiling = in_turns(lambda: list(map(alone, twice)), lambda: list(pool.map(alone, twice)), 15)
+    yield Figure("the most that this machine's second core gives: two cascades in a row / side by side", *ceiling)
 
 
 @benchmark

@@ -56,7 +56,7 @@ class Crew:
             self._urgent = pending
         try:
             while not self._dismissed:
-                pending.extend([self._submit(work) for work in islice(works, 4 * self._threads - len(pending))])
+                pending.extend([self._submit(work) for work in islice(works, 8 * self._threads - len(pending))])
                 if not pending:
                     return
                 turn = self._urgent + pending if aside else pending

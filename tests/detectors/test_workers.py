@@ -54,7 +54,7 @@ def test_an_interruption_drops_the_waiting_ranges_and_ends_the_threads():
 
     with pytest.raises(KeyboardInterrupt), Workers(2) as workers:
         workers.run(interrupt, RANGES)
-    assert len(started) < 10
+    assert len(started) < 20
     assert set(threading.enumerate()) <= before
 
 
