@@ -1,9 +1,13 @@
-"""Sharing rows between two writers, so that they do not wait for each other's locks.
+"""Ordering rows so that a batch touches few nodes, and sharing them between two writers that lock different ones.
+
+The server finds, locks and rewrites each node once for every batch that touches it, so neighbours should travel together.
 
 A new relationship locks both its ends. So the nodes fall into four groups, and in each round the two lanes work
 between two different pairs of groups. Neo4j also locks the neighbours of a relationship in its chains, so a rare
 deadlock remains, and that batch is sent again.
 """
+
+from functools import cached_property
 
 import numpy as np
 
@@ -11,25 +15,81 @@ from ..graph import AnyArray
 from . import batches
 from .writer import Rounds
 
+_GENERATIONS = 5
+
 
 def halves(count: int) -> Rounds:
     """Share rows that each lock a thing of their own."""
     return [np.array_split(np.arange(count), 1 if count <= batches.BATCH_ROWS else 2)]
 
 
-def apart(starts: AnyArray, ends: AnyArray) -> Rounds:
-    """Share relationships between nodes of one kind. Runs of 64 nodes stay together, as they are often neighbours."""
-    return _rounds(starts >> 6 & 3, ends >> 6 & 3)
+class Layout:
+    """A network's nodes in a line, where neighbours tend to stand close."""
+
+    def __init__(self, node_count: int, sources: AnyArray, targets: AnyArray) -> None:
+        self._count, self._sources, self._targets = node_count, sources, targets
+
+    def along(self, starts: AnyArray, ends: AnyArray) -> Rounds:
+        """Share changes to existing relationships, in about the order in which `apart` created them."""
+        if len(starts) <= batches.BATCH_ROWS:
+            return halves(len(starts))
+        return [np.array_split(self._order(starts, ends), 2)]
+
+    def apart(self, starts: AnyArray, ends: AnyArray) -> Rounds:
+        """Share new relationships between the network's nodes."""
+        if len(starts) <= batches.BATCH_ROWS:
+            return halves(len(starts))
+        quarters = self._parts(4, starts, ends)
+        return _rounds(self._order(starts, ends), quarters[starts], quarters[ends])
+
+    def across(self, owners: AnyArray, members: AnyArray) -> Rounds:
+        """Share new relationships from the network's nodes to communities, which takes only two rounds."""
+        if len(owners) <= batches.BATCH_ROWS:
+            return halves(len(owners))
+        homes = np.full(owners.max() + 1, np.iinfo(np.int64).max)
+        np.minimum.at(homes, owners, self._ranks[members])
+        homes = homes[owners] % self._count
+        sides = self._parts(2, members)
+        order = np.argsort(homes, kind="stable")
+        return _rounds(order, sides[self._line][homes] * 2, sides[members] * 2 + 1)
+
+    def _order(self, starts: AnyArray, ends: AnyArray) -> AnyArray:
+        """Put each row at the place of its end with fewer edges, since a hub's edges lead everywhere."""
+        return np.argsort(np.minimum(self._ranks[starts], self._ranks[ends]) % self._count)
+
+    def _parts(self, count: int, *columns: AnyArray) -> AnyArray:
+        """Cut the line into parts that the columns name about equally often, and return each node's."""
+        loads = self._tally(*columns)
+        parts = np.empty(len(loads), np.int8)
+        parts[self._line] = np.cumsum(loads[self._line]) * count // (loads.sum() + 1)
+        return parts
+
+    def _tally(self, *columns: AnyArray) -> AnyArray:
+        return np.sum([np.bincount(column, minlength=self._count) for column in columns], axis=0)
+
+    @cached_property
+    def _line(self) -> AnyArray:
+        """Each node follows its neighbour with the most edges. Those who follow the same ones stand together."""
+        count, sources, targets = self._count, self._sources, self._targets
+        own = self._tally(sources, targets) * count + np.arange(count)
+        leaders = own.copy()
+        np.maximum.at(leaders, sources, own[targets])
+        np.maximum.at(leaders, targets, own[sources])
+        chain = [leaders % count]
+        for _ in range(_GENERATIONS - 1):
+            chain.append(chain[0][chain[-1]])
+        return np.lexsort(chain)
+
+    @cached_property
+    def _ranks(self) -> AnyArray:
+        """Each node's degree and its place in the line, as one number."""
+        ranks = self._tally(self._sources, self._targets) * self._count
+        ranks[self._line] += np.arange(len(ranks))
+        return ranks
 
 
-def across(owners: AnyArray, members: AnyArray) -> Rounds:
-    """Share relationships between nodes of two kinds, which takes only two rounds."""
-    return _rounds((owners & 1) * 2, (members >> 6 & 1) * 2 + 1)
-
-
-def _rounds(first: AnyArray, second: AnyArray) -> Rounds:
-    if len(first) <= batches.BATCH_ROWS:
-        return halves(len(first))
+def _rounds(order: AnyArray, first: AnyArray, second: AnyArray) -> Rounds:
+    first, second = first[order], second[order]
     turn = np.maximum(first ^ second, 1)
     lane = np.minimum(first, first ^ turn) > 0
-    return [[np.flatnonzero((turn == each) & (lane == side)) for side in (False, True)] for each in (1, 2, 3)]
+    return [[order[(turn == each) & (lane == side)] for side in (False, True)] for each in (1, 2, 3)]

@@ -10,7 +10,7 @@ import pandas as pd
 from ..findings import Marks
 from ..graph import AnyArray, FloatArray
 from .catalog import AnalysisRecord
-from .lanes import across, apart, halves
+from .lanes import Layout, halves
 from .nodes import Nodes
 from .scope import Scope
 from .snapshot import Snapshot
@@ -62,7 +62,8 @@ def create_links(
             "wanted": handles,
         }
 
-    return writer.write("Writing edges", scope.statement("write.create_links"), apart(starts, ends), columns)
+    rounds = Layout(len(nodes.ids), starts, ends).apart(starts, ends)
+    return writer.write("Writing edges", scope.statement("write.create_links"), rounds, columns)
 
 
 def delete_links(writer: Writer, snapshot: Snapshot, links: AnyArray) -> None:
@@ -75,6 +76,7 @@ class AnalysisWriter:
 
     def __init__(self, writer: Writer, snapshot: Snapshot, analysis: AnalysisRecord) -> None:
         self._writer, self._snapshot, self._analysis = writer, snapshot, analysis
+        self._layout = Layout(*snapshot.graph.edges)
 
     def create_communities(self, table: pd.DataFrame) -> AnyArray:
         """Create a community for each row, and return their handles."""
@@ -105,7 +107,7 @@ class AnalysisWriter:
             communities = {"communities": handles[distinct].tolist(), "ids": ids[distinct].tolist()}
             return {**found, **communities, "members": places.tolist(), "owners": among.tolist()}
 
-        self._write("Writing memberships", "create_memberships", across(owners, members), columns)
+        self._write("Writing memberships", "create_memberships", self._layout.across(owners, members), columns)
 
     def delete_memberships(self, handles: AnyArray, ids: AnyArray, nodes: AnyArray) -> None:
         """Take each of the nodes with these handles out of the community beside it."""
@@ -131,7 +133,8 @@ class AnalysisWriter:
                 values["shared"] = [marks.shared.get(edge) for edge in edges.tolist()]
             return {**self._snapshot.find_links(links[rows]), **values}
 
-        self._write("Marking edges", name, halves(len(links)), columns)
+        every = self._snapshot.links
+        self._write("Marking edges", name, self._layout.along(every.starts[links], every.ends[links]), columns)
 
     def _write(self, description: str, name: str, rows: Any, columns: Any) -> AnyArray:
         text = self._snapshot.scope.statement(f"write.{name}", **self._analysis.marks.slots())

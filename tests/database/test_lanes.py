@@ -1,20 +1,43 @@
+import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from cascade_graphdb.store import batches
-from cascade_graphdb.store.lanes import across, apart
+from cascade_graphdb.store.lanes import Layout
+
+PAIRS = st.lists(st.tuples(st.integers(0, 39), st.integers(0, 39)))
 
 
-@given(st.lists(st.tuples(st.integers(0, 999), st.integers(0, 999))), st.sampled_from([(apart, 0), (across, 1000)]))
-def test_every_row_is_written_once_and_no_two_lanes_share_a_node(pairs, way):
-    share, offset = way
-    first, second = np.array(pairs, np.int64).reshape(-1, 2).T
+def columns(pairs):
+    return np.array(pairs, np.int32).reshape(-1, 2).T
+
+
+def share(way, edges, rows):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(batches, "BATCH_ROWS", 2)
-        rounds = share(first, second)
-    assert sorted(row for lanes in rounds for lane in lanes for row in lane) == list(range(len(pairs)))
-    for lanes in rounds:
+        return way(Layout(40, *columns(edges)), *columns(rows))
+
+
+@given(PAIRS, PAIRS, st.sampled_from([Layout.along, Layout.apart, Layout.across]))
+def test_every_row_is_written_once(edges, rows, way):
+    assert sorted(row for lanes in share(way, edges, rows) for lane in lanes for row in lane) == list(range(len(rows)))
+
+
+@given(PAIRS, PAIRS, st.sampled_from([(Layout.apart, 0), (Layout.across, 40)]))
+def test_no_two_lanes_share_a_node(edges, rows, kind):
+    way, offset = kind
+    first, second = columns(rows)
+    for lanes in share(way, edges, rows):
         touched = [{*first[lane], *(second[lane] + offset)} for lane in lanes]
         assert sum(map(len, touched)) == len(set().union(*touched))
+
+
+def test_neighbours_travel_together_however_they_are_numbered():
+    caves = nx.caveman_graph(2000, 6)
+    starts, ends = np.random.default_rng(1).permutation(len(caves))[columns(list(caves.edges))]
+    lanes = [lane for lanes in Layout(len(caves), starts, ends).apart(starts, ends) for lane in lanes]
+    sent = [lane[first : first + 300] for lane in lanes for first in range(0, len(lane), 300)]
+    assert sum(len({*starts[rows], *ends[rows]}) for rows in sent) < 1.1 * len(caves)
+    assert abs(len(lanes[0]) - len(lanes[1])) < 30
