@@ -11,7 +11,7 @@ import pandas as pd
 
 from .cover import Cover, Groups
 from .graph import AnyArray, Graph, Int64Array
-from .measures.significance import Totals, assess
+from .measures.significance import Merits, Totals, judge, weigh
 
 COLUMNS = {
     "community": np.int64,
@@ -44,7 +44,12 @@ class Findings:
     @classmethod
     def describe(cls, graph: Graph, cover: Cover, ids: AnyArray, iterations: AnyArray, totals: Totals) -> Findings:
         """Work out the figures of each community."""
-        figures = assess(graph, cover.members, iterations, totals)
+        return cls.of_merits(graph, cover, ids, iterations, weigh(graph, cover.members, totals))
+
+    @classmethod
+    def of_merits(cls, graph: Graph, cover: Cover, ids: AnyArray, iterations: AnyArray, merits: Merits) -> Findings:
+        """Describe communities that have been weighed already."""
+        figures = judge(graph, cover.members, iterations, merits)
         values = ids, iterations, cover.members.sizes, cover.claims.sizes, *figures
         return cls(graph, cover, community_table(values))
 

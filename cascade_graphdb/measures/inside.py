@@ -20,6 +20,8 @@ class Inside(NamedTuple):
 
 def inside(edges: EdgeList, members: Groups) -> Inside:
     """Find each inner edge from its end of lower degree, so that a hub costs no more than another member."""
+    if not len(members):
+        return Inside(members, np.empty(0, np.int64))
     lower, higher = edges.upward()
     packed = np.sort(lower.astype(np.int64) << 32 | np.arange(len(lower)))
     numbers, lengths = packed.astype(np.int32), np.bincount(lower, minlength=edges.node_count)

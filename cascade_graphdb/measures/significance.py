@@ -1,5 +1,6 @@
 """Which communities to trust: those that are surprising, are no fragment, and add to the ones already marked."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -41,8 +42,27 @@ class Assessment(NamedTuple):
     significant: BoolArray
 
 
+class Merits(NamedTuple):
+    """What can be said of each community without looking at the others."""
+
+    density: FloatArray
+    surprise: FloatArray
+    needed: FloatArray
+    """It must bring more new edges than this to be significant, and never is where this is infinite."""
+    edges: Groups
+
+    @classmethod
+    def concatenate(cls, parts: Sequence["Merits"]) -> "Merits":
+        density, surprise, needed, edges = zip(*parts, strict=True)
+        return cls(np.concatenate(density), np.concatenate(surprise), np.concatenate(needed), Groups.concatenate(edges))
+
+
 def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) -> Assessment:
     """Judge communities against the whole graph. The order in which they are given does not matter."""
+    return judge(graph, members, iterations, weigh(graph, members, totals))
+
+
+def weigh(graph: Graph, members: Groups, totals: Totals) -> Merits:
     sizes, inner = members.sizes, inside(graph.edges, members)
     degrees = graph.edges.degrees()[members.items]
     evidence, cost = evidence_and_cost(members, degrees, inner.degrees, totals.nodes, totals.edges)
@@ -50,12 +70,20 @@ def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) 
 
     candidates = np.flatnonzero(surprise > _ROUNDING)
     candidates = candidates[~_fragments(graph, members, inner, degrees, candidates)]
-    ranks = -surprise[candidates] / sizes[candidates]
+    needed = np.full(len(members), np.inf)
+    shares = np.maximum(cost[candidates] / evidence[candidates] / ALLOWANCE, LEAST_NEW)
+    needed[candidates] = shares * inner.edges.sizes[candidates]
+    return Merits(inner.edges.sizes / np.maximum(sizes * (sizes - 1) / 2, 1), surprise, needed, inner.edges)
+
+
+def judge(graph: Graph, members: Groups, iterations: AnyArray, merits: Merits) -> Assessment:
+    """Let the communities compete for their edges, the most surprising for its size first."""
+    candidates = np.flatnonzero(np.isfinite(merits.needed))
+    ranks = -merits.surprise[candidates] / members.sizes[candidates]
     ranked = candidates[_order(members.select(candidates), ranks, iterations[candidates])]
-    needed = np.maximum(cost[ranked] / evidence[ranked] / ALLOWANCE, LEAST_NEW) * inner.edges.sizes[ranked]
     significant = np.zeros(len(members), np.bool_)
-    significant[ranked] = _mark(inner.edges.select(ranked), needed, graph.edge_count)
-    return Assessment(inner.edges.sizes / np.maximum(sizes * (sizes - 1) / 2, 1), surprise, significant)
+    significant[ranked] = _mark(merits.edges.select(ranked), merits.needed[ranked], graph.edge_count)
+    return Assessment(merits.density, merits.surprise, significant)
 
 
 def _fragments(graph: Graph, members: Groups, inner: Inside, degrees: Int64Array, chosen: AnyArray) -> BoolArray:

@@ -53,7 +53,13 @@ class Handles:
     def same_set(self, other: Handles) -> bool:
         """Say whether both hold the same ids, in any order."""
         own, others = np.split(Handles.concatenate([self, other]).rests, [len(self)])
-        return np.array_equal(np.unique(own), np.unique(others))
+        return np.array_equal(_distinct(own), _distinct(others))
+
+
+def _distinct(texts: AnyArray) -> AnyArray:
+    """Do what np.unique does, which takes four times as long on bytes."""
+    texts = np.sort(texts)
+    return np.append(texts[:1], texts[1:][texts[1:] != texts[:-1]])
 
 
 def _shared_start(texts: list[str]) -> str:

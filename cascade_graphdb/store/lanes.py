@@ -1,6 +1,6 @@
 """Ordering rows so that a batch touches few nodes, and sharing them between two writers that lock different ones.
 
-The server finds, locks and rewrites each node once for every batch that touches it, so neighbours should travel together.
+The server finds, locks and rewrites a node once for each batch that touches it, so neighbours should travel together.
 
 A new relationship locks both its ends. So the nodes fall into four groups, and in each round the two lanes work
 between two different pairs of groups. Neo4j also locks the neighbours of a relationship in its chains, so a rare
@@ -28,6 +28,12 @@ class Layout:
 
     def __init__(self, node_count: int, sources: AnyArray, targets: AnyArray) -> None:
         self._count, self._sources, self._targets = node_count, sources, targets
+
+    def in_line(self, nodes: AnyArray) -> AnyArray:
+        """Return these nodes once each, in the line's order. Their relationships are then read as they were stored."""
+        if len(nodes) <= batches.BATCH_ROWS:
+            return np.unique(nodes)
+        return self._line[self._tally(nodes)[self._line] > 0]
 
     def along(self, starts: AnyArray, ends: AnyArray) -> Rounds:
         """Share changes to existing relationships, in about the order in which `apart` created them."""

@@ -11,6 +11,7 @@ from ..cover import Cover
 from ..findings import Findings
 from ..graph import AnyArray
 from ..loop import Iteration
+from ..measures.significance import Merits, weigh
 from . import catalog
 from .batches import read_slices
 from .catalog import AnalysisRecord
@@ -32,8 +33,10 @@ class Neo4jLedger:
         self.history = list(analysis.history)
         self._writer, self._snapshot = writer, snapshot
         self._writes = AnalysisWriter(writer, snapshot, analysis)
-        nothing = Findings.of_iterations(snapshot.graph, [], analysis.totals)
-        self._parts = [stored or Stored(nothing, np.empty(0, object))]
+        stored = stored or Stored(Findings.of_iterations(self.graph, [], analysis.totals), np.empty(0, object))
+        self._parts = [stored]
+        self._merits: list[Merits] = []
+        """Those of the parts that were recorded here, which is all but the first."""
         self._unassigned = np.arange(len(snapshot.edge_of_link))
         if analysis.history:
             marked = snapshot.links.marks[analysis.name].iteration
@@ -53,7 +56,8 @@ class Neo4jLedger:
         analysis, count = self.analysis, len(cover.members)
         last = max([analysis.retired_id, *(int(part.findings.ids.max(initial=0)) for part in self._parts)])
         ids, numbers = np.arange(last + 1, last + 1 + count), np.full(count, iteration.number)
-        found = Findings.describe(self._snapshot.graph, cover, ids, numbers, analysis.totals)
+        merits = weigh(self.graph, cover.members, analysis.totals)
+        found = Findings.of_merits(self.graph, cover, ids, numbers, merits)
         marks = found.marks()
         claimed = marks.iteration[self._snapshot.edge_of_link[self._unassigned]] > 0
 
@@ -65,6 +69,7 @@ class Neo4jLedger:
 
         self.history.append(iteration)
         self._parts.append(Stored(found, handles))
+        self._merits.append(merits)
         self._unassigned = self._unassigned[~claimed]
 
     def settle(self, status: str) -> Findings:
@@ -73,7 +78,8 @@ class Neo4jLedger:
         table = pd.concat([part.table for part in parts], ignore_index=True)
         ids, iterations = table["community"].to_numpy(), table["iteration"].to_numpy()
         cover = Cover.concatenate([part.cover for part in parts])
-        found = Findings.describe(self._snapshot.graph, cover, ids, iterations, self.analysis.totals)
+        merits = Merits.concatenate([weigh(self.graph, parts[0].cover.members, self.analysis.totals), *self._merits])
+        found = Findings.of_merits(self.graph, cover, ids, iterations, merits)
         handles = np.concatenate([part.handles for part in self._parts])
         self._writes.describe_communities(handles, changed_figures(table, found.table), ids)
         self._save(status=status)
@@ -83,7 +89,7 @@ class Neo4jLedger:
         """Ask the nodes that still had unassigned links for those they have now, and check the answer."""
         snapshot = self._snapshot
         text = snapshot.scope.statement("read.unassigned", **self.analysis.marks.slots())
-        nodes = snapshot.nodes.handles[np.unique(snapshot.links.starts[self._unassigned])]
+        nodes = snapshot.nodes.handles[snapshot.layout.in_line(snapshot.links.starts[self._unassigned])]
 
         def digest(rows: AnyArray, records: Records) -> Handles:
             return Handles.of([handle for handle in records[0]["handles"] if handle not in snapshot.outside])

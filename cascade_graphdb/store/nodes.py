@@ -54,12 +54,11 @@ def read_listing(connection: Connection, scope: Scope, name: str, parameters: di
 
 def read_handles(connection: Connection, scope: Scope) -> AnyArray:
     """Return where the network's nodes are, whether or not they have usable ids."""
-    return objects(read_listing(connection, scope, "read.nodes", scope.parameters)[0])
+    return objects(_read_keys(connection, scope)[0])
 
 
 def read_nodes(connection: Connection, scope: Scope) -> Nodes:
-    handles, boxed = read_listing(connection, scope, "read.nodes", scope.parameters)
-    keys = [key for (key,) in boxed]
+    handles, keys = _read_keys(connection, scope)
     ids = id_array(_ids(scope, keys))
     order = id_order(ids)
     return Nodes(ids[order], objects(keys)[order], objects(handles)[order])
@@ -78,6 +77,10 @@ def read_attributes(connection: Connection, network: NetworkRecord, nodes: Nodes
             rows[number] = values
     frame = pd.DataFrame(rows, columns=names, dtype=object).dropna(axis="columns", how="all")
     return frame if len(frame.columns) else None
+
+
+def _read_keys(connection: Connection, scope: Scope) -> list[list[Any]]:
+    return read_listing(connection, scope, "read.nodes", {**scope.parameters, "missing": np.nan})
 
 
 def _ids(scope: Scope, keys: list[Any]) -> list[int | str]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from .catalog import AnalysisRecord, NetworkRecord
 from .connection import Connection, Records
 from .fingerprint import fingerprint
 from .handles import Handles
+from .lanes import Layout
 from .nodes import Nodes, read_attributes, read_nodes
 from .scope import Scope
 
@@ -59,6 +61,10 @@ class Snapshot:
             np.fmax.at(weights, edge_of_link, links.weights)
         graph = Graph(nodes.ids, edges_of_keys(len(nodes.ids), keys), weights, attributes)
         return cls(scope, nodes, links, graph, edge_of_link, **more)
+
+    @cached_property
+    def layout(self) -> Layout:
+        return Layout(*self.graph.edges)
 
     def fingerprint(self) -> str:
         return fingerprint(self.graph, keyed=self.scope.keyed)

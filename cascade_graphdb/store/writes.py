@@ -76,7 +76,6 @@ class AnalysisWriter:
 
     def __init__(self, writer: Writer, snapshot: Snapshot, analysis: AnalysisRecord) -> None:
         self._writer, self._snapshot, self._analysis = writer, snapshot, analysis
-        self._layout = Layout(*snapshot.graph.edges)
 
     def create_communities(self, table: pd.DataFrame) -> AnyArray:
         """Create a community for each row, and return their handles."""
@@ -107,7 +106,7 @@ class AnalysisWriter:
             communities = {"communities": handles[distinct].tolist(), "ids": ids[distinct].tolist()}
             return {**found, **communities, "members": places.tolist(), "owners": among.tolist()}
 
-        self._write("Writing memberships", "create_memberships", self._layout.across(owners, members), columns)
+        self._write("Writing memberships", "create_memberships", self._snapshot.layout.across(owners, members), columns)
 
     def delete_memberships(self, handles: AnyArray, ids: AnyArray, nodes: AnyArray) -> None:
         """Take each of the nodes with these handles out of the community beside it."""
@@ -133,8 +132,8 @@ class AnalysisWriter:
                 values["shared"] = [marks.shared.get(edge) for edge in edges.tolist()]
             return {**self._snapshot.find_links(links[rows]), **values}
 
-        every = self._snapshot.links
-        self._write("Marking edges", name, self._layout.along(every.starts[links], every.ends[links]), columns)
+        starts, ends = self._snapshot.links.starts[links], self._snapshot.links.ends[links]
+        self._write("Marking edges", name, self._snapshot.layout.along(starts, ends), columns)
 
     def _write(self, description: str, name: str, rows: Any, columns: Any) -> AnyArray:
         text = self._snapshot.scope.statement(f"write.{name}", **self._analysis.marks.slots())

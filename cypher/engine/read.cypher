@@ -1,14 +1,15 @@
 // Reading a network and its communities as columns, a slice of nodes at a time.
 // `$skip` and `$limit` cut up the answer for a single node that is too large for the server's memory.
 
+// collect() would drop a missing key, so NaN stands in for it.
 // name: nodes
 {{nodes}}
-RETURN collect(elementId(n)) AS handles, collect([{{key:n}}]) AS keys;
+RETURN collect(elementId(n)) AS handles, collect(coalesce({{key:n}}, $missing)) AS keys;
 
 // For a server that can't hold all the nodes in one list.
 // name: nodes_one_by_one
 {{nodes}}
-RETURN [elementId(n)] AS handles, [[{{key:n}}]] AS keys;
+RETURN [elementId(n)] AS handles, [coalesce({{key:n}}, $missing)] AS keys;
 
 // name: node_properties
 UNWIND $nodes AS handle

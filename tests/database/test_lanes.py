@@ -34,6 +34,12 @@ def test_no_two_lanes_share_a_node(edges, rows, kind):
         assert sum(map(len, touched)) == len(set().union(*touched))
 
 
+@given(PAIRS, PAIRS)
+def test_the_line_holds_each_node_once(edges, rows):
+    line = share(lambda layout, nodes, _: layout.in_line(nodes), edges, rows)
+    assert sorted(line) == sorted({node for node, _ in rows})
+
+
 def test_neighbours_travel_together_however_they_are_numbered():
     caves = nx.caveman_graph(2000, 6)
     starts, ends = np.random.default_rng(1).permutation(len(caves))[columns(list(caves.edges))]
