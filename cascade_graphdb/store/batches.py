@@ -17,10 +17,15 @@ from .connection import Connection, Records
 from .failures import TooLargeError
 
 BATCH_ROWS = 10_000
-_READERS = 2
+_READERS = 3
 _SMALL = 256
 _LAST_TRIES = 10
 """How often a single row is sent again, in case other transactions held the memory."""
+
+
+def are_few(rows: int) -> bool:
+    """Say whether so many rows are not worth sharing between lanes."""
+    return 5 * rows <= BATCH_ROWS
 
 
 class Batches:
@@ -46,7 +51,7 @@ class Batches:
     def run(self, lanes: Sequence[AnyArray], work: Callable[[int, AnyArray], None], advance: progress.Advance) -> None:
         """Call `work(lane, rows)` for every slice of every lane. Lanes run at once, and a failure stops them all."""
         busy = [(lane, rows) for lane, rows in enumerate(lanes) if len(rows)]
-        if sum(len(rows) for _, rows in busy) <= self.size:
+        if are_few(sum(len(rows) for _, rows in busy)):
             for lane, rows in busy:
                 self._run_lane(lane, rows, work, advance)
             return

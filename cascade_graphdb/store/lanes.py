@@ -2,9 +2,9 @@
 
 The server finds, locks and rewrites a node once for each batch that touches it, so neighbours should travel together.
 
-A new relationship locks both its ends. So the nodes fall into four groups, and in each round the two lanes work
-between two different pairs of groups. Neo4j also locks the neighbours of a relationship in its chains, so a rare
-deadlock remains, and that batch is sent again.
+A relationship that is created or marked locks both its ends. So the nodes fall into four groups, and in each round the
+two lanes work between two different pairs of groups. Neo4j also locks the neighbours of a relationship in its chains, so
+a rare deadlock remains, and that batch is sent again.
 """
 
 from functools import cached_property
@@ -12,7 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ..graph import AnyArray
-from . import batches
+from .batches import are_few
 from .writer import Rounds
 
 _GENERATIONS = 5
@@ -20,7 +20,7 @@ _GENERATIONS = 5
 
 def halves(count: int) -> Rounds:
     """Share rows that each lock a thing of their own."""
-    return [np.array_split(np.arange(count), 1 if count <= batches.BATCH_ROWS else 2)]
+    return [np.array_split(np.arange(count), 1 if are_few(count) else 2)]
 
 
 class Layout:
@@ -31,33 +31,27 @@ class Layout:
 
     def in_line(self, nodes: AnyArray) -> AnyArray:
         """Return these nodes once each, in the line's order. Their relationships are then read as they were stored."""
-        if len(nodes) <= batches.BATCH_ROWS:
+        if are_few(len(nodes)):
             return np.unique(nodes)
         return self._line[self._tally(nodes)[self._line] > 0]
 
-    def along(self, starts: AnyArray, ends: AnyArray) -> Rounds:
-        """Share changes to existing relationships, in about the order in which `apart` created them."""
-        if len(starts) <= batches.BATCH_ROWS:
-            return halves(len(starts))
-        return [np.array_split(self._order(starts, ends), 2)]
-
     def apart(self, starts: AnyArray, ends: AnyArray) -> Rounds:
-        """Share new relationships between the network's nodes."""
-        if len(starts) <= batches.BATCH_ROWS:
+        """Share relationships between the network's nodes."""
+        if are_few(len(starts)):
             return halves(len(starts))
         quarters = self._parts(4, starts, ends)
         return _rounds(self._order(starts, ends), quarters[starts], quarters[ends])
 
     def across(self, owners: AnyArray, members: AnyArray) -> Rounds:
         """Share new relationships from the network's nodes to communities, which takes only two rounds."""
-        if len(owners) <= batches.BATCH_ROWS:
+        if are_few(len(owners)):
             return halves(len(owners))
         homes = np.full(owners.max() + 1, np.iinfo(np.int64).max)
         np.minimum.at(homes, owners, self._ranks[members])
         homes = homes[owners] % self._count
-        sides = self._parts(2, members)
-        order = np.argsort(homes, kind="stable")
-        return _rounds(order, sides[self._line][homes] * 2, sides[members] * 2 + 1)
+        order, homes = np.argsort(homes, kind="stable"), self._line[homes]
+        sides = self._parts(2, homes, members)
+        return _rounds(order, sides[homes] * 2, sides[members] * 2 + 1)
 
     def _order(self, starts: AnyArray, ends: AnyArray) -> AnyArray:
         """Put each row at the place of its end with fewer edges, since a hub's edges lead everywhere."""

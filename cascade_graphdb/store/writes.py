@@ -133,7 +133,7 @@ class AnalysisWriter:
             return {**self._snapshot.find_links(links[rows]), **values}
 
         starts, ends = self._snapshot.links.starts[links], self._snapshot.links.ends[links]
-        self._write("Marking edges", name, self._snapshot.layout.along(starts, ends), columns)
+        self._write("Marking edges", name, self._snapshot.layout.apart(starts, ends), columns)
 
     def _write(self, description: str, name: str, rows: Any, columns: Any) -> AnyArray:
         text = self._snapshot.scope.statement(f"write.{name}", **self._analysis.marks.slots())

@@ -20,7 +20,7 @@ def share(way, edges, rows):
         return way(Layout(40, *columns(edges)), *columns(rows))
 
 
-@given(PAIRS, PAIRS, st.sampled_from([Layout.along, Layout.apart, Layout.across]))
+@given(PAIRS, PAIRS, st.sampled_from([Layout.apart, Layout.across]))
 def test_every_row_is_written_once(edges, rows, way):
     assert sorted(row for lanes in share(way, edges, rows) for lane in lanes for row in lane) == list(range(len(rows)))
 
