@@ -3,8 +3,8 @@
 The server finds, locks and rewrites a node once for each batch that touches it, so neighbours should travel together.
 
 A relationship that is created or marked locks both its ends. So the nodes fall into four groups, and in each round the
-two lanes work between two different pairs of groups. Neo4j also locks the neighbours of a relationship in its chains, so
-a rare deadlock remains, and that batch is sent again.
+two lanes work between two different pairs of groups. Neo4j also locks the neighbours of a relationship in its chains,
+so a rare deadlock remains, and that batch is sent again.
 """
 
 from functools import cached_property
