@@ -61,7 +61,8 @@ class Edit:
         writes.describe_nodes(writer, scope, nodes, self.properties or {})
         new = slice(len(links.starts) - self.added, None)
         ends = links.starts[new], links.ends[new]
-        links.handles.extend(writes.create_links(writer, scope, nodes, *ends, self.weights, handles=True).tolist())
+        made = writes.create_links(writer, scope, nodes, *ends, self.weights, handles=True)
+        links.handles.put_from(new.start, made.tolist())
 
 
 def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remove: Graph | None) -> Edit:

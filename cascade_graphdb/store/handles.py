@@ -46,8 +46,9 @@ class Handles:
         prefix = self.prefix
         return [prefix + rest.decode() for rest in self.rests.tolist()]
 
-    def extend(self, handles: list[str]) -> None:
-        whole = Handles.concatenate([self, Handles.of(handles)])
+    def put_from(self, start: int, handles: list[str]) -> None:
+        """Keep the first `start`, and let these follow. A write that is tried again thus replaces its own."""
+        whole = Handles.concatenate([Handles(self.prefix, self.rests[:start]), Handles.of(handles)])
         self.prefix, self.rests = whole.prefix, whole.rests
 
     def same_set(self, other: Handles) -> bool:

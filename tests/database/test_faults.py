@@ -93,6 +93,25 @@ def test_a_line_that_drops_during_commits(address, cypher, name, monkeypatch, ar
     assert len(cuts) > 10
 
 
+def test_an_update_that_is_sent_again_marks_the_edges_of_its_last_try(db, address, cypher, name):
+    graph, added, tries = clustered(1), nx.complete_graph(range(115, 123)), []
+    before = db.load(graph, name=name).run().summary
+
+    def cut_the_first_try(data):
+        if b"CREATE (a)-[r:LINK" in data:
+            tries.append(1)
+            # Takes the element ids that a try before this one has given back.
+            cypher("UNWIND range(1, 20000) AS i CREATE (n:Passing)-[:BY]->(n)")
+            cypher("MATCH (n:Passing) DETACH DELETE n")
+        lost = len(tries) == 1 and data.endswith(COMMIT)
+        return b"" if lost else data, lost
+
+    with relay(address, cut_the_first_try) as spoilt, connect(spoilt) as other:
+        other.network(name).update(add=added)
+    assert len(tries) == 2
+    assert_up_to_ids(cypher, name, cg.cascade(nx.compose(graph, added), resolutions=held(before)))
+
+
 def test_a_server_that_speaks_only_an_old_protocol(address):
     def only_bolt_4(data):
         return HANDSHAKE + b"\0\0\4\4" + bytes(12) if data.startswith(HANDSHAKE) else data, False

@@ -10,7 +10,8 @@ handle_lists = st.lists(st.builds("5:{}:{}".format, st.sampled_from(["a", "aé"]
 @given(st.lists(handle_lists, max_size=4), handle_lists)
 def test_handles_come_back_as_they_were_given(parts, more):
     handles, plain = Handles.concatenate([Handles.of(part) for part in parts]), [each for p in parts for each in p]
-    handles.extend(more)
+    handles.put_from(len(plain), ["an earlier try"])
+    handles.put_from(len(plain), more)
     plain += more
     assert handles.tolist() == plain
     assert handles[np.arange(len(plain))[::-2]].tolist() == plain[::-2]
