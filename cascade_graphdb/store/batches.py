@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -17,7 +18,7 @@ from .connection import Connection, Records
 from .failures import TooLargeError
 
 BATCH_ROWS = 10_000
-_READERS = 3
+_AT_ONCE = 3
 _SMALL = 256
 _LAST_TRIES = 10
 """How often a single row is sent again, in case other transactions held the memory."""
@@ -49,13 +50,13 @@ class Batches:
         self.size = max(min(self.size, tried // 2), 1)
 
     def run(self, lanes: Sequence[AnyArray], work: Callable[[int, AnyArray], None], advance: progress.Advance) -> None:
-        """Call `work(lane, rows)` for every slice of every lane. Lanes run at once, and a failure stops them all."""
+        """Call `work(lane, rows)` for every slice of every lane. A few run at once, and a failure stops them all."""
         busy = [(lane, rows) for lane, rows in enumerate(lanes) if len(rows)]
         if are_few(sum(len(rows) for _, rows in busy)):
             for lane, rows in busy:
                 self._run_lane(lane, rows, work, advance)
             return
-        with ThreadPoolExecutor(len(busy), "neo4j") as pool:
+        with ThreadPoolExecutor(_AT_ONCE, "neo4j") as pool:
             try:
                 for future in as_completed(pool.submit(self._run_lane, *each, work, advance) for each in busy):
                     future.result()
@@ -104,7 +105,9 @@ def read_slices(
         answers[int(rows[0])] = [digest(rows, records) for records in pages]
 
     with progress.task(description, len(handles)) as advance:
-        Batches().run(np.array_split(np.arange(len(handles)), _READERS), work, advance)
+        # Slices differ much in their work, so each is a lane, which goes to the next reader that is free.
+        slices = np.array_split(np.arange(len(handles)), max(_AT_ONCE, math.ceil(len(handles) / BATCH_ROWS)))
+        Batches().run(slices, work, advance)
     return [answer for first in sorted(answers) for answer in answers[first]]
 
 

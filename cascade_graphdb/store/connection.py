@@ -28,6 +28,17 @@ _RETRY_SECONDS = 60.0
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
 
 
+class _Column(list[Any]):
+    """A list that is not spelt out. The driver does that to all parameters for its log, even when nobody reads it."""
+
+    def __repr__(self) -> str:
+        return f"<{len(self)} values>"
+
+
+def _unspelt(parameters: dict[str, Any] | None) -> dict[str, Any]:
+    return {name: _Column(value) if type(value) is list else value for name, value in (parameters or {}).items()}
+
+
 class Transaction:
     """An open transaction."""
 
@@ -35,7 +46,7 @@ class Transaction:
         self._inner = inner
 
     def run(self, text: str, parameters: dict[str, Any]) -> Records:
-        return list(self._inner.run(text, parameters))
+        return list(self._inner.run(text, _unspelt(parameters)))
 
 
 class Connection:
@@ -84,7 +95,7 @@ class Connection:
 
         def attempt() -> Records:
             with self._session(neo4j.READ_ACCESS) as session:
-                return list(session.run(text, parameters))
+                return list(session.run(text, _unspelt(parameters)))
 
         return self._retrying(attempt)
 
