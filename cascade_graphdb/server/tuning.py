@@ -1,5 +1,6 @@
 """How the server is tuned: its memory, the JVM's flags and neo4j.conf."""
 
+import sys
 from collections.abc import Mapping
 
 from cascade_graphdb.server.memory import GIB, MIB, format_size, machine_memory
@@ -8,6 +9,7 @@ HOST = "127.0.0.1"
 
 JVM_FLAGS = (
     "-XX:+UseParallelGC",
+    *(["-XX:+UseTransparentHugePages"] if sys.platform == "linux" else []),  # no other system's Java knows the flag
     # Less inlining halves the time that the JIT compiler takes from a fresh server's first large run.
     "-XX:FreqInlineSize=100",
     "-XX:InlineSmallCode=1000",
@@ -38,6 +40,7 @@ DEFAULTS = {
     "db.tx_log.rotation.retention_policy": "keep_none",
     "db.checkpoint": "volume",  # logs are pruned at checkpoints, which would otherwise come every 15 minutes
     "db.checkpoint.interval.volume": "128m",
+    "internal.cypher.use_parameter_size": "false",  # or a statement is planned anew for each length of its lists
     "server.directories.import": "import",
 }
 # Without these, a stop idles for 10 s.
