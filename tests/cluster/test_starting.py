@@ -90,6 +90,7 @@ except KeyboardInterrupt:
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform == "win32" or os.cpu_count() == 1, reason="needs SIGINT and two workers")
 def test_local_works_from_a_plain_script_on_loopback_and_ends_at_ctrl_c(tmp_path):
     (tmp_path / "plain.py").write_text(SCRIPT)

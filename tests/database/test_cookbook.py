@@ -160,6 +160,8 @@ def test_no_query_shows_an_unfinished_iteration(db, name, monkeypatch):
         assert_rows(network.query(query, analysis="gce", **parameters), rows)
 
 
+@pytest.mark.slow
+@pytest.mark.every_server
 @pytest.mark.parametrize("kind", ["loaded", "attached"])
 def test_queries_on_one_node_or_community_do_not_grow_with_the_graph(empty, expected, kind):
     if kind == "attached":

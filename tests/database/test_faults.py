@@ -69,6 +69,8 @@ def test_an_edge_that_comes_between_iterations_is_reported(db, cypher, name, mon
     assert_up_to_ids(cypher, name, cg.cascade(clustered(1)), significance=True)
 
 
+@pytest.mark.slow
+@pytest.mark.every_server
 @pytest.mark.parametrize("arrives", [True, False])
 def test_a_line_that_drops_during_commits(address, cypher, name, monkeypatch, arrives):
     monkeypatch.setattr(batches, "BATCH_ROWS", 150)

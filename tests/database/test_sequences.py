@@ -138,7 +138,8 @@ def _ids_by_members(result):
     return ids
 
 
-@pytest.mark.parametrize("examples", [3, pytest.param(25, marks=pytest.mark.slow)])
+@pytest.mark.slow
+@pytest.mark.parametrize("examples", [pytest.param(3, marks=pytest.mark.every_server), 25])
 def test_any_sequence_ends_as_in_memory(empty, monkeypatch, examples):
     profile = settings(max_examples=examples, stateful_step_count=14, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Commands(empty.db, empty.cypher, monkeypatch), settings=profile)

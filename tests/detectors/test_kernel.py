@@ -35,6 +35,7 @@ def test_code_is_kept_until_a_callee_in_another_file_changes(folder):
     assert call(folder, folder / "cache") == ("22", 1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
 def test_kept_code_that_cannot_be_read_is_compiled_again(folder, suffix):
     call(folder, folder / "cache")

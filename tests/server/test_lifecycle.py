@@ -132,6 +132,7 @@ def test_a_changed_password_is_reported(server):
         file.write_text(password)
 
 
+@pytest.mark.slow
 def test_it_survives_a_killed_server_then_a_killed_starter(server):
     address = server.start()
     query(address, "CREATE (:Kept {n: 1})")

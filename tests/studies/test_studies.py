@@ -154,6 +154,7 @@ def test_a_cell_over_budget_is_reported(tmp_path, cascades):
     assert found["iterations"].isna().tolist() == [True, False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("over_budget", [False, True])
 def test_nothing_found_still_gives_tables_and_figures(tmp_path, cascades, over_budget):
     cascades.failures = {"cpa": cg.BudgetError("too many cliques")} if over_budget else {}
