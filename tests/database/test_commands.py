@@ -91,7 +91,7 @@ def test_a_bad_file_gets_one_line_before_any_server_starts(tmp_path, content, me
 
 
 @pytest.mark.parametrize("scheme", ["bolt", "neo4j"])
-@pytest.mark.parametrize("listening", [False, pytest.param(True, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("listening", [False, pytest.param(True, marks=[pytest.mark.slow, pytest.mark.every_server])])
 def test_a_wrong_address_is_never_a_fall_back(environment, tmp_path, scheme, listening):
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
