@@ -9,7 +9,7 @@ from typing import Any
 import neo4j
 
 import cascade_graphdb as cg
-from cascade_graphdb.statements import statements
+from cascade_graphdb.model.statements import statements
 
 _BATCH = 10_000
 _ENDS = """

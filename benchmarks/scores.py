@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import entr
 
 import cascade_graphdb as cg
+from cascade_graphdb.analysis.score_table import true_communities
 from cascade_graphdb.measures.significance import Totals, assess
-from cascade_graphdb.scoring import true_communities
 from tests.measures.shuffling import shuffled
 
 from .harness import DATA, DBLP, Figure, MissingDataError, benchmark, best, network_file

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import cascade_graphdb as cg
-from cascade_graphdb.store.connection import Transaction
+from cascade_graphdb.store.driver.connection import Transaction
 
 from .harness import DBLP, Figure, benchmark, fresh_server, network_file, once
 

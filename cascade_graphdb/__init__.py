@@ -20,11 +20,11 @@ from .errors import (
 
 if TYPE_CHECKING:
     from . import measures
+    from .analysis.memory import cascade
+    from .analysis.result import Result
     from .api import Database, Network, connect
     from .formats import read_graph
-    from .graph import Graph
-    from .memory import cascade
-    from .result import Result
+    from .model.graph import Graph
     from .server import LocalServer
     from .studies.api import study
     from .studies.generator import generate
@@ -60,11 +60,11 @@ __all__ = [
 # Imported on first use, so that the command line starts without NumPy, pandas or the driver.
 _HOMES = {
     "Database": "api",
-    "Graph": "graph",
+    "Graph": "model.graph",
     "LocalServer": "server",
     "Network": "api",
-    "Result": "result",
-    "cascade": "memory",
+    "Result": "analysis.result",
+    "cascade": "analysis.memory",
     "connect": "api",
     "generate": "studies.generator",
     "read_graph": "formats",

@@ -10,19 +10,23 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from . import progress
-from .changes import Changes
+from .analysis.changes import Changes
+from .analysis.result import Result
 from .cluster import open_cluster
-from .detectors.workers import Workers
+from .detectors.runtime.workers import Workers
 from .errors import UsageError
 from .formats import export_target, network_name, read_graph
-from .graph import Graph
+from .model.graph import Graph
+from .model.settings import Detectors, check_count
+from .model.summary import Summary
 from .report import report_target
-from .result import Result
-from .settings import Detectors, check_count
-from .store import answers, attaching, catalog, cookbook, loading, running, schema, stored, updating
-from .store.connection import Connection
-from .store.credentials import find_credentials
-from .summary import Summary
+from .store import catalog
+from .store.commands import attach, load, run, update
+from .store.driver.connection import Connection
+from .store.driver.credentials import find_credentials
+from .store.queries import answers, cookbook
+from .store.read import communities
+from .store.schema import version
 
 if TYPE_CHECKING:
     from neo4j import Driver
@@ -65,7 +69,7 @@ def connect(
     else:
         connection = Connection(driver, database)
     try:
-        schema.check_version(connection)
+        version.check_version(connection)
     except BaseException:
         connection.close()
         raise
@@ -90,7 +94,7 @@ class Database:
         if name is None and not isinstance(data, str | PathLike):
             raise UsageError("only a file brings its own name. Pass name='...' for this network.")
         name = catalog.check_name("network", network_name(data) if name is None else name)
-        if not loading.load(self._connection, name, read_graph(data, **options), replace=replace, force=force):
+        if not load.load(self._connection, name, read_graph(data, **options), replace=replace, force=force):
             progress.info(f"Network {name!r} holds this graph already.")
         return Network(self._connection, name)
 
@@ -115,7 +119,7 @@ class Database:
             id_property = [f"{owner}.{key}" for owner, key in id_property.items()]
         selection = _names(label) + _names(labels), _names(type) + _names(types), _names(id_property)
         name = catalog.check_name("network", name)
-        attaching.attach(self._connection, name, *selection, replacing=replace, force=force)
+        attach.attach(self._connection, name, *selection, replacing=replace, force=force)
         return Network(self._connection, name)
 
     def drop(self, network: str, analysis: str | None = None, *, force: bool = False) -> None:
@@ -210,7 +214,7 @@ class Network:
         check_count("threads", threads)
         given = {"detector": detector, **settings}
         with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
-            return running.run(
+            return run.run(
                 self._connection, self.name, analysis, given, workers, limit=iterations, restart=restart, force=force
             )
 
@@ -235,18 +239,18 @@ class Network:
         """
         check_count("threads", threads)
         graphs = read_changes(add, remove, **options)
-        request = updating.Request(self.name, analysis, *graphs, detector, retune, dry_run, force)
+        request = update.Request(self.name, analysis, *graphs, detector, retune, dry_run, force)
         with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
-            return updating.update(self._connection, request, workers)
+            return update.update(self._connection, request, workers)
 
     def rewind(self, to: int, *, analysis: str | None = None, force: bool = False) -> Summary:
         """Undo the iterations after `to`. A later `run` goes on from there."""
         check_count("to", to, least=0)
-        return running.rewind(self._connection, self.name, analysis, int(to), force=force)
+        return run.rewind(self._connection, self.name, analysis, int(to), force=force)
 
     def drop(self, analysis: str | None = None, *, force: bool = False) -> None:
         """Remove an analysis, or else the whole network. Of an attached one, only what we wrote goes."""
-        running.drop(self._connection, self.name, analysis, force=force)
+        run.drop(self._connection, self.name, analysis, force=force)
 
     def show(self, analysis: str | None = None) -> Summary:
         """Return an analysis's state and iterations, without reading its communities."""
@@ -259,7 +263,7 @@ class Network:
 
     def result(self, analysis: str | None = None) -> Result:
         """Read an analysis's finished iterations into memory."""
-        return stored.read_result(self._connection, self.name, analysis)
+        return communities.read_result(self._connection, self.name, analysis)
 
     def export(self, path: str | PathLike[str], *, analysis: str | None = None, **options: Any) -> None:
         """Write an analysis to a file. `options` are those of `Result.export`."""

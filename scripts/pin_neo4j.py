@@ -1,6 +1,6 @@
 """Pin a Neo4j release for the local server: `python scripts/pin_neo4j.py 5.26.30`.
 
-Resolves the release's jars with jgo, and rewrites the manifest of its line in cascade_graphdb/server/manifests/.
+Resolves the release's jars with jgo, and rewrites the manifest of its line in cascade_graphdb/server/fetch/manifests/.
 """
 
 import argparse
@@ -12,7 +12,7 @@ from pathlib import Path
 import jgo
 from jgo.maven import Artifact
 
-MANIFESTS = Path(__file__).resolve().parents[1] / "cascade_graphdb" / "server" / "manifests"
+MANIFESTS = Path(__file__).resolve().parents[1] / "cascade_graphdb" / "server" / "fetch" / "manifests"
 ENTRY_POINT = "META-INF/services/org.neo4j.server.startup.EntryPoint"
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from .summary import Summary
+from ..model.summary import Summary
 
 
 @dataclass(frozen=True)

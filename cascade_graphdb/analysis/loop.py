@@ -9,13 +9,13 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from . import progress
-from .cover import Cover, Detection, Groups
-from .detectors.dispatch import detect
-from .detectors.workers import Workers
-from .errors import UsageError
-from .graph import AnyArray, Graph
-from .settings import BUILT_IN, Settings, Stage, allows, checked
+from .. import progress
+from ..detectors.registry import detect
+from ..detectors.runtime.workers import Workers
+from ..errors import UsageError
+from ..model.cover import Cover, Detection, Groups
+from ..model.graph import AnyArray, Graph
+from ..model.settings import BUILT_IN, Settings, Stage, allows, checked
 
 
 @dataclass(frozen=True)

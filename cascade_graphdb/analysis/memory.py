@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
-from .cluster import open_cluster
-from .cover import Cover
-from .detectors.dispatch import count_assignable
-from .detectors.workers import Workers
-from .findings import Findings
-from .formats import read_graph
-from .graph import AnyArray, Graph
+from ..cluster import open_cluster
+from ..detectors.registry import count_assignable
+from ..detectors.runtime.workers import Workers
+from ..formats import read_graph
+from ..measures.significance import Totals
+from ..model.communities import Findings
+from ..model.cover import Cover
+from ..model.graph import AnyArray, Graph
+from ..model.settings import Detectors, Settings, check_count
+from ..model.summary import Summary
 from .loop import Iteration, held_resolutions, run_cascade
-from .measures.significance import Totals
 from .result import Result
-from .settings import Detectors, Settings, check_count
-from .summary import Summary
 
 READ_OPTIONS = frozenset(
     {"format", "source", "target", "weight", "encoding", "delimiter", "header", "skip_rows", "skip_bad_lines"}

@@ -12,17 +12,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .errors import OutputError
-from .findings import Findings
-from .graph import AnyArray, Graph
-from .summary import Summary
+from ..errors import OutputError
+from ..model.communities import Findings
+from ..model.graph import AnyArray, Graph
+from ..model.summary import Summary
 
 if TYPE_CHECKING:
     import networkx as nx
     from matplotlib.figure import Figure
 
-    from .formats.targets import Target
-    from .scoring import Truth
+    from ..formats.export.targets import Target
+    from .score_table import Truth
 
 
 class Result:
@@ -103,7 +103,7 @@ class Result:
         `truth`, a file or node sets, adds `nmi_lfk`, `nmi_max`, `omega` and `average_f1` over the graph's nodes. With
         `significant`, every row counts only significant communities.
         """
-        from .scoring import score
+        from .score_table import score
 
         return score(self.findings, len(self.summary.history), truth, significant)
 
@@ -113,13 +113,13 @@ class Result:
 
     def to_networkx(self, *, significant: bool = False) -> nx.Graph:
         """Return a new graph whose edges have their marks, and whose nodes list their `communities`."""
-        from .formats.marked import marked_networkx
+        from ..formats.export.marked import marked_networkx
 
         return marked_networkx(self._chosen(significant))
 
     def to_cdlib(self, *, significant: bool = False) -> Any:
         """Return a cdlib `NodeClustering`, with the graph that its measures need."""
-        from .formats.cover_export import cdlib_details
+        from ..formats.export.covers import cdlib_details
 
         if find_spec("cdlib") is None:
             raise OutputError("to_cdlib() needs cdlib, which is not installed. Run pip install cdlib.")
@@ -143,10 +143,10 @@ class Result:
         significant: bool = False,
     ) -> None:
         """Write a table, the marked graph or the communities, as the suffix or `format` says, whole or not at all."""
-        from .formats.cover_export import cdlib_pieces, snap_pieces
-        from .formats.graph_export import graph_pieces
-        from .formats.targets import deliver, export_target
-        from .formats.writing import deliver_table
+        from ..formats.export.covers import cdlib_pieces, snap_pieces
+        from ..formats.export.graphs import graph_pieces
+        from ..formats.export.tables import deliver_table
+        from ..formats.export.targets import deliver, export_target
 
         target = export_target(path, table=table, format=format)
         result = self.significant() if significant else self
@@ -161,13 +161,13 @@ class Result:
 
     def report(self, path: str | PathLike[str]) -> None:
         """Write one HTML page that works offline: what the cascade added, and what shadowed each community."""
-        from .report import report_target, write_report
+        from ..report import report_target, write_report
 
         write_report(report_target(path), self.findings, self.summary)
 
     def plot(self) -> Figure:
         """Return a matplotlib figure of the remaining edges and the community sizes, by iteration."""
-        from .report.charts import overview
+        from ..report.charts import overview
 
         return overview(self.findings, self.summary)
 

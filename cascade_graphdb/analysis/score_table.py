@@ -10,18 +10,18 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from . import progress
-from .cover import Groups
-from .errors import InputError
-from .findings import Findings
-from .formats.cells import counted
-from .formats.communities import read_communities
-from .graph import Graph, factorize
-from .measures.agreement import omega_scores
-from .measures.description import describe
-from .measures.matching import matching_scores
-from .measures.numbering import NodeSets, flatten, grouped, positions
-from .measures.parts import Parts
+from .. import progress
+from ..errors import InputError
+from ..formats.cells import counted
+from ..formats.covers.known import read_communities
+from ..measures.agreement import omega_scores
+from ..measures.description import describe
+from ..measures.matching import matching_scores
+from ..measures.numbering import NodeSets, flatten, grouped, positions
+from ..measures.parts import Parts
+from ..model.communities import Findings
+from ..model.cover import Groups
+from ..model.graph import Graph, factorize
 
 Truth: TypeAlias = "str | PathLike[str] | NodeSets"
 

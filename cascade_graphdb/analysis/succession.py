@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from ..cover import Groups
-from ..graph import AnyArray, Int64Array
+from ..model.cover import Groups
+from ..model.graph import AnyArray, Int64Array
 
 
 def predecessors(old: Groups, old_sizes: AnyArray, new: Groups, node_count: int) -> Int64Array:

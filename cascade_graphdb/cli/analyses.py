@@ -53,7 +53,7 @@ def run(
       cascade-graphdb run edges.csv
       cascade-graphdb run edges --detector gce --iterations 2
     """
-    from ..settings import check_given, flag
+    from ..model.settings import check_given, flag
     from .views import print_result
 
     # The user's own detector may print, and standard output is for the result alone.
@@ -200,7 +200,7 @@ def export(
 def _is_file(what: str, connecting: Connecting) -> bool:
     """Say whether `run` was given a file, be it a missing one. No server is started just to find that out."""
     from ..formats import network_name
-    from ..store.credentials import is_configured
+    from ..store.driver.credentials import is_configured
 
     if what == "-" or (os.path.exists(what) and not os.path.isdir(what)):
         return True

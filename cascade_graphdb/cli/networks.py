@@ -10,7 +10,7 @@ from .app import command
 from .options import Connecting, Force, NetworkName, NewName, Printing, Reading, Replace, given
 
 if TYPE_CHECKING:
-    from ..graph import Graph
+    from ..model.graph import Graph
 
 _SIZE = "Network {network}: {nodes:,} nodes, {edges:,} edges."
 

@@ -14,7 +14,7 @@ _FORMATS = ("table", "csv", "json")
 
 
 def _query_names() -> list[str]:
-    from ..statements import FOLDER
+    from ..model.statements import FOLDER
 
     return sorted(file.stem for file in (FOLDER / "queries").glob("*.cypher"))
 
@@ -69,7 +69,7 @@ def query(
 
 
 def _recipe(name: str) -> Any:
-    from ..store.recipes import recipe
+    from ..store.queries.recipes import recipe
 
     return recipe(name)
 
@@ -77,7 +77,7 @@ def _recipe(name: str) -> Any:
 def _cookbook() -> Any:
     import pandas as pd
 
-    from ..store.recipes import recipes
+    from ..store.queries.recipes import recipes
 
     def takes(parameters: dict[str, Any]) -> list[str]:
         own = {key: value for key, value in parameters.items() if key not in ("network", "analysis")}
@@ -88,7 +88,7 @@ def _cookbook() -> Any:
 
 
 def _text_of(name: str, parameters: dict[str, Any], connecting: Connecting) -> str:
-    from ..store.credentials import is_configured
+    from ..store.driver.credentials import is_configured
 
     as_written = _recipe(name).text
     if "network" not in parameters and not is_configured(connecting.uri, connecting.env_file):

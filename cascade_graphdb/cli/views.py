@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from .terminal import print_table, say
 
 if TYPE_CHECKING:
-    from ..changes import Changes
-    from ..result import Result
-    from ..summary import Summary
+    from ..analysis.changes import Changes
+    from ..analysis.result import Result
+    from ..model.summary import Summary
 
 _COMMUNITIES_SHOWN = 3
 _NAMES_SHOWN = 6
@@ -83,7 +83,7 @@ def print_changes(changes: Changes) -> None:
 
 
 def _next_steps(summary: Summary, community: int, shadowed: bool) -> list[str]:
-    from ..statements import statements
+    from ..model.statements import statements
 
     where = ["--network", str(summary.network), "--analysis", summary.analysis]
     cypher = " ".join(statements("engine/cookbook")["first_try"].split())

@@ -13,7 +13,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ..detectors.workers import usable_cores
+from ..detectors.runtime.workers import usable_cores
 from ..errors import DetectorError
 
 _HOST = "127.0.0.1"

@@ -14,7 +14,7 @@ from typing import Any, Self
 import dask
 from distributed import Client, Future, KilledWorker
 
-from ..detectors.workers import Runner
+from ..detectors.runtime.workers import Runner
 from ..errors import DetectorError
 from .parcel import Parcel, packed, run_range, run_whole
 

@@ -1,0 +1,1 @@
+"""The detectors: arrays in, arrays out. `registry` lists them."""

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ..graph import BoolArray, EdgeList, Int32Array
-from .adjacency import for_kernels
+from ..model.graph import BoolArray, EdgeList, Int32Array
 from .cliques.ranked import Ranked, ranked
-from .disjoint_sets import find_root, join_roots, singletons
-from .kernel import kernel
-from .pointers import prefetch, raw
-from .workers import Workers
+from .runtime.kernel import kernel
+from .runtime.pointers import prefetch, raw
+from .runtime.workers import Workers
+from .structures.adjacency import for_kernels
+from .structures.disjoint_sets import find_root, join_roots, singletons
 
 _EDGES_AT_A_TIME = 5_000_000
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..cover import Cover, Detection, Groups
 from ..errors import DetectorError
-from ..graph import AnyArray, EdgeList, Graph
 from ..measures.inside import inside
-from ..settings import DetectorFunction
+from ..model.cover import Cover, Detection, Groups
+from ..model.graph import AnyArray, EdgeList, Graph
+from ..model.settings import DetectorFunction
 
 _KEPT = "The iterations before it are kept"
 

@@ -8,7 +8,7 @@ from functools import partial, reduce
 from importlib import import_module
 from typing import Any
 
-from .errors import UsageError
+from ..errors import UsageError
 
 
 def import_function(name: str) -> Callable[[Any], Any]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..cover import Cover
-from ..graph import AnyArray, Int64Array
+from ..model.cover import Cover
+from ..model.graph import AnyArray, Int64Array
 
 
 def largest_first(sizes: AnyArray) -> Int64Array:

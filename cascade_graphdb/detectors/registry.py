@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..cover import Detection
-from ..graph import EdgeList, Graph
-from ..settings import BUILT_IN, Settings, Stage
-from .workers import Workers
+from ..model.cover import Detection
+from ..model.graph import EdgeList, Graph
+from ..model.settings import BUILT_IN, Settings, Stage
+from .runtime.workers import Workers
 
 _SMALLEST_SEED = 4
 

@@ -6,18 +6,18 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from .catalogue import network_name
     from .cells import plain_integer
+    from .export.tables import write_table
+    from .export.targets import export_target
     from .reading import read_graph
-    from .targets import export_target
-    from .writing import write_table
 
 __all__ = ["export_target", "network_name", "plain_integer", "read_graph", "write_table"]
 
 _HOMES = {
-    "export_target": "targets",
+    "export_target": "export.targets",
     "network_name": "catalogue",
     "plain_integer": "cells",
     "read_graph": "reading",
-    "write_table": "writing",
+    "write_table": "export.tables",
 }
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .. import progress
-from ..graph import is_integer_id
+from ..model.graph import is_integer_id
 from .cells import shown
 
 _OUR_PROPERTIES = ("id", "network")

@@ -32,20 +32,20 @@ DELIMITED = Format(
     ("edgelist", "delimited", "csv", "tsv", "txt"),
     "an edge list",
     (".csv", ".tsv", ".tab", ".txt", ".edges", ".edgelist", ".el", ".dat", ".ncol", ".links"),
-    module="delimited",
+    module="edges.delimited",
 )
 _UNPACK = "Unpack it and give the file of edges."
 _XML_ROOT = r"<(?:(?s:.*?)<)??(?:\w+:)?"
 _SIF_LINES = r"(?:[^\s,;]++[ \t]++(?:pp|pd|pr|rc|cr|gl|pm|mp)[ \t]++[^\W\d].*+\n){3}"
 FORMATS = (
     DELIMITED,
-    Format(("parquet",), "Parquet", (".parquet", ".pq"), magic=rb"PAR1[\x00-\x1f]", module="parquet"),
+    Format(("parquet",), "Parquet", (".parquet", ".pq"), magic=rb"PAR1[\x00-\x1f]", module="edges.parquet"),
     Format(
         ("excel", "xlsx"),
         "a spreadsheet",
         (".xlsx", ".xlsm", ".xls", ".ods"),
         magic=rb"PK\x03\x04|\xd0\xcf\x11",
-        module="excel",
+        module="edges.excel",
     ),
     Format((), "a tar archive", (".tar", ".tgz"), magic=rb"(?s).{257}ustar[\x00 ]", advice=_UNPACK),
     Format((), "a 7z, RAR or Zstandard archive", magic=rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", advice=_UNPACK),

@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import progress
 from ..errors import InputError, UsageError
-from ..graph import Graph
+from ..model.graph import Graph
 from .catalogue import detect_format, named_format
 from .cells import counted
 from .options import Column, ReadOptions
@@ -46,12 +46,12 @@ def read_graph(
         graph = _read_file(file, format, options)
         progress.info(f"Read {file.name} ({graph.reading.format}): {_summary(graph)}")
     else:
-        from .objects import read_object
+        from .edges.objects import read_object
 
         graph = read_object(data, options)
         progress.info(f"Read the {graph.reading.format}: {_summary(graph)}")
     if nodes is not None:
-        from .nodes import add_nodes
+        from .nodes.joining import add_nodes
 
         graph = add_nodes(graph, nodes, encoding)
     return graph
@@ -62,7 +62,7 @@ def _read_file(file: Source, format_name: str | None, options: ReadOptions) -> G
     if format.module is None:
         verb = "is" if format_name else "looks like"
         raise InputError(f"{file.name} {verb} {format.title}, which can't be read. {format.advice}")
-    if options.sheet is not None and format.module != "excel":
+    if options.sheet is not None and format.module != "edges.excel":
         raise UsageError(f"{file.name} is not a spreadsheet. Leave --sheet out.")
     return import_module(f".{format.module}", __package__).read(file, options)
 

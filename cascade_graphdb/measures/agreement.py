@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ..cover import Groups, offsets_of
-from ..graph import AnyArray, Int64Array, run_starts
+from ..model.cover import Groups, offsets_of
+from ..model.graph import AnyArray, Int64Array, run_starts
 from .census import Census, pair_census, tally
 from .parts import Parts, blocks, compact_matrix, spans, transposed
 

@@ -7,9 +7,9 @@ Two covers with no community score 1. One such cover scores 0 against any other 
 from collections.abc import Hashable, Iterable
 from typing import TypeAlias
 
-from ..cover import Groups
 from ..errors import UsageError
-from ..graph import Graph
+from ..model.cover import Groups
+from ..model.graph import Graph
 from .agreement import omega_scores, pair_counts
 from .description import describe
 from .matching import matching_scores

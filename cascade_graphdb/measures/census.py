@@ -17,8 +17,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cover import Groups, offsets_of
-from ..graph import AnyArray, Int64Array, run_starts
+from ..model.cover import Groups, offsets_of
+from ..model.graph import AnyArray, Int64Array, run_starts
 from .parts import blocks, compact_matrix, spans, transposed
 
 Census = Counter[int]

@@ -4,7 +4,7 @@ from math import nan
 
 import numpy as np
 
-from ..graph import EdgeList
+from ..model.graph import EdgeList
 from .inside import inside
 from .parts import Parts
 

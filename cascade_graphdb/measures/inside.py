@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cover import Groups, offsets_of
-from ..graph import EdgeList, Int64Array
+from ..model.cover import Groups, offsets_of
+from ..model.graph import EdgeList, Int64Array
 from .parts import PairIndex, blocks, spans
 
 _AT_ONCE = 1 << 16

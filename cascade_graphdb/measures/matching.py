@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import entr
 
-from ..cover import Groups
-from ..graph import AnyArray, FloatArray
+from ..model.cover import Groups
+from ..model.graph import AnyArray, FloatArray
 from .parts import Parts, blocks, compact_matrix
 
 _PAIRS_AT_ONCE = 1 << 17

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
-from ..cover import Groups, offsets_of
 from ..errors import UsageError
-from ..graph import AnyArray, Int64Array, factorize, id_array
+from ..model.cover import Groups, offsets_of
+from ..model.graph import AnyArray, Int64Array, factorize, id_array
 
 if TYPE_CHECKING:
-    from ..result import Result
+    from ..analysis.result import Result
 
 NodeSets: TypeAlias = "Iterable[Iterable[Hashable]] | Result"
 

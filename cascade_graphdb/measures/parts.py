@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..cover import Groups, offsets_of
-from ..graph import AnyArray, BoolArray, Int64Array
+from ..model.cover import Groups, offsets_of
+from ..model.graph import AnyArray, BoolArray, Int64Array
 
 
 class Parts(NamedTuple):

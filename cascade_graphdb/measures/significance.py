@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..cover import Groups
-from ..graph import AnyArray, BoolArray, FloatArray, Graph, Int64Array
+from ..model.cover import Groups
+from ..model.graph import AnyArray, BoolArray, FloatArray, Graph, Int64Array
 from .inside import Inside, inside
 from .parts import PairIndex, blocks, compact_matrix
 from .surprise import evidence_and_cost

@@ -6,8 +6,8 @@ Chance is the configuration model: every node keeps its degree, and the ends of 
 import numpy as np
 from scipy.special import gammaln
 
-from ..cover import Groups
-from ..graph import AnyArray, FloatArray, Int64Array
+from ..model.cover import Groups
+from ..model.graph import AnyArray, FloatArray, Int64Array
 
 CHOICE_WEIGHT = 0.9
 """A detector does not try every set of nodes, so it is charged a little less than for that."""

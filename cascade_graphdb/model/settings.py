@@ -9,8 +9,8 @@ from dataclasses import dataclass, field, fields, replace
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
-from . import progress
-from .errors import UsageError
+from .. import progress
+from ..errors import UsageError
 
 BUILT_IN = ("lca", "cpa", "gce")
 PRESETS = ("default", "paper")
@@ -145,7 +145,7 @@ def detector_name(detector: Detectors) -> str:
 
 
 def _user_stages(detector: Detectors) -> tuple[Stage, ...]:
-    from .plugins import function_name, import_function
+    from ..detectors.importing import function_name, import_function
 
     stages = []
     for part in detector if isinstance(detector, list | tuple) else [detector]:

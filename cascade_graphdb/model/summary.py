@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import pandas as pd
 
-    from .loop import Iteration
+    from ..analysis.loop import Iteration
     from .settings import Settings
 
 _COLUMNS = {

@@ -6,11 +6,11 @@ import os
 from typing import TYPE_CHECKING
 
 from ..errors import UsageError
-from ..formats.targets import Target, deliver, export_target
+from ..formats.export.targets import Target, deliver, export_target
 
 if TYPE_CHECKING:
-    from ..findings import Findings
-    from ..summary import Summary
+    from ..model.communities import Findings
+    from ..model.summary import Summary
 
 
 def report_target(path: str | os.PathLike[str]) -> Target:

@@ -10,7 +10,7 @@ from matplotlib import style
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter, StrMethodFormatter
 
-from ..palette import ITERATION_COLOURS, UNASSIGNED, iteration_colour
+from .palette import ITERATION_COLOURS, UNASSIGNED, iteration_colour
 from .story import memberships_by_node
 
 if TYPE_CHECKING:
@@ -19,8 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
 
-    from ..findings import Findings
-    from ..summary import Summary
+    from ..model.communities import Findings
+    from ..model.summary import Summary
 
 _INK = "#333A42"
 _MARKERS = "os^Dv<>"

@@ -2,8 +2,8 @@
 
 import re
 
-from ..statements import MarkNames, readable, statement
-from ..summary import Summary
+from ..model.statements import MarkNames, readable, statement
+from ..model.summary import Summary
 
 _PYTHON = """\
 members = result.memberships.query("community == {{id}}")

@@ -17,8 +17,8 @@ import pandas as pd
 from .story import telling_row
 
 if TYPE_CHECKING:
-    from ..findings import Findings
-    from ..graph import AnyArray, Int64Array
+    from ..model.communities import Findings
+    from ..model.graph import AnyArray, Int64Array
 
 MOST_BYTES = 9_000_000
 """With the scripts and the charts, that keeps the page under 10 MB."""

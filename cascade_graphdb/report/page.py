@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 from jinja2 import Environment, StrictUndefined
 
-from ..palette import ITERATION_COLOURS, iteration_colour
 from . import charts
 from .fetching import fetching_code
 from .packing import pack
+from .palette import ITERATION_COLOURS, iteration_colour
 from .story import sentences
 
 if TYPE_CHECKING:
-    from ..findings import Findings
-    from ..summary import Summary
+    from ..model.communities import Findings
+    from ..model.summary import Summary
 
 _FOLDER = Path(__file__).parent
 _LIBRARY = "vendor/cytoscape-3.35.1.min.js"

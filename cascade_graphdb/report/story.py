@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from ..findings import Findings
-    from ..graph import Int64Array
-    from ..summary import Summary
+    from ..model.communities import Findings
+    from ..model.graph import Int64Array
+    from ..model.summary import Summary
 
 _EASY_TO_DRAW = range(4, 16)
 

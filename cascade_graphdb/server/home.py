@@ -8,9 +8,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from cascade_graphdb.errors import ServerError
+from cascade_graphdb.server.fetch.release import LINES
 from cascade_graphdb.server.files import write_private
 from cascade_graphdb.server.options import Options
-from cascade_graphdb.server.release import LINES
 
 USER = "neo4j"
 _HASH_ROUNDS = 1024

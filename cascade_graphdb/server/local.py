@@ -15,12 +15,12 @@ import psutil
 from cascade_graphdb import progress
 from cascade_graphdb.errors import ServerError
 from cascade_graphdb.server import probe, process, tuning
+from cascade_graphdb.server.fetch.java import find_java
+from cascade_graphdb.server.fetch.release import Release, release_of
 from cascade_graphdb.server.files import locked
 from cascade_graphdb.server.home import USER, Home, Launch
-from cascade_graphdb.server.java import find_java
 from cascade_graphdb.server.memory import parse_size
 from cascade_graphdb.server.options import LINE_VARIABLE, Options, Request, check_request, sizes
-from cascade_graphdb.server.release import Release, release_of
 
 START_SECONDS = 600  # long enough to replay the transaction log after a crash
 ANSWER_SECONDS = 60
@@ -146,7 +146,7 @@ class LocalServer:
         return launch
 
     def _start(self, request: Request) -> Launch:
-        from cascade_graphdb.server.download import fetch
+        from cascade_graphdb.server.fetch.download import fetch
 
         remembered = self._files.options()
         self._check_line(request, remembered)

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 from cascade_graphdb.errors import UsageError
 from cascade_graphdb.server import tuning
+from cascade_graphdb.server.fetch.release import DEFAULT_LINE, LINES
 from cascade_graphdb.server.memory import MIB, format_size, parse_size
-from cascade_graphdb.server.release import DEFAULT_LINE, LINES
 
 LINE_VARIABLE = "CASCADE_GRAPHDB_NEO4J"
 AUTO = "auto"

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 
 from cascade_graphdb.errors import ServerError
-from cascade_graphdb.server.java import java_environment
+from cascade_graphdb.server.fetch.java import java_environment
 from cascade_graphdb.server.tuning import HOST
 
 # Clear of Neo4j's usual port, and below those that systems give to outgoing connections.

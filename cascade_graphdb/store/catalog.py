@@ -6,15 +6,15 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
+from ..analysis.loop import Iteration
 from ..errors import ConflictError, NotFoundError, UsageError
-from ..loop import Iteration
 from ..measures.significance import Totals
-from ..settings import Settings
-from ..statements import MarkNames, statement
-from ..summary import Summary
-from .connection import Connection
+from ..model.settings import Settings
+from ..model.statements import MarkNames, statement
+from ..model.summary import Summary
+from .driver.connection import Connection
+from .locking.writer import Writer
 from .scope import Scope
-from .writer import Writer
 
 _LONGEST_NAME = 200
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..statements import Slot, quote, statement
+from ..model.statements import Slot, quote, statement
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from .. import progress
 from ..cluster import open_cluster
 from ..errors import OutputError, UsageError
 from ..formats import write_table
-from ..formats.targets import export_target, whole_file
-from ..settings import BUILT_IN, Settings, check_count
+from ..formats.export.targets import export_target, whole_file
+from ..model.settings import BUILT_IN, Settings, check_count
 from .catalogue import STUDIES
 from .inputs import Inputs
 from .plan import Plan

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from ..cover import Groups
-from ..graph import EdgeList, Graph
+from ..analysis.memory import cascade
+from ..analysis.result import Result
 from ..measures import compare, statistics
 from ..measures.parts import blocks
-from ..memory import cascade
-from ..result import Result
+from ..model.cover import Groups
+from ..model.graph import EdgeList, Graph
 from .generator import generate
 from .runner import Answer
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from ..palette import ITERATION_COLOURS, iteration_colour
+from ..report.palette import ITERATION_COLOURS, iteration_colour
 from .plan import Run
 
 PAPER: dict[str, Any] = {"linestyle": "", "marker": "D", "markersize": 5, "color": "black", "markerfacecolor": "white"}

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import progress
-from ..cover import Groups
+from ..analysis.score_table import true_communities
 from ..errors import InputError, UsageError
 from ..formats import network_name, read_graph
-from ..graph import EdgeList
-from ..scoring import true_communities
+from ..model.cover import Groups
+from ..model.graph import EdgeList
 from .generator import Planted, generate
 from .paper import SMALL_NETWORKS, SNAP_NETWORKS
 

@@ -3,7 +3,7 @@
 Young, Hébert-Dufresne, Allard and Dubé, PLoS ONE 10(10): e0140133 (2015), Tables S1 to S6.
 """
 
-from ..graph import EdgeList
+from ..model.graph import EdgeList
 
 SMALL_NETWORKS = ("arXiv", "Email", "Gnutella", "Internet", "PGP", "Power", "Protein", "Words")
 SNAP_NETWORKS = ("com-amazon", "com-dblp", "com-youtube")

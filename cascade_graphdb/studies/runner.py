@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import __version__, progress
 from ..errors import BudgetError
-from ..formats.targets import whole_file
+from ..formats.export.targets import whole_file
 
 Answer = dict[str, Any]
 

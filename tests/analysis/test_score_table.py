@@ -6,11 +6,10 @@ import numpy as np
 import pytest
 
 import cascade_graphdb as cg
+from cascade_graphdb.analysis.score_table import SCORES, true_communities
 from cascade_graphdb.measures import agreement
-from cascade_graphdb.scoring import SCORES, true_communities
 from tests.data import BOWTIE, clustered
-
-from . import plain
+from tests.measures import plain
 
 
 @pytest.mark.parametrize(("seed", "detector", "listed"), [(0, "lca", 4), (1, "gce", 1), (2, "cpa,lca", 0.3)])

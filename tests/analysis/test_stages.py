@@ -14,8 +14,7 @@ import cascade_graphdb as cg
 from cascade_graphdb.detectors.custom import detect
 from tests.data import BOWTIE, assert_same, clustered, node_sets
 from tests.detectors.graphs import pairs_of, small_graphs
-
-from .own_detectors import largest_clique
+from tests.detectors.own_detectors import largest_clique
 
 
 def unassigned(result):
@@ -76,8 +75,8 @@ def test_a_cdlib_result_and_what_it_claims():
 
 
 def test_by_name_capped_and_mixed():
-    by_name = cg.cascade(clustered(1), "tests.cascade.own_detectors:largest_clique:2,lca")
-    assert by_name.iterations["detector"].tolist()[1:3] == ["tests.cascade.own_detectors:largest_clique", "lca"]
+    by_name = cg.cascade(clustered(1), "tests.detectors.own_detectors:largest_clique:2,lca")
+    assert by_name.iterations["detector"].tolist()[1:3] == ["tests.detectors.own_detectors:largest_clique", "lca"]
     assert len(cg.cascade(clustered(1), [largest_clique, "lca"]).iterations) > len(by_name.iterations)
 
 

@@ -3,8 +3,8 @@ from fractions import Fraction
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cascade_graphdb.cover import Groups
-from cascade_graphdb.measures.succession import predecessors
+from cascade_graphdb.analysis.succession import predecessors
+from cascade_graphdb.model.cover import Groups
 
 COVERS = st.lists(st.frozensets(st.integers(0, 6), min_size=1), max_size=8)
 

@@ -11,8 +11,7 @@ import pytest
 
 import cascade_graphdb as cg
 from tests.data import LES_MISERABLES
-
-from .support import error_line, in_process
+from tests.database.support import error_line, in_process
 
 
 @pytest.fixture(scope="module")

@@ -5,8 +5,7 @@ import pytest
 
 import cascade_graphdb as cg
 from tests.data import LES_MISERABLES
-
-from .support import error_line
+from tests.database.support import error_line
 
 
 @pytest.fixture(scope="module")

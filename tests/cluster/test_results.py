@@ -14,9 +14,9 @@ import cascade_graphdb as cg
 from cascade_graphdb import progress
 from cascade_graphdb.cluster import open_cluster
 from cascade_graphdb.detectors.cliques import BUDGET, list_cliques
-from cascade_graphdb.detectors.cliques.budget import Budget, Meter
 from cascade_graphdb.detectors.cliques.ranked import ranked
-from cascade_graphdb.detectors.workers import Workers
+from cascade_graphdb.detectors.runtime.budget import Budget, Meter
+from cascade_graphdb.detectors.runtime.workers import Workers
 
 
 @pytest.fixture(scope="module")

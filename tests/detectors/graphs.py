@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 from hypothesis import strategies as st
 
-from cascade_graphdb.detectors.workers import Workers
-from cascade_graphdb.graph import EdgeList, edges_of_keys, pair_keys
+from cascade_graphdb.detectors.runtime.workers import Workers
+from cascade_graphdb.model.graph import EdgeList, edges_of_keys, pair_keys
 
 BOWTIE = [(0, 1), (1, 2), (0, 2), (2, 3), (3, 4), (2, 4)]
 

@@ -16,7 +16,7 @@ from typer.testing import CliRunner
 
 from cascade_graphdb.cli import app
 from tests.data import LES_MISERABLES, ROOT
-from tests.test_manual import PAGES
+from tests.manual.test_pages import PAGES
 
 
 def blocks(page):

@@ -10,9 +10,8 @@ import typer
 from typer.testing import CliRunner
 
 from cascade_graphdb.cli import app
-from cascade_graphdb.store.recipes import recipes
-
-from .data import ROOT
+from cascade_graphdb.store.queries.recipes import recipes
+from tests.data import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MANUAL = "\n".join(page.read_text("utf-8") for page in PAGES)

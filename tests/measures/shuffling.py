@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cascade_graphdb.graph import Graph, pair_keys
+from cascade_graphdb.model.graph import Graph, pair_keys
 
 
 def shuffled(graph, seed, rounds=20):

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cascade_graphdb as cg
-from cascade_graphdb.cover import Groups
 from cascade_graphdb.measures import agreement, census, matching
+from cascade_graphdb.model.cover import Groups
 from tests.data import BOWTIE, PAPER_NETWORKS, reference
 
 from . import plain

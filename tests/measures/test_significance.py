@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cascade_graphdb as cg
-from cascade_graphdb.cover import Groups
 from cascade_graphdb.measures import inside, significance
 from cascade_graphdb.measures.significance import Totals, assess
+from cascade_graphdb.model.cover import Groups
 from tests.data import LES_MISERABLES, clustered, reference
 
 from . import plain

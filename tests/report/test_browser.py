@@ -8,8 +8,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 import cascade_graphdb as cg
-from cascade_graphdb.palette import iteration_colour
 from cascade_graphdb.report import packing
+from cascade_graphdb.report.palette import iteration_colour
 from tests.data import BOWTIE, LES_MISERABLES, clustered, reference
 
 from .support import ODD_NAMES, as_stored, nothing_found, one_clique_at_a_time, thirty_iterations

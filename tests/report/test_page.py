@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 import cascade_graphdb as cg
 from cascade_graphdb.cli import app, options
-from cascade_graphdb.cover import Cover, Groups
+from cascade_graphdb.model.cover import Cover, Groups
 from cascade_graphdb.report import charts, packing, page, story
 from tests.data import BOWTIE, clustered
 

@@ -6,9 +6,8 @@ import pytest
 
 import cascade_graphdb as cg
 from tests.data import BOWTIE, clustered
+from tests.database.support import create_graph
 from tests.report.support import code_for
-
-from .support import create_graph
 
 
 def assert_fetches_each_community(driver, network, analysis, folder):

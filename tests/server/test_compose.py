@@ -2,7 +2,7 @@ from pathlib import Path
 
 import yaml
 
-from cascade_graphdb.server.release import release_of
+from cascade_graphdb.server.fetch.release import release_of
 
 COMPOSE = yaml.safe_load((Path(__file__).parents[2] / "docker-compose.yml").read_text())
 SERVICE = COMPOSE["services"]["neo4j"]

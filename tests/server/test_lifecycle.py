@@ -14,7 +14,7 @@ import pytest
 
 from cascade_graphdb.errors import ServerError
 from cascade_graphdb.server import LocalServer
-from cascade_graphdb.server.release import release_of
+from cascade_graphdb.server.fetch.release import release_of
 
 STARTER = """
 import sys

@@ -7,7 +7,8 @@ import sys
 import pytest
 
 from cascade_graphdb.errors import ServerError, UsageError
-from cascade_graphdb.server import LocalServer, java, process, tuning
+from cascade_graphdb.server import LocalServer, process, tuning
+from cascade_graphdb.server.fetch import java
 from cascade_graphdb.server.home import Home, Launch
 from cascade_graphdb.server.memory import GIB, cgroup_limits
 from cascade_graphdb.server.options import Options, check_request

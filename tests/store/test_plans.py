@@ -5,8 +5,7 @@ import networkx as nx
 import pytest
 
 from tests.data import BOWTIE, clustered
-
-from .support import create_graph, hits_of
+from tests.database.support import create_graph, hits_of
 
 pytestmark = [pytest.mark.slow, pytest.mark.every_server]
 

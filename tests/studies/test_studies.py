@@ -18,7 +18,7 @@ from typer.testing import CliRunner
 
 import cascade_graphdb as cg
 from cascade_graphdb.cli import app
-from cascade_graphdb.cover import Groups
+from cascade_graphdb.model.cover import Groups
 from cascade_graphdb.studies import cells
 from cascade_graphdb.studies.catalogue import STUDIES
 from cascade_graphdb.studies.experiments import sweep

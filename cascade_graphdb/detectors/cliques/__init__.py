@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...cover import Groups, offsets_of
-from ...graph import EdgeList, Int32Array
-from ..workers import Workers
-from .budget import Budget, Meter, in_order, in_slices
+from ...model.cover import Groups, offsets_of
+from ...model.graph import EdgeList, Int32Array
+from ..runtime.budget import Budget, Meter, in_order, in_slices
+from ..runtime.workers import Workers
 from .ranked import Ranked, node_ranges, ranked
 from .search import search
 
@@ -17,7 +17,7 @@ def maximal_cliques(edges: EdgeList, least: int, workers: Workers) -> Groups:
 
     Raise `BudgetError` past `BUDGET`.
 
-    >>> from cascade_graphdb.graph import Graph
+    >>> from cascade_graphdb.model.graph import Graph
     >>> kite = Graph.from_ends([0, 0, 1, 2], [1, 2, 2, 3]).edges
     >>> maximal_cliques(kite, 2, Workers(1)).to_lists()
     [[2, 3], [0, 1, 2]]

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...graph import EdgeList, Int32Array, Int64Array
-from ..adjacency import adjacency_of
-from ..kernel import kernel
-from ..pointers import raw
-from ..workers import Range, Workers
+from ...model.graph import EdgeList, Int32Array, Int64Array
+from ..runtime.kernel import kernel
+from ..runtime.pointers import raw
+from ..runtime.workers import Range, Workers
+from ..structures.adjacency import adjacency_of
 
 
 class Ranked(NamedTuple):

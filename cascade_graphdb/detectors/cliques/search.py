@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...graph import Int32Array, Int64Array
-from ..bits import bit_count, lowest_bit
-from ..kernel import kernel
-from ..pointers import prefetch, raw
-from .budget import Slice
+from ...model.graph import Int32Array, Int64Array
+from ..runtime.budget import Slice
+from ..runtime.kernel import kernel
+from ..runtime.pointers import prefetch, raw
+from ..structures.bits import bit_count, lowest_bit
 from .ranked import Ranked
 
 _MOST_MEMBERS = 1_000_000

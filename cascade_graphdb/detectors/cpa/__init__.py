@@ -4,11 +4,11 @@ from itertools import count
 
 import numpy as np
 
-from ...cover import Cover, Detection
 from ...errors import UsageError
-from ...graph import AnyArray, EdgeList
-from ..adjacency import for_kernels
-from ..workers import Workers
+from ...model.cover import Cover, Detection
+from ...model.graph import AnyArray, EdgeList
+from ..runtime.workers import Workers
+from ..structures.adjacency import for_kernels
 from .routes import Routes
 
 
@@ -22,7 +22,7 @@ def detect(
     takes the lowest at which half the pairs in the largest community are joined, by claimed edges or others. Return
     None if that leaves no k.
 
-    >>> from cascade_graphdb.graph import Graph
+    >>> from cascade_graphdb.model.graph import Graph
     >>> bowtie = Graph.from_ends([0, 1, 0, 2, 3, 2], [1, 2, 2, 3, 4, 4]).edges
     >>> found = detect(bowtie, preset="default", k=None, extensive_ratio=0.5, workers=Workers(1))
     >>> found.cover.members.to_lists(), found.resolution

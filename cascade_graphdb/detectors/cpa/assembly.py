@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...cover import Cover, Groups, offsets_of
-from ...graph import AnyArray, Int64Array, run_starts
+from ...model.cover import Cover, Groups, offsets_of
+from ...model.graph import AnyArray, Int64Array, run_starts
 from ..ordering import largest_first
-from ..workers import Workers
+from ..runtime.workers import Workers
 
 Pairs = tuple[AnyArray, AnyArray]
 

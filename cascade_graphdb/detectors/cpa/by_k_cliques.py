@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from ...cover import Cover
-from ...graph import AnyArray, EdgeList, Int32Array, Int64Array, run_starts
-from ..cliques.budget import Budget, Meter
+from ...model.cover import Cover
+from ...model.graph import AnyArray, EdgeList, Int32Array, Int64Array, run_starts
 from ..cliques.ranked import Ranked
-from ..kernel import kernel
-from ..pointers import raw
-from ..workers import Workers
+from ..runtime.budget import Budget, Meter
+from ..runtime.kernel import kernel
+from ..runtime.pointers import raw
+from ..runtime.workers import Workers
 from .assembly import assemble
 from .faces import joined_faces
 from .trie import Trie, deepened, locate, parent_ranges, trace, trie_of_edges

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from ...cover import Cover
-from ...graph import AnyArray, EdgeList, Int32Array, Int64Array
+from ...model.cover import Cover
+from ...model.graph import AnyArray, EdgeList, Int32Array, Int64Array
 from ..cliques import list_cliques
-from ..cliques.budget import Budget, Meter
 from ..cliques.ranked import Ranked
-from ..kernel import kernel
-from ..pointers import prefetch, raw
-from ..workers import Workers
+from ..runtime.budget import Budget, Meter
+from ..runtime.kernel import kernel
+from ..runtime.pointers import prefetch, raw
+from ..runtime.workers import Workers
 from .assembly import Pairs, assemble
 from .holders import Holders, holders_of
 from .overlaps import overlap_links

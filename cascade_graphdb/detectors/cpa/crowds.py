@@ -10,14 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...graph import Int32Array, Int64Array
-from ..bits import bit_count
-from ..cliques.budget import Meter, Slice, in_slices
+from ...model.graph import Int32Array, Int64Array
 from ..cliques.ranked import Ranked
-from ..disjoint_sets import find_root, join_roots, singletons
-from ..kernel import kernel
-from ..pointers import raw
-from ..workers import Workers
+from ..runtime.budget import Meter, Slice, in_slices
+from ..runtime.kernel import kernel
+from ..runtime.pointers import raw
+from ..runtime.workers import Workers
+from ..structures.bits import bit_count
+from ..structures.disjoint_sets import find_root, join_roots, singletons
 from .holders import Holders
 from .tails import write_tails
 

@@ -6,13 +6,13 @@ core, and each edge between two of them makes a k-clique. So every component amo
 
 import numpy as np
 
-from ...graph import Int32Array
-from ..cliques.budget import Meter, Slice, in_slices
+from ...model.graph import Int32Array
 from ..cliques.ranked import Ranked
-from ..disjoint_sets import find_root, join_roots, singletons
-from ..kernel import kernel
-from ..pointers import prefetch, raw
-from ..workers import Workers
+from ..runtime.budget import Meter, Slice, in_slices
+from ..runtime.kernel import kernel
+from ..runtime.pointers import prefetch, raw
+from ..runtime.workers import Workers
+from ..structures.disjoint_sets import find_root, join_roots, singletons
 from .trie import ROOM, Trie, locate, parent_ranges, trace
 
 _SEARCH_STEPS = 6

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cover import Groups, offsets_of
-from ...graph import Int32Array, Int64Array
-from ..kernel import kernel
-from ..pointers import raw
-from ..workers import Workers
+from ...model.cover import Groups, offsets_of
+from ...model.graph import Int32Array, Int64Array
+from ..runtime.kernel import kernel
+from ..runtime.pointers import raw
+from ..runtime.workers import Workers
 
 
 class Holders(NamedTuple):

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cover import offsets_of
-from ...graph import Int32Array, Int64Array
-from ..bits import bit_count
-from ..cliques.budget import Meter
+from ...model.cover import offsets_of
+from ...model.graph import Int32Array, Int64Array
 from ..cliques.ranked import Ranked
-from ..kernel import kernel
-from ..pointers import prefetch, raw
-from ..workers import Workers
+from ..runtime.budget import Meter
+from ..runtime.kernel import kernel
+from ..runtime.pointers import prefetch, raw
+from ..runtime.workers import Workers
+from ..structures.bits import bit_count
 from .crowds import crowd_links
 from .holders import Holders
 from .tails import write_tails

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Protocol, TypeVar
 
-from ...cover import Cover
 from ...errors import BudgetError
-from ...graph import AnyArray, EdgeList
+from ...model.cover import Cover
+from ...model.graph import AnyArray, EdgeList
 from ..cliques import BUDGET
-from ..cliques.budget import Budget
 from ..cliques.ranked import Ranked, ranked
-from ..workers import Workers
+from ..runtime.budget import Budget
+from ..runtime.workers import Workers
 from .by_k_cliques import ByKCliques
 from .by_maximal_cliques import ByMaximalCliques
 

@@ -1,9 +1,9 @@
 """The tails of the cliques that hold one node, as bit sets over its later neighbours."""
 
-from ...graph import Int32Array, Int64Array
+from ...model.graph import Int32Array, Int64Array
 from ..cliques.ranked import Ranked
-from ..kernel import kernel
-from ..pointers import raw
+from ..runtime.kernel import kernel
+from ..runtime.pointers import raw
 from .holders import Holders
 
 

@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cover import offsets_of
-from ...graph import Int32Array, Int64Array
-from ..cliques.budget import Meter, Slice, in_order, in_slices
+from ...model.cover import offsets_of
+from ...model.graph import Int32Array, Int64Array
 from ..cliques.ranked import Ranked
-from ..kernel import kernel
-from ..pointers import raw
-from ..workers import Range, Workers
+from ..runtime.budget import Meter, Slice, in_order, in_slices
+from ..runtime.kernel import kernel
+from ..runtime.pointers import raw
+from ..runtime.workers import Range, Workers
 
 ROOM = 2_000_000
 """A slice ends once it has written this many numbers."""

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ... import progress
-from ...cover import Cover, Detection, Groups
-from ...graph import EdgeList
-from ..adjacency import Adjacency
+from ...model.cover import Cover, Detection, Groups
+from ...model.graph import EdgeList
 from ..cliques.ranked import ranked
 from ..ordering import ordered
-from ..workers import Workers
+from ..runtime.workers import Workers
+from ..structures.adjacency import Adjacency
 from .acceptance import Accepted
 from .claims import cover_of
 from .expansion import Expander
@@ -36,7 +36,7 @@ def detect(
     `alpha` 0.1 higher. A seed that is so large by itself is exempt, since no alpha could help, and the pass after the
     twentieth rise stands whatever it finds. With `hold`, alpha stays as given, and the result is never None.
 
-    >>> from cascade_graphdb.graph import Graph
+    >>> from cascade_graphdb.model.graph import Graph
     >>> barbell = Graph.from_ends([0, 1, 0, 2, 3, 4, 3], [1, 2, 2, 3, 4, 5, 5]).edges
     >>> found = detect(barbell, k=4, alpha=1.0, phi=0.75, epsilon=0.6, hold=False, workers=Workers(1))
     >>> found.cover.members.to_lists(), found.resolution

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cover import Groups
-from ...graph import Int32Array, Int64Array
-from ..kernel import kernel
-from ..pointers import raw
+from ...model.cover import Groups
+from ...model.graph import Int32Array, Int64Array
+from ..runtime.kernel import kernel
+from ..runtime.pointers import raw
 
 _SLICE = 10_000_000
 """The steps after which a kernel returns to Python."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from ...cover import Cover, Groups, offsets_of
-from ...graph import Int32Array, Int64Array
-from ..adjacency import Adjacency
-from ..kernel import kernel
-from ..workers import Workers
+from ...model.cover import Cover, Groups, offsets_of
+from ...model.graph import Int32Array, Int64Array
+from ..runtime.kernel import kernel
+from ..runtime.workers import Workers
+from ..structures.adjacency import Adjacency
 
 
 def cover_of(graph: Adjacency, communities: Groups, workers: Workers) -> Cover:

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cover import Groups, offsets_of
-from ...graph import Int32Array, Int64Array
-from ..adjacency import Adjacency
-from ..kernel import kernel
-from ..pointers import raw
-from ..workers import Workers
+from ...model.cover import Groups, offsets_of
+from ...model.graph import Int32Array, Int64Array
+from ..runtime.kernel import kernel
+from ..runtime.pointers import raw
+from ..runtime.workers import Workers
+from ..structures.adjacency import Adjacency
 
 _SLICE = 2_000_000
 """The steps after which a kernel returns to Python, even in the middle of a community."""

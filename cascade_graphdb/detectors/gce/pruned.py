@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cover import Groups, offsets_of
-from ...graph import BoolArray, Int32Array, Int64Array
-from ..bits import bit_count, lowest_bit
-from ..cliques.budget import SLICE_STEPS, Meter, Slice, in_order, in_slices
+from ...model.cover import Groups, offsets_of
+from ...model.graph import BoolArray, Int32Array, Int64Array
 from ..cliques.ranked import Ranked
-from ..kernel import kernel
-from ..pointers import raw
-from ..workers import Workers
+from ..runtime.budget import SLICE_STEPS, Meter, Slice, in_order, in_slices
+from ..runtime.kernel import kernel
+from ..runtime.pointers import raw
+from ..runtime.workers import Workers
+from ..structures.bits import bit_count, lowest_bit
 
 _ROOM = 250_000
 """The members after which a kernel hands over what it has found."""

@@ -4,14 +4,14 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...cover import Groups
 from ...errors import BudgetError
-from ...graph import Int32Array, Int64Array
+from ...model.cover import Groups
+from ...model.graph import Int32Array, Int64Array
 from ..cliques import BUDGET, list_cliques
-from ..cliques.budget import Budget, Meter
 from ..cliques.ranked import Ranked
-from ..kernel import kernel
-from ..workers import Workers
+from ..runtime.budget import Budget, Meter
+from ..runtime.kernel import kernel
+from ..runtime.workers import Workers
 from .pruned import viable_cliques
 
 _SORTED_AT_ONCE = 500_000

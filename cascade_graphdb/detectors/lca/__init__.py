@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ...cover import Cover, Detection
-from ...graph import AnyArray, EdgeList, FloatArray, Int64Array
-from ..adjacency import adjacency_of, for_kernels
-from ..workers import Workers
+from ...model.cover import Cover, Detection
+from ...model.graph import AnyArray, EdgeList, FloatArray, Int64Array
+from ..runtime.workers import Workers
+from ..structures.adjacency import adjacency_of, for_kernels
 from .cut import cover_of
 from .dendrogram import dendrogram_of
 from .density import Profile, profile_of
@@ -22,7 +22,7 @@ def detect(
     cluster of two or more edges is a community. Return None where no `threshold` is given and the preset, "default"
     or "paper", finds no cut worth making. Only "default" heeds `min_density`.
 
-    >>> from cascade_graphdb.graph import Graph
+    >>> from cascade_graphdb.model.graph import Graph
     >>> bowtie = Graph.from_ends([0, 1, 0, 2, 3, 2], [1, 2, 2, 3, 4, 4]).edges
     >>> found = detect(bowtie, preset="default", threshold=None, min_density=0.0, workers=Workers(1))
     >>> found.cover.members.to_lists(), found.resolution, found.partition_density

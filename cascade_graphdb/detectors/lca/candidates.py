@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...graph import AnyArray, FloatArray, Int32Array, Int64Array
-from ..adjacency import Adjacency
-from ..bits import LOW_HALF, bit_count
-from ..kernel import kernel
-from ..pointers import prefetch, raw
+from ...model.graph import AnyArray, FloatArray, Int32Array, Int64Array
+from ..runtime.kernel import kernel
+from ..runtime.pointers import prefetch, raw
+from ..structures.adjacency import Adjacency
+from ..structures.bits import LOW_HALF, bit_count
 from .hubs import MANY, Listing
 from .merges import Merges, in_runs
 

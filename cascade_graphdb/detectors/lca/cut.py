@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...cover import Cover, Groups, offsets_of
-from ...graph import EdgeList, Int32Array, Int64Array
-from ..bits import LOW_HALF
-from ..kernel import kernel
-from ..pointers import prefetch, raw
-from ..workers import Workers
+from ...model.cover import Cover, Groups, offsets_of
+from ...model.graph import EdgeList, Int32Array, Int64Array
+from ..runtime.kernel import kernel
+from ..runtime.pointers import prefetch, raw
+from ..runtime.workers import Workers
+from ..structures.bits import LOW_HALF
 
 
 def cover_of(edges: EdgeList, pairs: Int64Array, node_counts: Int32Array, workers: Workers) -> Cover:

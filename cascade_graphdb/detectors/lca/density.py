@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...graph import FloatArray, Int32Array, Int64Array
-from ..adjacency import Adjacency
-from ..bits import LOW_HALF
-from ..kernel import kernel
-from ..pointers import prefetch, raw
-from ..workers import Workers
+from ...model.graph import FloatArray, Int32Array, Int64Array
+from ..runtime.kernel import kernel
+from ..runtime.pointers import prefetch, raw
+from ..runtime.workers import Workers
+from ..structures.adjacency import Adjacency
+from ..structures.bits import LOW_HALF
 from .dendrogram import Dendrogram
 
 

@@ -10,12 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cover import offsets_of
-from ...graph import AnyArray, Int32Array, Int64Array
-from ..adjacency import Adjacency
-from ..kernel import kernel
-from ..pointers import prefetch, raw
-from ..workers import Workers
+from ...model.cover import offsets_of
+from ...model.graph import AnyArray, Int32Array, Int64Array
+from ..runtime.kernel import kernel
+from ..runtime.pointers import prefetch, raw
+from ..runtime.workers import Workers
+from ..structures.adjacency import Adjacency
 
 HUB_DEGREE = 200
 """Below about this, reading a node's list is cheaper than checking who hides from it."""

@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...cover import offsets_of
-from ...graph import FloatArray, Int32Array, Int64Array, run_starts
-from ..kernel import kernel
-from ..pointers import raw
-from ..workers import Workers
+from ...model.cover import offsets_of
+from ...model.graph import FloatArray, Int32Array, Int64Array, run_starts
+from ..runtime.kernel import kernel
+from ..runtime.pointers import raw
+from ..runtime.workers import Workers
 
 
 class Merges(NamedTuple):

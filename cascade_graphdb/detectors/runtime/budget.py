@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ... import progress
 from ...errors import BudgetError
-from ..workers import Range, Workers
+from .workers import Range, Workers
 
 SLICE_STEPS = 30_000_000
 """A kernel returns soon after this many steps, so that Ctrl-C is heard."""

@@ -13,8 +13,8 @@ from numba import njit
 from numba.core.caching import FunctionCache, NullCache
 from numba.extending import is_jitted
 
-from .. import progress
-from ..errors import DetectorError
+from ... import progress
+from ...errors import DetectorError
 from . import pointers
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -9,10 +9,10 @@ from typing import Any, Protocol, Self, TypeVar
 
 import numpy as np
 
-from .. import progress
-from ..errors import UsageError
-from ..graph import Int64Array
-from .crew import Crew
+from ... import progress
+from ...errors import UsageError
+from ...model.graph import Int64Array
+from .thread_pool import Crew
 
 Result = TypeVar("Result")
 Range = tuple[int, int]

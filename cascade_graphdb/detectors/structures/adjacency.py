@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..graph import EdgeList, Int32Array, Int64Array
+from ...model.graph import EdgeList, Int32Array, Int64Array
+from ..runtime.kernel import kernel
+from ..runtime.pointers import prefetch, raw
+from ..runtime.workers import Workers
 from .bits import LOW_HALF
-from .kernel import kernel
-from .pointers import prefetch, raw
-from .workers import Workers
 
 
 class Adjacency(NamedTuple):

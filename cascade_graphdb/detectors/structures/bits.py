@@ -5,7 +5,7 @@ from typing import Any
 from numba import types
 from numba.extending import intrinsic
 
-from .kernel import kernel
+from ..runtime.kernel import kernel
 
 LOW_HALF = 2**32 - 1
 """Masks the second of two numbers that share a word."""

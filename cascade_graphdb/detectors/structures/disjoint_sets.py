@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..graph import Int32Array
-from .kernel import kernel
+from ...model.graph import Int32Array
+from ..runtime.kernel import kernel
 
 
 def singletons(count: int) -> Int32Array:

@@ -9,10 +9,10 @@ from itertools import chain
 
 import numpy as np
 
-from ..errors import InputError
-from ..graph import AnyArray, Int64Array
-from .decoding import decode_text
-from .sources import read_source
+from ...errors import InputError
+from ...model.graph import AnyArray, Int64Array
+from ..decoding import decode_text
+from ..sources import read_source
 
 _NODE_HEADINGS = ("node", "node_id", "id", "vertex", "member")
 _COMMUNITY_HEADINGS = ("community", "community_id", "cluster", "group")

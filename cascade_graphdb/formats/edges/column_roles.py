@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from .. import progress
-from ..errors import InputError, UsageError
-from .cells import counted, shown
-from .options import Column, ReadOptions
+from ... import progress
+from ...errors import InputError, UsageError
+from ..cells import counted, shown
+from ..options import Column, ReadOptions
 
 _ROLE_PAIRS = [
     pair.split("/")

@@ -3,16 +3,16 @@
 import re
 from itertools import islice, takewhile
 
-from .. import progress
-from ..errors import InputError
-from ..graph import Graph
-from .decoding import decode_text
+from ... import progress
+from ...errors import InputError
+from ...model.graph import Graph
+from ..decoding import decode_text
+from ..options import ReadOptions
+from ..sources import Source
 from .dialect import DELIMITER_NAMES, Comments, comment_mark, find_delimiter, split_line
-from .layout import HEAD_ROWS, Row, find_layout, usual_width
-from .options import ReadOptions
-from .sources import Source
+from .first_edge import HEAD_ROWS, Row, find_layout, usual_width
+from .rows_to_graph import EdgeCollector
 from .splitting import BLANKS, Scanner, integer_block, single_spaced, text_block
-from .tables import EdgeCollector
 
 BLOCK_SIZE = 1 << 17
 MAX_LINE = 1 << 20

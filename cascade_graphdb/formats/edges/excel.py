@@ -10,17 +10,17 @@ import zipfile
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from .. import progress
-from ..errors import InputError
-from ..graph import Graph
-from . import workbook
-from .cells import REMARK, shown
-from .columns import find_name, is_position, simplified
-from .extras import require
-from .layout import HEAD_ROWS, Row, find_layout, names_columns
-from .options import ReadOptions
-from .sources import DAMAGE, MAX_BYTES, MAX_EXPANSION, Source, unpacked_limit
-from .tables import EdgeCollector
+from ... import progress
+from ...errors import InputError
+from ...model.graph import Graph
+from ..cells import REMARK, shown
+from ..extras import require
+from ..options import ReadOptions
+from ..sources import DAMAGE, MAX_BYTES, MAX_EXPANSION, Source, unpacked_limit
+from . import workbook_script
+from .column_roles import find_name, is_position, simplified
+from .first_edge import HEAD_ROWS, Row, find_layout, names_columns
+from .rows_to_graph import EdgeCollector
 
 MAX_SECONDS = 600
 
@@ -62,7 +62,7 @@ def read_sheets(source: Source) -> list[Sheet]:
     require("python_calamine", "excel", f"{name} is a spreadsheet, and reading it", InputError)
     damaged = f"{name} is damaged, or is not a spreadsheet. Save it again as .xlsx or CSV."
     too_large = (
-        f"{name} has a sheet that spans over {workbook.MAX_CELLS:,} cells, the limit, or is damaged. "
+        f"{name} has a sheet that spans over {workbook_script.MAX_CELLS:,} cells, the limit, or is damaged. "
         "Delete any stray cells far from the table, or save it as CSV."
     )
     try:
@@ -71,7 +71,7 @@ def read_sheets(source: Source) -> list[Sheet]:
         raise
     except (*DAMAGE, EOFError) as error:
         raise InputError(damaged) from error
-    command = [sys.executable, "-P", workbook.__file__]
+    command = [sys.executable, "-P", workbook_script.__file__]
     environment = {**os.environ, "PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))}
     try:
         with progress.task("Reading the workbook"):
@@ -80,10 +80,10 @@ def read_sheets(source: Source) -> list[Sheet]:
             )
     except subprocess.TimeoutExpired:
         raise InputError(f"{name} was not read within {MAX_SECONDS} s, the limit. Save it as CSV.") from None
-    if done.returncode == workbook.LOCKED:
+    if done.returncode == workbook_script.LOCKED:
         raise InputError(f"{name} is locked with a password. Save a copy without one.")
     if done.returncode:
-        starved = done.returncode == workbook.TOO_LARGE or re.search(rb"(?i)memory|cell limit", done.stderr)
+        starved = done.returncode == workbook_script.TOO_LARGE or re.search(rb"(?i)memory|cell limit", done.stderr)
         raise InputError(too_large if starved else damaged) from RuntimeError(done.stderr.decode(errors="replace"))
     return [Sheet(title, visible, list(map(Row._make, rows))) for title, visible, rows in marshal.loads(done.stdout)]
 

@@ -6,10 +6,11 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from .. import progress
-from ..errors import InputError
-from .cells import counted, is_missing, is_number, number, shown
-from .columns import (
+from ... import progress
+from ...errors import InputError
+from ..cells import counted, is_missing, is_number, number, shown
+from ..options import ReadOptions
+from .column_roles import (
     Columns,
     choose_columns,
     find_name,
@@ -20,7 +21,6 @@ from .columns import (
     numbered_pair,
     role_pair,
 )
-from .options import ReadOptions
 
 HEAD_ROWS = 500
 """How many of a table's first rows `find_layout` should see."""

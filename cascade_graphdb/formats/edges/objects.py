@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import progress
-from ..errors import InputError, UsageError
-from ..graph import AnyArray, FloatArray, Graph, factorize
-from .attributes import attribute_table
-from .cells import counted, is_missing, number, shown
-from .columns import Columns, choose_columns, likely_weight, named_pair
-from .options import ReadOptions
-from .tables import all_integers
+from ... import progress
+from ...errors import InputError, UsageError
+from ...model.graph import AnyArray, FloatArray, Graph, factorize
+from ..attributes import attribute_table
+from ..cells import counted, is_missing, number, shown
+from ..options import ReadOptions
+from .column_roles import Columns, choose_columns, likely_weight, named_pair
+from .rows_to_graph import all_integers
 
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import InputError
-from ..graph import Graph
-from .extras import require
+from ...errors import InputError
+from ...model.graph import Graph
+from ..extras import require
+from ..options import ReadOptions
+from ..sources import MAX_BYTES, Source
 from .objects import read_frame
-from .options import ReadOptions
-from .sources import MAX_BYTES, Source
 
 MAX_CELLS = MAX_BYTES // 8
 

@@ -7,12 +7,12 @@ from itertools import count
 
 import numpy as np
 
-from .. import progress
-from ..errors import InputError
-from ..graph import AnyArray, FloatArray, Graph, Int64Array, factorize
-from .cells import THOUSANDS, counted, is_missing, is_number, number, plain_integer, shown
-from .layout import Layout, Row
-from .options import ReadOptions
+from ... import progress
+from ...errors import InputError
+from ...model.graph import AnyArray, FloatArray, Graph, Int64Array, factorize
+from ..cells import THOUSANDS, counted, is_missing, is_number, number, plain_integer, shown
+from ..options import ReadOptions
+from .first_edge import Layout, Row
 from .splitting import integer_column
 
 _USUAL_HEADERS = [{"source", "target"}, {"Source", "Target"}]

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from ..graph import Int64Array
-from .layout import Row
+from ...model.graph import Int64Array
+from .first_edge import Row
 
 BLANKS = " "
 """As a delimiter: any run of spaces and tabs."""

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..findings import Findings
-from ..summary import Summary
-from .cells import shown
+from ...model.communities import Findings
+from ...model.summary import Summary
+from ..cells import shown
 from .targets import Target
 
 _NOT_SNAP = re.compile(r"[\t\n\v\f\r\x00\x1c-\x1e\x85\u2028\u2029]|\A(?:[#\s\ufeff]|\Z)|\s\Z")

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import islice, repeat
 from typing import Any, NamedTuple
 
-from ..findings import Findings
-from .cells import NOT_XML, shown
+from ...model.communities import Findings
+from ..cells import NOT_XML, shown
 from .marked import Attributes, edge_attributes, node_attributes
 from .targets import Target
 

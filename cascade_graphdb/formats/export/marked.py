@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import progress
-from ..cover import Groups
-from ..findings import Findings
-from .cells import shown
+from ... import progress
+from ...model.communities import Findings
+from ...model.cover import Groups
+from ..cells import shown
 
 if TYPE_CHECKING:
     import networkx as nx

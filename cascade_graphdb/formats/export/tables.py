@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from .. import progress
-from ..errors import UsageError
-from .cells import counted, shown
+from ... import progress
+from ...errors import UsageError
+from ..cells import counted, shown
 from .targets import TABLE_FORMATS, Target, deliver, export_target
-from .typed_export import excel_pieces, parquet_pieces
+from .typed_tables import excel_pieces, parquet_pieces
 
 _DELIMITERS = {"csv": ",", "tsv": "\t"}
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")

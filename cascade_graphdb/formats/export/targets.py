@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path, PurePath
 from typing import Any, BinaryIO, NamedTuple
 
-from ..errors import OutputError, UsageError
-from .extras import require
+from ...errors import OutputError, UsageError
+from ..extras import require
 
 TABLES = ("memberships", "communities", "edges", "iterations")
 TABLE_FORMATS = ("csv", "tsv", "parquet", "excel")

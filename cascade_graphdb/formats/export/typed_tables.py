@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..graph import is_integer_id
-from .cells import NOT_XML, shown
+from ...model.graph import is_integer_id
+from ..cells import NOT_XML, shown
 from .targets import Target
 
 MAX_ROWS = 1_048_575

@@ -9,10 +9,10 @@ import pandas as pd
 
 from ... import progress
 from ...errors import InputError
-from ...graph import FloatArray, Graph
+from ...model.graph import FloatArray, Graph
 from ..attributes import attribute_table
 from ..cells import counted, is_missing, plain_integer, shown
-from ..columns import likely_weight
+from ..edges.column_roles import likely_weight
 from .document import Document
 from .values import finite
 

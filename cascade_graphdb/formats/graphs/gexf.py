@@ -1,6 +1,6 @@
 """GEXF 1.0 to 1.3. networkx's reader expands entities, builds a tree, and knows only some versions' namespaces."""
 
-from ...graph import Graph
+from ...model.graph import Graph
 from ..options import ReadOptions
 from ..sources import Source
 from .document import Document

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from ...graph import Graph
+from ...model.graph import Graph
 from ..cells import is_number, shown
 from ..options import ReadOptions
 from ..sources import Source

@@ -1,6 +1,6 @@
 """GraphML. networkx's reader expands entities, builds a tree, and stops at an undeclared key or a mistyped value."""
 
-from ...graph import Graph
+from ...model.graph import Graph
 from ..options import ReadOptions
 from ..sources import Source
 from .document import Document

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
-from ...graph import Graph
+from ...model.graph import Graph
 from ..cells import shown
 from ..decoding import decode_text
 from .building import GraphBuilder

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ... import progress
-from ...graph import AnyArray, FloatArray, Graph
-from .. import delimited
+from ...model.graph import AnyArray, FloatArray, Graph
 from ..cells import shown
 from ..decoding import preview
+from ..edges import delimited
 from ..options import ReadOptions
 from ..sources import Source
 from .document import Document

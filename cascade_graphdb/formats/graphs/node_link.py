@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from ...errors import InputError
-from ...graph import Graph
+from ...model.graph import Graph
 from ..cells import shown
 from ..options import ReadOptions
 from ..sources import Source

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...graph import Graph, Int64Array
+from ...model.graph import Graph, Int64Array
 from ..cells import is_number, shown
 from ..options import ReadOptions
 from ..sources import Source

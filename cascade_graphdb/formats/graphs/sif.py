@@ -3,7 +3,7 @@
 import re
 
 from ...errors import UsageError
-from ...graph import Graph
+from ...model.graph import Graph
 from ..cells import shown
 from ..decoding import preview
 from ..options import ReadOptions

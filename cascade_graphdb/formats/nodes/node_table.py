@@ -9,20 +9,20 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from .. import progress
-from ..errors import InputError, UsageError
-from . import excel, parquet
-from .attributes import storable
-from .catalogue import detect_format
-from .cells import REMARK, THOUSANDS, counted, is_missing, is_number, plain_integer
-from .columns import named_pair, simplified
-from .decoding import decode_text
-from .delimited import EXCEL_HINT
-from .dialect import DELIMITER_NAMES, split_line
-from .layout import HEAD_ROWS, Row
-from .objects import with_index
-from .sources import Source, read_source
-from .splitting import BLANKS, Scanner
+from ... import progress
+from ...errors import InputError, UsageError
+from ..attributes import storable
+from ..catalogue import detect_format
+from ..cells import REMARK, THOUSANDS, counted, is_missing, is_number, plain_integer
+from ..decoding import decode_text
+from ..edges import excel, parquet
+from ..edges.column_roles import named_pair, simplified
+from ..edges.delimited import EXCEL_HINT
+from ..edges.dialect import DELIMITER_NAMES, split_line
+from ..edges.first_edge import HEAD_ROWS, Row
+from ..edges.objects import with_index
+from ..edges.splitting import BLANKS, Scanner
+from ..sources import Source, read_source
 
 ID_WORDS = ("id", "nodeid", "vertexid", "node", "vertex", "key", "index")
 NAME_WORDS = ("name", "label")
@@ -56,14 +56,14 @@ def read_node_table(data: Any, encoding: str | None, is_node: Callable[[str], bo
         raise UsageError(f"a {type(data).__name__} can't be read as a table of nodes. Give a path or a DataFrame.")
     source = read_source(data, "node")
     format = detect_format(source.content, source.file_name)
-    if format.module == "parquet":
+    if format.module == "edges.parquet":
         return _of_frame(parquet.read_table(source), source.name)
-    if format.module == "excel":
+    if format.module == "edges.excel":
         advice = "Call the one for --nodes 'Nodes'"
         rows = excel.choose_sheet(excel.read_sheets(source), source.name, _NODE_TITLES, _is_header, advice).rows
         keys = {place for row in rows[:_MAX_TITLES] for place, cell in enumerate(row.cells) if _is_id_word(cell)}
         excel.refuse_inexact(rows, sorted(keys) or [0], source.name)
-    elif format.module == "delimited":
+    elif format.module == "edges.delimited":
         rows = _text_rows(source, encoding)
     else:
         raise InputError(f"{source.name} looks like {format.title}. Give --nodes a table: CSV, Excel or Parquet.")

@@ -13,15 +13,15 @@ import requests
 
 from cascade_graphdb import progress
 from cascade_graphdb.errors import ServerError
-from cascade_graphdb.server.files import locked
-from cascade_graphdb.server.release import Jar, Release
-from cascade_graphdb.server.repository import (
+from cascade_graphdb.server.fetch.release import Jar, Release
+from cascade_graphdb.server.fetch.repository import (
     MIRROR_VARIABLE,
     Repository,
     certificates,
     choose_repository,
     local_repository,
 )
+from cascade_graphdb.server.files import locked
 
 THREADS = 8
 ATTEMPTS = 4

@@ -7,16 +7,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from .. import progress
-from ..errors import ConflictError, DatabaseError, NotFoundError, UsageError
-from ..statements import quote, statements
-from . import catalog, removal
-from .catalog import NetworkRecord
-from .connection import Connection
-from .nodes import read_nodes
-from .scope import Scope
-from .snapshot import read_snapshot
-from .writer import writing
+from ... import progress
+from ...errors import ConflictError, DatabaseError, NotFoundError, UsageError
+from ...model.statements import quote, statements
+from .. import catalog
+from ..catalog import NetworkRecord
+from ..driver.connection import Connection
+from ..locking.writer import writing
+from ..read.nodes import read_nodes
+from ..read.snapshot import read_snapshot
+from ..scope import Scope
+from ..write import removal
 
 _OURS = {f"Cascade{name}" for name in "Node Community Network Analysis Iteration Schema Lease Fence".split()}  # noqa: SIM905
 

@@ -7,17 +7,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import progress
-from ..errors import CascadeError, ConflictError, InputError
-from ..graph import Graph, is_integer_id
-from . import catalog, removal, writes
-from .catalog import NetworkRecord
-from .connection import Connection
-from .fingerprint import fingerprint
-from .nodes import Nodes
-from .scope import Scope
-from .snapshot import Snapshot, read_snapshot
-from .writer import Writer, writing
+from ... import progress
+from ...errors import CascadeError, ConflictError, InputError
+from ...model.graph import Graph, is_integer_id
+from .. import catalog
+from ..catalog import NetworkRecord
+from ..driver.connection import Connection
+from ..locking.writer import Writer, writing
+from ..read.fingerprint import fingerprint
+from ..read.nodes import Nodes
+from ..read.snapshot import Snapshot, read_snapshot
+from ..scope import Scope
+from ..write import elements, removal
 
 _LONGEST_ID = 4000
 """In bytes of UTF-8. Neo4j can't index much more."""
@@ -37,10 +38,10 @@ def load(connection: Connection, name: str, graph: Graph, *, replace: bool, forc
         network = NetworkRecord(Scope(name), "loading", graph.node_count, graph.edge_count, graph.weights is not None)
         network = catalog.save_network(writer, network, attributes=attribute_names(graph))
         try:
-            nodes = Nodes(graph.node_ids, graph.node_ids, writes.create_nodes(writer, network.scope, graph.node_ids))
+            nodes = Nodes(graph.node_ids, graph.node_ids, elements.create_nodes(writer, network.scope, graph.node_ids))
             if network.attributes:
-                writes.describe_nodes(writer, network.scope, nodes, dict(enumerate(graph.node_properties())))
-            writes.create_links(writer, network.scope, nodes, graph.edges.sources, graph.edges.targets, graph.weights)
+                elements.describe_nodes(writer, network.scope, nodes, dict(enumerate(graph.node_properties())))
+            elements.create_links(writer, network.scope, nodes, graph.edges.sources, graph.edges.targets, graph.weights)
         except CascadeError:
             with suppress(CascadeError):
                 removal.drop_network(writer, network, force=False)
@@ -121,5 +122,5 @@ def _add_attributes(
             _add_attributes(connection, catalog.ready_network(connection, network.name), snapshot, graph, writer)
     elif changes and writer is not None:
         catalog.save_network(writer, network, attributes=attribute_names(graph, network.attributes))
-        writes.describe_nodes(writer, network.scope, snapshot.nodes, changes)
+        elements.describe_nodes(writer, network.scope, snapshot.nodes, changes)
         progress.info(f"Set new attributes on {len(changes):,} nodes of {network.name!r}.")

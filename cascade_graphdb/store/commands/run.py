@@ -8,23 +8,25 @@ import secrets
 from dataclasses import replace
 from typing import Any
 
-from .. import progress
-from ..detectors.dispatch import count_assignable
-from ..detectors.workers import Workers
-from ..errors import ConflictError, DetectorError, NetworkChangedError, UsageError
-from ..loop import run_cascade
-from ..measures.significance import Totals
-from ..result import Result
-from ..settings import Settings, detector_name, flag
-from ..statements import MarkNames, statement
-from ..summary import Summary
-from . import catalog, removal, schema
-from .catalog import AnalysisRecord, NetworkRecord
-from .connection import Connection
-from .ledger import Neo4jLedger
-from .snapshot import Snapshot, read_snapshot
-from .stored import read_communities
-from .writer import Writer, writing
+from ... import progress
+from ...analysis.loop import run_cascade
+from ...analysis.result import Result
+from ...detectors.registry import count_assignable
+from ...detectors.runtime.workers import Workers
+from ...errors import ConflictError, DetectorError, NetworkChangedError, UsageError
+from ...measures.significance import Totals
+from ...model.settings import Settings, detector_name, flag
+from ...model.statements import MarkNames, statement
+from ...model.summary import Summary
+from .. import catalog
+from ..catalog import AnalysisRecord, NetworkRecord
+from ..driver.connection import Connection
+from ..locking.writer import Writer, writing
+from ..read.communities import read_communities
+from ..read.snapshot import Snapshot, read_snapshot
+from ..schema import version
+from ..write import removal
+from ..write.ledger import Neo4jLedger
 
 _LOCK_SECONDS = 15.0
 
@@ -106,7 +108,7 @@ def rewind(connection: Connection, network_name: str, name: str | None, to: int,
 def drop(connection: Connection, network_name: str, name: str | None, *, force: bool) -> None:
     """Remove an analysis, or a whole network. It also finishes off one that is half loaded or half dropped."""
     # A lease would put our constraints into a database that we have never written to.
-    if schema.check_version(connection) is None and not catalog.networks(connection, network_name):
+    if version.check_version(connection) is None and not catalog.networks(connection, network_name):
         raise catalog.no_such_network(connection, network_name)
     with writing(connection, network_name, name) as writer:
         networks = catalog.networks(connection, network_name)

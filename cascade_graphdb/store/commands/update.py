@@ -8,26 +8,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .. import progress
-from ..changes import AnalysisChanges, Changes
-from ..detectors.workers import Workers
-from ..errors import UsageError
-from ..findings import Findings
-from ..graph import Graph
-from ..loop import Held, run_cascade
-from ..measures.significance import Totals
-from ..memory import MemoryLedger
-from ..settings import Detectors, Settings
-from . import catalog, removal
-from .catalog import AnalysisRecord
-from .connection import Connection
-from .difference import Difference
-from .edits import Edit, plan_edit
-from .failures import TooLargeError
-from .running import describe_graph
-from .snapshot import Snapshot, read_snapshot
-from .stored import read_communities
-from .writer import Writer, writing
+from ... import progress
+from ...analysis.changes import AnalysisChanges, Changes
+from ...analysis.loop import Held, run_cascade
+from ...analysis.memory import MemoryLedger
+from ...detectors.runtime.workers import Workers
+from ...errors import UsageError
+from ...measures.significance import Totals
+from ...model.communities import Findings
+from ...model.graph import Graph
+from ...model.settings import Detectors, Settings
+from .. import catalog
+from ..catalog import AnalysisRecord
+from ..driver.connection import Connection
+from ..driver.failures import TooLargeError
+from ..locking.writer import Writer, writing
+from ..read.communities import read_communities
+from ..read.snapshot import Snapshot, read_snapshot
+from ..write import removal
+from ..write.difference import Difference
+from ..write.edge_changes import Edit, plan_edit
+from .run import describe_graph
 
 ONE_TRANSACTION_ROWS = 50_000
 _DRIFT_SHARE = 0.1

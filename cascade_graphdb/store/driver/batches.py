@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import progress
-from ..graph import AnyArray
+from ... import progress
+from ...model.graph import AnyArray
 from .connection import Connection, Records
 from .failures import TooLargeError
 

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-from .. import progress
-from ..errors import InputError, UsageError
-from ..formats.decoding import decode_text
+from ... import progress
+from ...errors import InputError, UsageError
+from ...formats.decoding import decode_text
 
 _SCHEMES = [base + security for base in ("bolt", "neo4j") for security in ("", "+s", "+ssc")]
 _VARIABLES = ("NEO4J_URI", "NEO4J_USERNAME", "NEO4J_USER", "NEO4J_PASSWORD", "NEO4J_DATABASE")
@@ -55,7 +55,7 @@ def find_credentials(
 
 def is_configured(uri: str | None, env_file: str | PathLike[str] | None) -> bool:
     """Say whether there is a database to look in: one that is named, or a local one that has run before."""
-    from ..server import LocalServer
+    from ...server import LocalServer
 
     named = uri or os.environ.get("NEO4J_URI") or read_env_file(env_file).get("NEO4J_URI")
     return bool(named) or LocalServer().status().log.exists()
@@ -87,7 +87,7 @@ def read_env_file(path: str | PathLike[str] | None) -> Mapping[str, str]:
 
 
 def _local(auth: Any, user: str | None, password: str | None, database: str | None) -> Credentials:
-    from ..server import LocalServer
+    from ...server import LocalServer
 
     if auth or user or password:
         progress.notice("No URI is set, so the local server is used, with the user and password that you gave.")

@@ -9,7 +9,7 @@ from neo4j.exceptions import (
     UnsupportedServerProduct,
 )
 
-from ..errors import CascadeError, ConflictError, DatabaseError
+from ...errors import CascadeError, ConflictError, DatabaseError
 
 DRIVER_ERRORS = (Neo4jError, DriverError)
 TOO_OLD = "Neo4j at {uri} is older than 5.0. Upgrade it, or leave NEO4J_URI out to use the local server."

@@ -11,8 +11,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..graph import AnyArray
-from .batches import are_few
+from ...model.graph import AnyArray
+from ..driver.batches import are_few
 from .writer import Rounds
 
 _GENERATIONS = 5

@@ -14,12 +14,12 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from .. import progress
-from ..errors import BusyError, CascadeError, DatabaseError
-from ..statements import statement
-from . import schema
-from .connection import Connection
-from .failures import VanishedError
+from ... import progress
+from ...errors import BusyError, CascadeError, DatabaseError
+from ...model.statements import statement
+from ..driver.connection import Connection
+from ..driver.failures import VanishedError
+from ..schema import version
 
 LANES = 2
 LIFE_SECONDS = 15.0
@@ -31,7 +31,7 @@ _END_ATTEMPTS = 30
 @contextmanager
 def lease(connection: Connection, network: str, analysis: str | None = None) -> Iterator[str]:
     """Hold the lease on an analysis, or on a whole network, and yield its token."""
-    schema.prepare(connection)
+    version.prepare(connection)
     token, done = secrets.token_hex(16), threading.Event()
     renewer = threading.Thread(target=_renew, args=(connection, token, done), name="lease", daemon=True)
     try:

@@ -9,13 +9,13 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from .. import progress
-from ..errors import BusyError, DatabaseError, NetworkChangedError
-from ..graph import AnyArray
-from ..statements import statement
-from .batches import Batches, objects
-from .connection import Connection, Records, Transaction
-from .failures import TooLargeError, VanishedError
+from ... import progress
+from ...errors import BusyError, DatabaseError, NetworkChangedError
+from ...model.graph import AnyArray
+from ...model.statements import statement
+from ..driver.batches import Batches, objects
+from ..driver.connection import Connection, Records, Transaction
+from ..driver.failures import TooLargeError, VanishedError
 from .lease import lease
 
 T = TypeVar("T")

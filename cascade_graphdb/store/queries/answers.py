@@ -4,9 +4,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import DatabaseError, UsageError
-from .connection import Connection
-from .failures import TooLargeError
+from ...errors import DatabaseError, UsageError
+from ..driver.connection import Connection
+from ..driver.failures import TooLargeError
 
 
 def ask(connection: Connection, text: str, parameters: dict[str, Any]) -> pd.DataFrame:

@@ -6,13 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from ..errors import NotFoundError, UsageError
-from ..formats import plain_integer
-from ..statements import quote, statement
-from . import answers, catalog
-from .connection import Connection
+from ...errors import NotFoundError, UsageError
+from ...formats import plain_integer
+from ...model.statements import quote, statement
+from .. import catalog
+from ..driver.connection import Connection
+from ..scope import Scope
+from . import answers
 from .recipes import recipe, with_example
-from .scope import Scope
 
 
 def ask(connection: Connection, name: str, given: dict[str, Any]) -> pd.DataFrame:

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from ..errors import NotFoundError, UsageError
-from ..formats import plain_integer
-from ..statements import FOLDER, MarkNames, quote, readable, statement
-from .scope import Scope
+from ...errors import NotFoundError, UsageError
+from ...formats import plain_integer
+from ...model.statements import FOLDER, MarkNames, quote, readable, statement
+from ..scope import Scope
 
 # The files name their nodes n, a and b, which is how a node's id is told from a community's.
 _LOADED = re.compile(

@@ -7,19 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .. import progress
-from ..cover import Cover, Groups
-from ..errors import ConflictError
-from ..findings import COLUMNS, Findings, community_table
-from ..graph import AnyArray
-from ..result import Result
-from . import catalog
-from .batches import joined, objects, read_slices
-from .catalog import AnalysisRecord
-from .connection import Connection, Records
-from .failures import VanishedError
+from ... import progress
+from ...analysis.result import Result
+from ...errors import ConflictError
+from ...model.communities import COLUMNS, Findings, community_table
+from ...model.cover import Cover, Groups
+from ...model.graph import AnyArray
+from .. import catalog
+from ..catalog import AnalysisRecord
+from ..driver.batches import joined, objects, read_slices
+from ..driver.connection import Connection, Records
+from ..driver.failures import VanishedError
+from ..scope import Scope
 from .nodes import read_listing
-from .scope import Scope
 from .snapshot import Snapshot, read_snapshot
 
 _ATTEMPTS = 3

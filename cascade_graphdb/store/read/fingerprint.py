@@ -5,7 +5,7 @@ import json
 
 import numpy as np
 
-from ..graph import AnyArray, Graph, id_array
+from ...model.graph import AnyArray, Graph, id_array
 
 
 def fingerprint(graph: Graph, *, keyed: bool = True) -> str:

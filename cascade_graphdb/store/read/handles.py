@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..graph import AnyArray
+from ...model.graph import AnyArray
 
 
 @dataclass(eq=False)

@@ -10,13 +10,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import ConflictError
-from ..graph import AnyArray, Int32Array, id_array, id_order, is_integer_id
-from .batches import objects, read_slices
-from .catalog import NetworkRecord
-from .connection import Connection
-from .failures import TooLargeError
-from .scope import Scope
+from ...errors import ConflictError
+from ...model.graph import AnyArray, Int32Array, id_array, id_order, is_integer_id
+from ..catalog import NetworkRecord
+from ..driver.batches import objects, read_slices
+from ..driver.connection import Connection
+from ..driver.failures import TooLargeError
+from ..scope import Scope
 
 
 @dataclass(frozen=True, eq=False)

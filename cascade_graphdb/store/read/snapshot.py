@@ -9,17 +9,17 @@ from typing import Any
 
 import numpy as np
 
-from ..findings import Marks
-from ..graph import AnyArray, FloatArray, Graph, Int32Array, Int64Array, edges_of_keys, pair_keys
-from ..statements import statement
-from .batches import joined, objects, read_slices
-from .catalog import AnalysisRecord, NetworkRecord
-from .connection import Connection, Records
+from ...model.communities import Marks
+from ...model.graph import AnyArray, FloatArray, Graph, Int32Array, Int64Array, edges_of_keys, pair_keys
+from ...model.statements import statement
+from ..catalog import AnalysisRecord, NetworkRecord
+from ..driver.batches import joined, objects, read_slices
+from ..driver.connection import Connection, Records
+from ..locking.lanes import Layout
+from ..scope import Scope
 from .fingerprint import fingerprint
 from .handles import Handles
-from .lanes import Layout
 from .nodes import Nodes, read_attributes, read_nodes
-from .scope import Scope
 
 FOREIGN = -1
 """Stands for a value that can't be one of our marks."""

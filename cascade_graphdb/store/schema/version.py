@@ -2,9 +2,9 @@
 
 from contextlib import suppress
 
-from ..errors import ConflictError, DatabaseError
-from ..statements import statements
-from .connection import Connection
+from ...errors import ConflictError, DatabaseError
+from ...model.statements import statements
+from ..driver.connection import Connection
 
 VERSION = 1
 

@@ -9,17 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..errors import ConflictError
-from ..findings import Findings, Marks
-from ..graph import AnyArray
-from ..measures.succession import predecessors
-from . import catalog, removal
-from .batches import objects
-from .catalog import AnalysisRecord
-from .snapshot import Snapshot
-from .stored import Stored
-from .writer import Writer
-from .writes import AnalysisWriter, changed_figures
+from ...analysis.succession import predecessors
+from ...errors import ConflictError
+from ...model.communities import Findings, Marks
+from ...model.graph import AnyArray
+from .. import catalog
+from ..catalog import AnalysisRecord
+from ..driver.batches import objects
+from ..locking.writer import Writer
+from ..read.communities import Stored
+from ..read.snapshot import Snapshot
+from . import removal
+from .elements import AnalysisWriter, changed_figures
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,18 +7,19 @@ from typing import Any
 
 import numpy as np
 
-from .. import progress
-from ..findings import Marks
-from ..formats import plain_integer
-from ..graph import AnyArray, FloatArray, Graph, id_array, id_order, pair_keys
-from . import catalog, writes
-from .batches import objects
-from .catalog import NetworkRecord
-from .handles import Handles
-from .loading import attribute_names, storable
-from .nodes import Nodes
-from .snapshot import Links, Snapshot, join_links
-from .writer import Writer
+from ... import progress
+from ...formats import plain_integer
+from ...model.communities import Marks
+from ...model.graph import AnyArray, FloatArray, Graph, id_array, id_order, pair_keys
+from .. import catalog
+from ..catalog import NetworkRecord
+from ..commands.load import attribute_names, storable
+from ..driver.batches import objects
+from ..locking.writer import Writer
+from ..read.handles import Handles
+from ..read.nodes import Nodes
+from ..read.snapshot import Links, Snapshot, join_links
+from . import elements
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +57,12 @@ class Edit:
         scope, nodes, links = self.after.scope, self.after.nodes, self.after.links
         if self.record != self.network:
             catalog.save_network(writer, self.record)
-        writes.delete_links(writer, self.before, self.removed_links)
-        nodes.handles[self.new_nodes] = writes.create_nodes(writer, scope, nodes.ids[self.new_nodes])
-        writes.describe_nodes(writer, scope, nodes, self.properties or {})
+        elements.delete_links(writer, self.before, self.removed_links)
+        nodes.handles[self.new_nodes] = elements.create_nodes(writer, scope, nodes.ids[self.new_nodes])
+        elements.describe_nodes(writer, scope, nodes, self.properties or {})
         new = slice(len(links.starts) - self.added, None)
         ends = links.starts[new], links.ends[new]
-        made = writes.create_links(writer, scope, nodes, *ends, self.weights, handles=True)
+        made = elements.create_links(writer, scope, nodes, *ends, self.weights, handles=True)
         links.handles.put_from(new.start, made.tolist())
 
 

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..findings import Marks
-from ..graph import AnyArray, FloatArray
-from .catalog import AnalysisRecord
-from .lanes import Layout, halves
-from .nodes import Nodes
-from .scope import Scope
-from .snapshot import Snapshot
-from .writer import Writer
+from ...model.communities import Marks
+from ...model.graph import AnyArray, FloatArray
+from ..catalog import AnalysisRecord
+from ..locking.lanes import Layout, halves
+from ..locking.writer import Writer
+from ..read.nodes import Nodes
+from ..read.snapshot import Snapshot
+from ..scope import Scope
 
 _FIGURE_TOLERANCE = 1e-9
 

@@ -7,21 +7,21 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..cover import Cover
-from ..findings import Findings
-from ..graph import AnyArray
-from ..loop import Iteration
-from ..measures.significance import Merits, weigh
-from . import catalog
-from .batches import read_slices
-from .catalog import AnalysisRecord
-from .connection import Records
-from .failures import VanishedError
-from .handles import Handles
-from .snapshot import Snapshot
-from .stored import Stored
-from .writer import Writer
-from .writes import AnalysisWriter, changed_figures
+from ...analysis.loop import Iteration
+from ...measures.significance import Merits, weigh
+from ...model.communities import Findings
+from ...model.cover import Cover
+from ...model.graph import AnyArray
+from .. import catalog
+from ..catalog import AnalysisRecord
+from ..driver.batches import read_slices
+from ..driver.connection import Records
+from ..driver.failures import VanishedError
+from ..locking.writer import Writer
+from ..read.communities import Stored
+from ..read.handles import Handles
+from ..read.snapshot import Snapshot
+from .elements import AnalysisWriter, changed_figures
 
 
 class Neo4jLedger:

@@ -8,17 +8,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..errors import ConflictError, DatabaseError
-from ..graph import AnyArray
-from ..statements import statement
-from . import catalog
-from .batches import objects, read_slices
-from .catalog import AnalysisRecord, NetworkRecord
-from .connection import Connection, Records
-from .nodes import read_handles
-from .scope import Scope
-from .stored import community_handles, read_members
-from .writer import Writer
+from ...errors import ConflictError, DatabaseError
+from ...model.graph import AnyArray
+from ...model.statements import statement
+from .. import catalog
+from ..catalog import AnalysisRecord, NetworkRecord
+from ..driver.batches import objects, read_slices
+from ..driver.connection import Connection, Records
+from ..locking.writer import Writer
+from ..read.communities import community_handles, read_members
+from ..read.nodes import read_handles
+from ..scope import Scope
 
 WHOLE = -1
 """As `after`: the analysis itself goes too."""

@@ -6,7 +6,7 @@ from math import nan
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ...palette import UNASSIGNED, iteration_colour
+from ...report.palette import UNASSIGNED, iteration_colour
 from .. import drawing
 from ..plan import Plan, Run
 from .shared import Report, described_runs, percentages_left, remaining

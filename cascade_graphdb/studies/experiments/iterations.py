@@ -7,7 +7,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...palette import ITERATION_COLOURS
+from ...report.palette import ITERATION_COLOURS
 from .. import drawing
 from ..plan import Plan, Run
 from .shared import Report, Rows, scored_runs

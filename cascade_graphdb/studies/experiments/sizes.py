@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator, NullFormatter
 
-from ...palette import iteration_colour
+from ...report.palette import iteration_colour
 from .. import drawing
 from ..plan import Plan, Run
 from .shared import Report, described_runs

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ...palette import ITERATION_COLOURS
+from ...report.palette import ITERATION_COLOURS
 from .. import drawing
 from ..plan import Plan, Run
 from .shared import Report, relative_change, remaining, scored_runs, time_factor

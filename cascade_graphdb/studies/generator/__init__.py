@@ -5,9 +5,9 @@ import os
 import numpy as np
 
 from ... import progress
-from ...cover import Groups
 from ...errors import UsageError
-from ...graph import EdgeList, Graph, Int32Array, Int64Array, edges_of_keys, run_starts
+from ...model.cover import Groups
+from ...model.graph import EdgeList, Graph, Int32Array, Int64Array, edges_of_keys, run_starts
 from .laws import draw_degrees, draw_sizes
 from .planted import Planted, file_names
 from .recipe import Recipe

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...errors import UsageError
-from ...graph import FloatArray, Int64Array
+from ...model.graph import FloatArray, Int64Array
 from .recipe import Recipe
 
 

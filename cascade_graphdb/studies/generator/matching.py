@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ...graph import AnyArray, BoolArray, Int64Array, pair_keys, run_starts
+from ...model.graph import AnyArray, BoolArray, Int64Array, pair_keys, run_starts
 
 Forbidden = Callable[[AnyArray, AnyArray], BoolArray]
 

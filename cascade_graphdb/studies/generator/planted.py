@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ...cover import Groups
 from ...errors import UsageError
-from ...formats.targets import export_target, whole_file
-from ...graph import AnyArray, Graph
+from ...formats.export.targets import export_target, whole_file
+from ...model.cover import Groups
+from ...model.graph import AnyArray, Graph
 from .recipe import Recipe
 
 _NUMBERS_AT_ONCE = 200_000

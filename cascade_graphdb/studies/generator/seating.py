@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...graph import AnyArray, Int32Array, Int64Array, run_starts
+from ...model.graph import AnyArray, Int32Array, Int64Array, run_starts
 
 _ROUNDS = 300
 _PATIENCE = 15

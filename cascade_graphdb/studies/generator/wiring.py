@@ -5,8 +5,8 @@ from itertools import pairwise
 import numpy as np
 
 from ... import progress
-from ...cover import offsets_of
-from ...graph import AnyArray, BoolArray, Int32Array, Int64Array, pair_keys, run_starts
+from ...model.cover import offsets_of
+from ...model.graph import AnyArray, BoolArray, Int32Array, Int64Array, pair_keys, run_starts
 from .matching import fill_dense, match_stubs
 from .seating import stable_order
 

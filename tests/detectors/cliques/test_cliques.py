@@ -7,12 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cascade_graphdb.detectors import assignable, cliques
-from cascade_graphdb.detectors.cliques import budget
 from cascade_graphdb.detectors.cliques.ranked import ranked
-from cascade_graphdb.detectors.workers import Workers
+from cascade_graphdb.detectors.runtime import budget
+from cascade_graphdb.detectors.runtime.workers import Workers
 from cascade_graphdb.errors import BudgetError
-
-from .graphs import FineWorkers, edge_list, pairs_of, small_graphs
+from tests.detectors.graphs import FineWorkers, edge_list, pairs_of, small_graphs
 
 
 def listing(edges, least, workers, slice_steps):

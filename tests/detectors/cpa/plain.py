@@ -4,7 +4,7 @@ from itertools import combinations, count
 
 import networkx as nx
 
-from .graphs import pairs_of
+from tests.detectors.graphs import pairs_of
 
 
 def communities(edges, k):

@@ -8,16 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cascade_graphdb.detectors import cpa
-from cascade_graphdb.detectors.cliques import BUDGET, budget
+from cascade_graphdb.detectors.cliques import BUDGET
 from cascade_graphdb.detectors.cpa import overlaps, routes
 from cascade_graphdb.detectors.cpa.by_k_cliques import ByKCliques
 from cascade_graphdb.detectors.cpa.by_maximal_cliques import ByMaximalCliques
-from cascade_graphdb.detectors.workers import Workers
+from cascade_graphdb.detectors.runtime import budget
+from cascade_graphdb.detectors.runtime.workers import Workers
 from cascade_graphdb.errors import BudgetError, UsageError
-from cascade_graphdb.graph import Graph
+from cascade_graphdb.model.graph import Graph
+from tests.detectors.graphs import BOWTIE, FineWorkers, edge_list, pairs_of, small_graphs
 
-from . import plain_cpa
-from .graphs import BOWTIE, FineWorkers, edge_list, pairs_of, small_graphs
+from . import plain
 
 ROUTES = ["maximal cliques", "crowded maximal cliques", "k-cliques"]
 
@@ -55,7 +56,7 @@ def groups_of_three(groups):
 def test_every_k_agrees_with_the_plain_version(route, edges):
     with forced(route):
         for k in count(3):
-            expected = plain_cpa.communities(edges, k)
+            expected = plain.communities(edges, k)
             assert listed(detect(edges, k, workers=FineWorkers(2))) == expected
             if not expected:
                 break
@@ -87,12 +88,12 @@ def test_routes_agree_where_sets_span_several_words():
 @settings(max_examples=100, deadline=None, derandomize=True)
 @given(edges=small_graphs(), preset=st.sampled_from(["default", "paper"]), ratio=st.sampled_from([0.25, 0.5, 0.9]))
 def test_the_choice_of_k_agrees_with_the_plain_version(route, edges, preset, ratio):
-    k = plain_cpa.chosen_k(edges, preset, ratio)
+    k = plain.chosen_k(edges, preset, ratio)
     with forced(route):
         found = detect(edges, None, preset, ratio, FineWorkers(2))
     assert (found and found.resolution) == k
     if found:
-        assert listed(found) == plain_cpa.communities(edges, k) == listed(detect(edges, found.resolution))
+        assert listed(found) == plain.communities(edges, k) == listed(detect(edges, found.resolution))
 
 
 def test_the_paper_wants_three_distinct_sizes():
@@ -151,7 +152,7 @@ def test_edge_order_and_threads_change_nothing():
     pairs = pairs_of(edge_list(nx.convert_node_labels_to_integers(grid).edges))
     flipped = [pair[::-1] for pair in random.Random(0).sample(pairs, len(pairs))]
     first, second = (Graph.from_ends(*zip(*each, strict=True)).edges for each in (pairs, flipped))
-    assert listed(detect(first)) == listed(detect(second, workers=FineWorkers(2))) == plain_cpa.communities(first, 3)
+    assert listed(detect(first)) == listed(detect(second, workers=FineWorkers(2))) == plain.communities(first, 3)
 
 
 def test_past_the_budget_the_error_names_it_and_the_ways_on(monkeypatch):

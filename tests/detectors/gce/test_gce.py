@@ -9,18 +9,18 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cascade_graphdb.cover import Groups
 from cascade_graphdb.detectors import gce
-from cascade_graphdb.detectors.adjacency import adjacency_of
-from cascade_graphdb.detectors.cliques.budget import Budget
 from cascade_graphdb.detectors.cliques.ranked import ranked
 from cascade_graphdb.detectors.gce import acceptance, expansion, pruned, seeds
-from cascade_graphdb.detectors.workers import Workers
+from cascade_graphdb.detectors.runtime.budget import Budget
+from cascade_graphdb.detectors.runtime.workers import Workers
+from cascade_graphdb.detectors.structures.adjacency import adjacency_of
 from cascade_graphdb.errors import BudgetError
-from cascade_graphdb.graph import Graph
+from cascade_graphdb.model.cover import Groups
+from cascade_graphdb.model.graph import Graph
 from tests.data import PAPER_NETWORKS, reference
+from tests.detectors.gce.plain import plain_gce, plain_seeds
 from tests.detectors.graphs import BOWTIE, FineWorkers, edge_list, mixed_graph, pairs_of, small_graphs
-from tests.detectors.plain_gce import plain_gce, plain_seeds
 
 DEFAULTS = {"k": 4, "alpha": 1.0, "phi": 0.75, "epsilon": 0.6, "hold": False}
 OPTIONS = st.fixed_dictionaries(

@@ -7,13 +7,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cascade_graphdb.detectors.adjacency import adjacency_of
 from cascade_graphdb.detectors.lca import _cut, candidates, dendrogram, density, detect, hubs
 from cascade_graphdb.detectors.lca.merges import in_runs
-from cascade_graphdb.detectors.workers import Workers
-from cascade_graphdb.graph import Graph
+from cascade_graphdb.detectors.runtime.workers import Workers
+from cascade_graphdb.detectors.structures.adjacency import adjacency_of
+from cascade_graphdb.model.graph import Graph
 from tests.detectors.graphs import BOWTIE, FineWorkers, edge_list, mixed_graph, pairs_of, small_graphs
-from tests.detectors.plain_lca import PlainLca
+from tests.detectors.lca.plain import PlainLca
 
 presets = pytest.mark.parametrize("preset", ["default", "paper"])
 

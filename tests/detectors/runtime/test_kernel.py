@@ -5,10 +5,10 @@ import sys
 import numba
 import pytest
 
-from cascade_graphdb.detectors.kernel import kernel
+from cascade_graphdb.detectors.runtime.kernel import kernel
 from cascade_graphdb.errors import DetectorError
 
-HEADER = "from cascade_graphdb.detectors.kernel import kernel\n"
+HEADER = "from cascade_graphdb.detectors.runtime.kernel import kernel\n"
 
 
 @pytest.fixture

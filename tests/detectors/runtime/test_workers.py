@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from cascade_graphdb import progress
-from cascade_graphdb.cover import offsets_of
-from cascade_graphdb.detectors.workers import Workers
+from cascade_graphdb.detectors.runtime.workers import Workers
 from cascade_graphdb.errors import UsageError
+from cascade_graphdb.model.cover import offsets_of
 
 RANGES = [(start, start + 1) for start in range(100)]
 

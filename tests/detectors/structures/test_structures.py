@@ -3,10 +3,10 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cascade_graphdb.cover import Cover, Groups
-from cascade_graphdb.detectors.adjacency import adjacency_of
-from cascade_graphdb.detectors.disjoint_sets import find_root, join_roots, singletons
 from cascade_graphdb.detectors.ordering import ordered
+from cascade_graphdb.detectors.structures.adjacency import adjacency_of
+from cascade_graphdb.detectors.structures.disjoint_sets import find_root, join_roots, singletons
+from cascade_graphdb.model.cover import Cover, Groups
 from tests.detectors.graphs import FineWorkers, mixed_graph, pairs_of, small_graphs
 
 

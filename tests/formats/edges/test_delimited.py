@@ -7,8 +7,7 @@ import pytest
 from cascade_graphdb.errors import UsageError
 from cascade_graphdb.formats import read_graph, write_table
 from tests.data import reference
-
-from .support import pairs, refused
+from tests.formats.support import pairs, refused
 
 ABC = {("a", "b"), ("b", "c")}
 PATH = {(1, 2), (2, 3)}

@@ -8,8 +8,7 @@ import pytest
 
 from cascade_graphdb.errors import UsageError
 from cascade_graphdb.formats import read_graph
-
-from .support import pairs, refused
+from tests.formats.support import pairs, refused
 
 
 def test_named_columns_win_and_the_frame_is_unchanged():

@@ -9,11 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cascade_graphdb.errors import CascadeError
-from cascade_graphdb.formats import delimited, plain_integer, read_graph, write_table
+from cascade_graphdb.formats import plain_integer, read_graph, write_table
+from cascade_graphdb.formats.edges import delimited
+from tests.formats.support import pairs
+from tests.formats.test_sources import zipped
 
-from .support import pairs
 from .test_delimited import DOUBTFUL, PLAIN, WRONG
-from .test_sources import zipped
 
 seeded = settings(max_examples=200)
 

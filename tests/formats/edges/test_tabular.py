@@ -15,9 +15,8 @@ from hypothesis import strategies as st
 
 from cascade_graphdb.errors import InputError, UsageError
 from cascade_graphdb.formats import extras, read_graph
-
-from .support import pairs, refused
-from .test_sources import zipped
+from tests.formats.support import pairs, refused
+from tests.formats.test_sources import zipped
 
 ABC = {("a", "b"), ("b", "c")}
 EDGES = [["source", "target"], ["a", "b"], ["b", "c"]]

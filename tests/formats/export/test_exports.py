@@ -11,12 +11,12 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import cascade_graphdb as cg
-from cascade_graphdb.formats import extras, plain_integer, typed_export
+from cascade_graphdb.formats import extras, plain_integer
 from cascade_graphdb.formats.cells import NOT_XML
-from cascade_graphdb.formats.targets import TABLES
+from cascade_graphdb.formats.export import typed_tables
+from cascade_graphdb.formats.export.targets import TABLES
 from tests.data import LES_MISERABLES, clustered
-
-from .support import pairs, refused
+from tests.formats.support import pairs, refused
 
 TABLE_READERS = {
     "csv": pd.read_csv,
@@ -163,7 +163,7 @@ def test_names_that_a_format_cannot_hold(tmp_path, name, suffix, message):
 
 
 def test_more_rows_than_a_sheet_holds(tmp_path, result, monkeypatch):
-    monkeypatch.setattr(typed_export, "MAX_ROWS", 10)
+    monkeypatch.setattr(typed_tables, "MAX_ROWS", 10)
     with refused("a sheet holds 10. Use CSV or Parquet", cg.OutputError):
         result.export(tmp_path / "out.xlsx")
 

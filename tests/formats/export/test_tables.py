@@ -3,8 +3,7 @@ import pytest
 
 from cascade_graphdb.errors import OutputError, UsageError
 from cascade_graphdb.formats import write_table
-
-from .support import refused
+from tests.formats.support import refused
 
 NAMES = ["=1+1", "@x", "+1", "-a", " =2", "-5", "<script>", "a`b'c\"{d}", "東京", "a;=1", "a\rb", "NA"]
 

@@ -12,8 +12,7 @@ from cascade_graphdb.errors import UsageError
 from cascade_graphdb.formats import read_graph
 from cascade_graphdb.formats.graphs import building
 from tests.data import reference
-
-from .support import pairs, refused
+from tests.formats.support import pairs, refused
 
 PUBLISHED = [
     ("football.gml", 115, 613),

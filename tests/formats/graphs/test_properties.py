@@ -14,7 +14,7 @@ from scipy.sparse import coo_array
 from cascade_graphdb.errors import CascadeError
 from cascade_graphdb.formats import plain_integer, read_graph
 
-from .test_graph_files import BAD, GOOD
+from .test_files import BAD, GOOD
 
 characters = st.characters(exclude_categories=["Cc", "Cs", "Cn"]) | st.sampled_from("\"'&;<>[]#%*\\ -01")
 names = st.text(characters, min_size=1, max_size=6) | st.integers().map(str)

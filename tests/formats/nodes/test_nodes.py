@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 
 import cascade_graphdb as cg
-
-from .support import pairs, refused
-from .test_tabular import workbook
+from tests.formats.edges.test_tabular import workbook
+from tests.formats.support import pairs, refused
 
 PEOPLE = {1: {"name": "Ann Lee", "age": 30}, 2: {"name": "Bo"}, 3: {"name": "Cy", "age": 7}}
 ROWS = [["Id", "Label", "age"], [1, "Ann Lee", 30], [2, "Bo", None], [3, "Cy", 7]]

@@ -11,9 +11,9 @@ from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 import pytest
 
 from cascade_graphdb.errors import ServerError
-from cascade_graphdb.server import download
-from cascade_graphdb.server.release import LINES, Jar, Release, release_of
-from cascade_graphdb.server.repository import MIRROR_VARIABLE, choose_repository
+from cascade_graphdb.server.fetch import download
+from cascade_graphdb.server.fetch.release import LINES, Jar, Release, release_of
+from cascade_graphdb.server.fetch.repository import MIRROR_VARIABLE, choose_repository
 
 FILES = {f"org/x/{name}/1/{name}-1.jar": random.Random(name).randbytes(300_000) for name in "abc"}
 JARS = tuple(Jar(path, hashlib.sha256(data).hexdigest(), len(data)) for path, data in FILES.items())
@@ -100,7 +100,7 @@ def test_what_a_killed_download_left(mirror, tmp_path, left, ranges, requests):
 
 
 def test_two_processes_share_one_download(mirror):
-    imports = "from cascade_graphdb.server.download import Jar, Release, fetch"
+    imports = "from cascade_graphdb.server.fetch.download import Jar, Release, fetch"
     commands = [subprocess.Popen([sys.executable, "-c", f"{imports}; fetch({RELEASE!r})"]) for _ in range(2)]
     assert [command.wait() for command in commands] == [0, 0]
     assert (cached(), len(mirror.requests)) == (COMPLETE, 3)

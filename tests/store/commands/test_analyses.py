@@ -5,10 +5,9 @@ import json
 import pytest
 
 import cascade_graphdb as cg
-from tests.cascade.own_detectors import failing_on, largest_clique
 from tests.data import BOWTIE, assert_same, clustered
-
-from .support import assert_stored, error_line, in_process, write_edges
+from tests.database.support import assert_stored, error_line, in_process, write_edges
+from tests.detectors.own_detectors import failing_on, largest_clique
 
 
 def test_side_by_side_and_one_iteration_at_a_time(db, cypher, name):

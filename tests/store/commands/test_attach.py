@@ -8,8 +8,7 @@ import pytest
 
 import cascade_graphdb as cg
 from tests.data import BOWTIE, assert_same, clustered, node_sets
-
-from .support import assert_up_to_ids, create_graph, error_line, everything, held, in_process
+from tests.database.support import assert_up_to_ids, create_graph, error_line, everything, held, in_process
 
 
 def test_the_users_data_ends_as_it_began(empty):

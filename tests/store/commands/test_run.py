@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import cascade_graphdb as cg
-from cascade_graphdb.store import writes
+from cascade_graphdb.store.write import elements
 from tests.data import (
     BOWTIE,
     LES_MISERABLES,
@@ -18,8 +18,7 @@ from tests.data import (
     expected_iterations,
     reference,
 )
-
-from .support import assert_stored, in_process, write_edges
+from tests.database.support import assert_stored, in_process, write_edges
 
 
 def assert_counts_by_cypher(cypher, network, mark, rows):
@@ -151,7 +150,7 @@ def test_a_failed_load_is_out_of_view_and_can_be_repeated(db, cypher, name, monk
         raise failure
 
     with monkeypatch.context() as patch:
-        patch.setattr(writes, "create_links", fail)
+        patch.setattr(elements, "create_links", fail)
         with pytest.raises(type(failure)):
             db.load(clustered(1), name=name)
     assert name not in db.list()["network"].tolist()

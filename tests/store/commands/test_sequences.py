@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule, run_state_machine_as_test
 
 import cascade_graphdb as cg
-from cascade_graphdb.store import batches, updating
-from cascade_graphdb.store.connection import Connection
+from cascade_graphdb.store.commands import update
+from cascade_graphdb.store.driver import batches
+from cascade_graphdb.store.driver.connection import Connection
 from tests.data import clustered
-
-from .support import assert_up_to_ids, held
+from tests.database.support import assert_up_to_ids, held
 
 CRASHES = st.lists(st.integers(0, 12), max_size=2)
 SEEDS = st.integers(0, 10**6)
@@ -91,7 +91,7 @@ class Commands(RuleBasedStateMachine):
                 "UNWIND $edges AS e MERGE {} MERGE {} CREATE (a)-[:LINK]->(b)".format(*ends), n=self.name, edges=add
             )
             files = {}
-        self.patch.setattr(updating, "ONE_TRANSACTION_ROWS", 0 if large else 50_000)
+        self.patch.setattr(update, "ONE_TRANSACTION_ROWS", 0 if large else 50_000)
         before = {detector: self.network.result(detector) for detector in self.models}
         self.attempt(crashes, lambda: self.network.update(**files, retune=retune))
         for detector, (resolutions, status) in list(self.models.items()):

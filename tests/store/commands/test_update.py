@@ -7,11 +7,18 @@ import networkx as nx
 import pytest
 
 import cascade_graphdb as cg
-from cascade_graphdb.store.connection import Connection
-from tests.cascade.own_detectors import largest_clique
+from cascade_graphdb.store.driver.connection import Connection
 from tests.data import BOWTIE, clustered, node_sets
-
-from .support import assert_stored, assert_up_to_ids, error_line, everything, held, stored_analysis, write_edges
+from tests.database.support import (
+    assert_stored,
+    assert_up_to_ids,
+    error_line,
+    everything,
+    held,
+    stored_analysis,
+    write_edges,
+)
+from tests.detectors.own_detectors import largest_clique
 
 
 def clique(*nodes):

@@ -5,8 +5,8 @@ import logging
 import numpy as np
 import pytest
 
-from cascade_graphdb.store import batches
-from cascade_graphdb.store.connection import Connection
+from cascade_graphdb.store.driver import batches
+from cascade_graphdb.store.driver.connection import Connection
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 import cascade_graphdb as cg
-from cascade_graphdb.store.credentials import Credentials, find_credentials
+from cascade_graphdb.store.driver.credentials import Credentials, find_credentials
 
 AURA = (
     "# Wait 60 seconds before connecting\r\nNEO4J_URI=neo4j+s://01234567.example\r\nNEO4J_USERNAME=01234567\r\n"

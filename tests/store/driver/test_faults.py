@@ -8,11 +8,11 @@ import networkx as nx
 import pytest
 
 import cascade_graphdb as cg
-from cascade_graphdb.store import batches, ledger
+from cascade_graphdb.store.driver import batches
+from cascade_graphdb.store.write import ledger
 from tests.data import BOWTIE, assert_same, clustered
-
-from .relay import COMMIT, HANDSHAKE, relay
-from .support import (
+from tests.database.relay import COMMIT, HANDSHAKE, relay
+from tests.database.support import (
     assert_stored,
     assert_up_to_ids,
     connect,

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cascade_graphdb.store import batches
-from cascade_graphdb.store.lanes import Layout
+from cascade_graphdb.store.driver import batches
+from cascade_graphdb.store.locking.lanes import Layout
 
 PAIRS = st.lists(st.tuples(st.integers(0, 39), st.integers(0, 39)))
 

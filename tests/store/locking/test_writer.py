@@ -12,10 +12,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import cascade_graphdb as cg
-from cascade_graphdb.store import ledger
+from cascade_graphdb.store.write import ledger
 from tests.data import BOWTIE, clustered
-
-from .support import (
+from tests.database.support import (
     assert_stored,
     assert_up_to_ids,
     held,

@@ -11,11 +11,10 @@ import pandas as pd
 import pytest
 
 import cascade_graphdb as cg
-from cascade_graphdb.store import ledger
-from cascade_graphdb.store.recipes import recipes
+from cascade_graphdb.store.queries.recipes import recipes
+from cascade_graphdb.store.write import ledger
 from tests.data import BOWTIE, clustered
-
-from .support import create_graph, error_line, hits_of, plain_driver
+from tests.database.support import create_graph, error_line, hits_of, plain_driver
 
 GRAPH = clustered(1)
 

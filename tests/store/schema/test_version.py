@@ -7,8 +7,7 @@ import pytest
 
 import cascade_graphdb as cg
 from tests.data import clustered
-
-from .support import (
+from tests.database.support import (
     assert_stored,
     assert_up_to_ids,
     connect,

@@ -1,0 +1,1 @@
+"""How kernels are compiled, shared between threads and held to a budget."""

@@ -1,0 +1,1 @@
+"""Readers of edges in rows: delimited text, spreadsheets, Parquet and Python objects."""

@@ -1,0 +1,1 @@
+"""Writers of tables, marked graphs and communities."""

@@ -1,0 +1,1 @@
+"""Finding or downloading what the local server runs on."""

@@ -1,0 +1,1 @@
+"""The line to Neo4j: credentials, transactions, batches and failures."""

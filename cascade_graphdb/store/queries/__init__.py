@@ -1,0 +1,1 @@
+"""The cookbook, and the user's own Cypher."""

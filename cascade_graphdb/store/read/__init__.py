@@ -1,0 +1,1 @@
+"""Networks and communities, read into arrays."""

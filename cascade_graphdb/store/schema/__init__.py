@@ -1,0 +1,1 @@
+"""The stored format: its version, constraints and migrations."""

@@ -1,0 +1,1 @@
+"""What is written to networks and analyses, and taken away again."""
