@@ -21,7 +21,7 @@ from .model.settings import Detectors, check_count
 from .model.summary import Summary
 from .report import report_target
 from .store import catalog
-from .store.commands import attach, load, run, update
+from .store.commands import attach, load, remove, rewind, run, update
 from .store.driver.connection import Connection
 from .store.driver.credentials import find_credentials
 from .store.queries import answers, cookbook
@@ -246,11 +246,11 @@ class Network:
     def rewind(self, to: int, *, analysis: str | None = None, force: bool = False) -> Summary:
         """Undo the iterations after `to`. A later `run` goes on from there."""
         check_count("to", to, least=0)
-        return run.rewind(self._connection, self.name, analysis, int(to), force=force)
+        return rewind.rewind(self._connection, self.name, analysis, int(to), force=force)
 
     def drop(self, analysis: str | None = None, *, force: bool = False) -> None:
         """Remove an analysis, or else the whole network. Of an attached one, only what we wrote goes."""
-        run.drop(self._connection, self.name, analysis, force=force)
+        remove.drop(self._connection, self.name, analysis, force=force)
 
     def show(self, analysis: str | None = None) -> Summary:
         """Return an analysis's state and iterations, without reading its communities."""

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -16,23 +15,7 @@ from ..errors import UsageError
 from ..model.cover import Cover, Detection, Groups
 from ..model.graph import AnyArray, Graph
 from ..model.settings import BUILT_IN, Settings, Stage, allows, checked
-
-
-@dataclass(frozen=True)
-class Iteration:
-    """What one pass of a detector did."""
-
-    number: int
-    detector: str
-    resolution: float | None
-    communities: int
-    memberships: int
-    assigned_edges: int
-    remaining_edges: int
-    size_cv: float
-    partition_density: float | None = None
-    seconds: float | None = field(default=None, compare=False)
-    """The time that detection took. It is not stored."""
+from ..model.summary import Iteration
 
 
 class Held(NamedTuple):

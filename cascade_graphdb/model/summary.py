@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from html import escape
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..analysis.loop import Iteration
     from .settings import Settings
 
 _COLUMNS = {
@@ -32,6 +31,23 @@ _SHOWN: dict[str, Any] = {
     **dict.fromkeys(["communities", "assigned_edges", "remaining_edges"], "{:,}".format),
     "remaining_share": "{:.1%}".format,
 }
+
+
+@dataclass(frozen=True)
+class Iteration:
+    """What one pass of a detector did."""
+
+    number: int
+    detector: str
+    resolution: float | None
+    communities: int
+    memberships: int
+    assigned_edges: int
+    remaining_edges: int
+    size_cv: float
+    partition_density: float | None = None
+    seconds: float | None = field(default=None, compare=False)
+    """The time that detection took. It is not stored."""
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,11 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
-from ..analysis.loop import Iteration
 from ..errors import ConflictError, NotFoundError, UsageError
 from ..measures.significance import Totals
 from ..model.settings import Settings
 from ..model.statements import MarkNames, statement
-from ..model.summary import Summary
+from ..model.summary import Iteration, Summary
 from .driver.connection import Connection
 from .locking.writer import Writer
 from .scope import Scope

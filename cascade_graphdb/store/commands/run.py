@@ -1,11 +1,10 @@
-"""Starting, resuming, rewinding and dropping an analysis."""
+"""Starting and resuming an analysis."""
 
 from __future__ import annotations
 
 import itertools
 import re
 import secrets
-from dataclasses import replace
 from typing import Any
 
 from ... import progress
@@ -17,14 +16,12 @@ from ...errors import ConflictError, DetectorError, NetworkChangedError, UsageEr
 from ...measures.significance import Totals
 from ...model.settings import Settings, detector_name, flag
 from ...model.statements import MarkNames, statement
-from ...model.summary import Summary
 from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.connection import Connection
 from ..locking.writer import Writer, writing
 from ..read.communities import read_communities
 from ..read.snapshot import Snapshot, read_snapshot
-from ..schema import version
 from ..write import removal
 from ..write.ledger import Neo4jLedger
 
@@ -78,50 +75,6 @@ def run(
             raise
         findings = ledger.settle("complete" if complete else "paused")
     return Result(ledger.analysis.summary(), lambda: findings)
-
-
-def rewind(connection: Connection, network_name: str, name: str | None, to: int, *, force: bool) -> Summary:
-    """Undo the iterations after `to`, and leave the analysis paused there."""
-    catalog.ready_network(connection, network_name)
-    name = catalog.pick_analysis(connection, network_name, name).name
-    with writing(connection, network_name, name) as writer:
-        network = catalog.ready_network(connection, network_name)
-        analysis = catalog.pick_analysis(connection, network_name, name)
-        catalog.refuse_if_updating(analysis)
-        if to > len(analysis.history):
-            raise UsageError(f"analysis {name!r} has only {len(analysis.history)} iterations. Give --to at most that.")
-        if to == len(analysis.history) and analysis.status != "running":
-            return analysis.summary()
-        if not force:
-            removal.refuse_tied_analysis(connection, network.scope, analysis, to)
-        analysis = removal.cut_back(writer, analysis, to)
-        removal.undo_unfinished(writer, network.scope, analysis, force=force)
-        snapshot = read_snapshot(connection, network, [analysis])
-        if not snapshot.is_described_by(analysis):
-            progress.notice(f"Network {network_name!r} has changed since this analysis. `update` brings it in line.")
-            return catalog.save_analysis(writer, analysis, replace(analysis, status="paused")).summary()
-        ledger = Neo4jLedger(writer, snapshot, analysis, read_communities(connection, snapshot, analysis))
-        ledger.settle("paused")
-        return ledger.analysis.summary()
-
-
-def drop(connection: Connection, network_name: str, name: str | None, *, force: bool) -> None:
-    """Remove an analysis, or a whole network. It also finishes off one that is half loaded or half dropped."""
-    # A lease would put our constraints into a database that we have never written to.
-    if version.check_version(connection) is None and not catalog.networks(connection, network_name):
-        raise catalog.no_such_network(connection, network_name)
-    with writing(connection, network_name, name) as writer:
-        networks = catalog.networks(connection, network_name)
-        if not networks:
-            raise catalog.no_such_network(connection, network_name)
-        if name is None:
-            removal.drop_network(writer, networks[0], force=force)
-            return
-        analysis = next((each for each in catalog.analyses(connection, network_name) if each.name == name), None)
-        analysis = analysis or catalog.pick_analysis(connection, network_name, name)
-        if not force:
-            removal.refuse_tied_analysis(connection, networks[0].scope, analysis, removal.WHOLE)
-        removal.drop_analysis(writer, networks[0].scope, analysis, force=force)
 
 
 def describe_graph(snapshot: Snapshot, settings: Settings, workers: Workers) -> dict[str, Any]:

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ...analysis.loop import Iteration
 from ...measures.significance import Merits, weigh
 from ...model.communities import Findings
 from ...model.cover import Cover
 from ...model.graph import AnyArray
+from ...model.summary import Iteration
 from .. import catalog
 from ..catalog import AnalysisRecord
 from ..driver.batches import read_slices

@@ -1,0 +1,41 @@
+"""Taking back the last iterations of an analysis."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from ... import progress
+from ...errors import UsageError
+from ...model.summary import Summary
+from .. import catalog
+from ..driver.connection import Connection
+from ..locking.writer import writing
+from ..read.communities import read_communities
+from ..read.snapshot import read_snapshot
+from ..write import removal
+from ..write.ledger import Neo4jLedger
+
+
+def rewind(connection: Connection, network_name: str, name: str | None, to: int, *, force: bool) -> Summary:
+    """Undo the iterations after `to`, and leave the analysis paused there."""
+    catalog.ready_network(connection, network_name)
+    name = catalog.pick_analysis(connection, network_name, name).name
+    with writing(connection, network_name, name) as writer:
+        network = catalog.ready_network(connection, network_name)
+        analysis = catalog.pick_analysis(connection, network_name, name)
+        catalog.refuse_if_updating(analysis)
+        if to > len(analysis.history):
+            raise UsageError(f"analysis {name!r} has only {len(analysis.history)} iterations. Give --to at most that.")
+        if to == len(analysis.history) and analysis.status != "running":
+            return analysis.summary()
+        if not force:
+            removal.refuse_tied_analysis(connection, network.scope, analysis, to)
+        analysis = removal.cut_back(writer, analysis, to)
+        removal.undo_unfinished(writer, network.scope, analysis, force=force)
+        snapshot = read_snapshot(connection, network, [analysis])
+        if not snapshot.is_described_by(analysis):
+            progress.notice(f"Network {network_name!r} has changed since this analysis. `update` brings it in line.")
+            return catalog.save_analysis(writer, analysis, replace(analysis, status="paused")).summary()
+        ledger = Neo4jLedger(writer, snapshot, analysis, read_communities(connection, snapshot, analysis))
+        ledger.settle("paused")
+        return ledger.analysis.summary()
