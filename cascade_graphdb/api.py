@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import pandas as pd
 
@@ -13,11 +13,13 @@ from . import progress
 from .analysis.changes import Changes
 from .analysis.result import Result
 from .cluster import open_cluster
+from .detectors.registry import SettingKeywords
 from .detectors.runtime.workers import Workers
 from .errors import UsageError
 from .formats import export_target, network_name, read_graph
 from .model.graph import Graph
-from .model.settings import Detectors, check_count
+from .model.options import ReadingKeywords, check_count
+from .model.settings import Detectors
 from .model.summary import Summary
 from .report import report_target
 from .store import catalog
@@ -83,14 +85,21 @@ class Database:
         self._connection = connection
 
     def load(
-        self, data: Any, name: str | None = None, *, replace: bool = False, force: bool = False, **options: Any
+        self,
+        data: Any,
+        name: str | None = None,
+        *,
+        network: str | None = None,
+        replace: bool = False,
+        force: bool = False,
+        **options: Unpack[ReadingKeywords],
     ) -> Network:
         """Copy a file, a DataFrame or a networkx graph into the database. `options` are those of `read_graph`.
 
         Loading the same graph again changes nothing. A different one under a taken name needs `replace`, which also
         drops that network's analyses.
         """
-        name = options.pop("network", name)
+        name = name if network is None else network
         if name is None and not isinstance(data, str | PathLike):
             raise UsageError("only a file brings its own name. Pass name='...' for this network.")
         name = catalog.check_name("network", network_name(data) if name is None else name)
@@ -203,7 +212,7 @@ class Network:
         force: bool = False,
         threads: int | None = None,
         scheduler: Any = None,
-        **settings: Any,
+        **settings: Unpack[SettingKeywords],
     ) -> Result:
         """Run a cascade, or go on with one that was paused or cut off.
 
@@ -230,7 +239,7 @@ class Network:
         force: bool = False,
         threads: int | None = None,
         scheduler: Any = None,
-        **options: Any,
+        **options: Unpack[ReadingKeywords],
     ) -> Changes:
         """Bring every analysis, or the one named, in line with the edges, and write only the difference.
 
@@ -265,10 +274,19 @@ class Network:
         """Read an analysis's finished iterations into memory."""
         return communities.read_result(self._connection, self.name, analysis)
 
-    def export(self, path: str | PathLike[str], *, analysis: str | None = None, **options: Any) -> None:
+    def export(
+        self,
+        path: str | PathLike[str],
+        *,
+        analysis: str | None = None,
+        table: str | None = None,
+        format: str | None = None,
+        raw: bool = False,
+        significant: bool = False,
+    ) -> None:
         """Write an analysis to a file. `options` are those of `Result.export`."""
-        export_target(path, table=options.get("table"), format=options.get("format"))
-        self.result(analysis).export(path, **options)
+        export_target(path, table=table, format=format)
+        self.result(analysis).export(path, table=table, format=format, raw=raw, significant=significant)
 
     def report(self, path: str | PathLike[str], analysis: str | None = None) -> None:
         """Write an analysis as one HTML page, as `Result.report` does."""
@@ -283,11 +301,12 @@ class Network:
         return f"<Network {self.name!r}>"
 
 
-def read_changes(add: Any, remove: Any, *, nodes: Any = None, **options: Any) -> tuple[Graph | None, Graph | None]:
+def read_changes(add: Any, remove: Any, **options: Unpack[ReadingKeywords]) -> tuple[Graph | None, Graph | None]:
     """Read the edges to add and to remove. A table of `nodes` describes those to add."""
-    if nodes is not None and add is None:
+    if options.get("nodes") is not None and add is None:
         raise UsageError("--nodes describes the nodes of --add. For the whole network, `load` its file with --nodes.")
-    added = None if add is None else read_graph(add, nodes=nodes, **options)
+    added = None if add is None else read_graph(add, **options)
+    options.pop("nodes", None)
     return added, None if remove is None else read_graph(remove, **options)
 
 

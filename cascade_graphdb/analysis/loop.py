@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from .. import progress
-from ..detectors.registry import detect
+from ..detectors.entry import Pass
+from ..detectors.registry import DETECTORS, detector_of
 from ..detectors.runtime.workers import Workers
 from ..errors import UsageError
 from ..model.cover import Cover, Detection, Groups
 from ..model.graph import AnyArray, Graph
-from ..model.settings import BUILT_IN, Settings, Stage, allows, checked
+from ..model.settings import Settings, Stage
 from ..model.summary import Iteration
 
 
@@ -61,7 +63,7 @@ def run_cascade(
         started = time.perf_counter()
         for stage in stages:
             fixed = hold.resolution if hold else _fixed_resolution(settings, stage, ledger.history)
-            found = detect(stage, graph, edges, settings, workers, resolution=fixed, first=number == 1)
+            found = detector_of(stage).run(Pass(graph, edges, settings, workers, fixed, first=number == 1))
             if found is not None and (hold or len(found.cover.claims.items)):
                 break
         else:
@@ -92,31 +94,36 @@ def held_resolutions(settings: Settings, resolutions: Iterable[Any]) -> list[Hel
     for entry in resolutions:
         named, value = entry if isinstance(entry, tuple | list) else (None, entry)
         stages = open_stages(settings, [each.detector for each in held])
-        fitting = [stage.name for stage in stages if named in (None, stage.name) and _takes(stage, value)]
-        if not fitting:
+        fitting = _first_fitting([stage for stage in stages if named in (None, stage.name)], value)
+        if fitting is None:
+            takes = [
+                f"{each.title} takes {each.resolution.described}" for each in DETECTORS.values() if each.resolution
+            ]
             raise UsageError(
                 f"resolution {len(held) + 1}, {entry!r}, fits no stage of {settings.detector} that is left. "
-                "LCA takes a threshold from 0 to 1, CPA a whole k of at least 3, and GCE an alpha above 0."
+                f"{', '.join(takes)}."
             )
-        name = fitting[0]
-        held.append(Held(name, checked(_RESOLUTIONS[name], value) if name in BUILT_IN else None))
+        held.append(fitting)
     return held
 
 
-_RESOLUTIONS = {"lca": "threshold", "cpa": "k", "gce": "alpha"}
-
-
-def _takes(stage: Stage, value: Any) -> bool:
-    if stage.name in BUILT_IN:
-        return allows(_RESOLUTIONS[stage.name], value)
-    return value is None or value != value
+def _first_fitting(stages: Iterable[Stage], value: Any) -> Held | None:
+    for detector in map(detector_of, stages):
+        if detector.resolution is not None:
+            name = detector.resolution.setting
+            with suppress(UsageError):
+                return Held(detector.name, detector.options[name].check(name, value))
+        elif value is None or value != value:
+            return Held(detector.name, None)
+    return None
 
 
 def _fixed_resolution(settings: Settings, stage: Stage, history: Sequence[Iteration]) -> float | None:
     """Return the user's own resolution, which holds for its detector's first iteration."""
-    if any(iteration.detector == stage.name for iteration in history):
+    resolution = detector_of(stage).resolution
+    if resolution is None or not resolution.fixes_first or any(each.detector == stage.name for each in history):
         return None
-    return {"lca": settings.threshold, "cpa": settings.k}.get(stage.name)
+    return settings.values[resolution.setting]
 
 
 def _sizes_too_even(settings: Settings, history: Sequence[Iteration]) -> bool:

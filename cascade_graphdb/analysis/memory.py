@@ -3,27 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Unpack
 
 import numpy as np
 
 from ..cluster import open_cluster
-from ..detectors.registry import count_assignable
+from ..detectors.choosing import chosen_settings
+from ..detectors.registry import DEFAULT, SettingKeywords, count_assignable
 from ..detectors.runtime.workers import Workers
 from ..formats import read_graph
 from ..measures.significance import Totals
 from ..model.communities import Findings
 from ..model.cover import Cover
 from ..model.graph import AnyArray, Graph
-from ..model.settings import Detectors, Settings, check_count
+from ..model.options import ReadingKeywords, check_count, declared
+from ..model.settings import Detectors
 from ..model.summary import Summary
 from .loop import Iteration, held_resolutions, run_cascade
 from .result import Result
 
-READ_OPTIONS = frozenset(
-    {"format", "source", "target", "weight", "encoding", "delimiter", "header", "skip_rows", "skip_bad_lines"}
-    | {"sheet", "nodes"}
-)
+
+class CascadeKeywords(SettingKeywords, ReadingKeywords, total=False):
+    """The settings and the reading options together."""
 
 
 class MemoryLedger:
@@ -45,13 +46,13 @@ class MemoryLedger:
 
 def cascade(
     data: Any,
-    detector: Detectors = "lca",
+    detector: Detectors = DEFAULT,
     *,
     iterations: int | None = None,
     resolutions: Iterable[Any] | None = None,
     threads: int | None = None,
     scheduler: Any = None,
-    **options: Any,
+    **options: Unpack[CascadeKeywords],
 ) -> Result:
     """Find overlapping communities in memory: detect, take the claimed edges away, and detect again.
 
@@ -66,8 +67,9 @@ def cascade(
 
     Young, Hébert-Dufresne, Allard and Dubé, PLoS ONE 10(10): e0140133 (2015).
     """
-    reading = {name: options.pop(name) for name in READ_OPTIONS & options.keys()}
-    settings = Settings().changed(detector=detector, **options)
+    given: dict[str, Any] = {"detector": detector, **options}
+    reading = {name: given.pop(name) for name in declared(ReadingKeywords) if name in given}
+    settings = chosen_settings(given)
     check_count("iterations", iterations)
     check_count("threads", threads)
     held = held_resolutions(settings, () if resolutions is None else resolutions)

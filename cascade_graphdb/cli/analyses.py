@@ -9,6 +9,7 @@ from typer import Argument, Option
 
 from ..cluster import open_cluster
 from ..errors import InputError, NotFoundError, UsageError
+from ..model.options import flag
 from .app import command
 from .networks import read_file
 from .options import (
@@ -51,9 +52,9 @@ def run(
     \b
     Examples:
       cascade-graphdb run edges.csv
-      cascade-graphdb run edges --detector gce --iterations 2
+      cascade-graphdb run edges --detector $example --iterations 2
     """
-    from ..model.settings import check_given, flag
+    from ..detectors.choosing import check_given
     from .views import print_result
 
     # The user's own detector may print, and standard output is for the result alone.
@@ -151,7 +152,7 @@ def show(network: NetworkName, analysis: Analysis = None, *, connecting: Connect
 
     \b
     Example:
-      cascade-graphdb show edges --analysis lca
+      cascade-graphdb show edges --analysis $default
     """
     from .views import print_summary
 

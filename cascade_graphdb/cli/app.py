@@ -4,12 +4,14 @@ import inspect
 import os
 import sys
 from collections.abc import Callable
+from string import Template
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 from .. import __version__, progress
+from ..detectors.registry import DEFAULT, EXAMPLE
 from ..errors import CascadeError, UsageError
 from . import options
 
@@ -60,7 +62,10 @@ def _root(
 
 
 def command(name: str | None = None, parent: typer.Typer = app) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Register a command. A parameter whose type is a dataclass of options.py stands for that class's flags."""
+    """Register a command. A parameter whose type is a dataclass of options.py stands for that class's flags.
+
+    In its docstring, `$default` and `$example` stand for the names of detectors.
+    """
 
     def register(function: Callable[..., None]) -> Callable[..., None]:
         parameters = inspect.signature(function).parameters
@@ -77,7 +82,8 @@ def command(name: str | None = None, parent: typer.Typer = app) -> Callable[[Cal
         flags = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flags]
         invoke.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
         invoke.__annotations__ = {each.name: each.annotation for each in flags}
-        parent.command(name or function.__name__, help=inspect.getdoc(function))(invoke)
+        text = Template(inspect.getdoc(function) or "").safe_substitute(default=DEFAULT, example=EXAMPLE)
+        parent.command(name or function.__name__, help=text)(invoke)
         return function
 
     return register

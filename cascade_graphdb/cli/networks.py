@@ -85,7 +85,7 @@ def drop(
 
     \b
     Example:
-      cascade-graphdb drop edges --analysis gce
+      cascade-graphdb drop edges --analysis $example
     """
     what = f"network {network!r} with its analyses" if analysis is None else f"analysis {analysis!r} of {network!r}"
     with connecting.open() as database:

@@ -2,12 +2,15 @@
 
 import json
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, make_dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Option
+
+from ..detectors.registry import DEFAULT, DETECTORS, EXAMPLE_LIST, all_settings
+from ..model import options
 
 if TYPE_CHECKING:
     from ..api import Database
@@ -66,37 +69,24 @@ class Connecting:
         return connect(self.uri, user=self.user, password=password, database=self.database, env_file=self.env_file)
 
 
-@dataclass
-class Reading:
-    format: Annotated[str | None, Option(metavar="NAME", help="The file's format, if it is guessed wrong.")] = None
-    source: Annotated[str | None, Option(metavar="COLUMN", help="The column of one end, by name or from 1.")] = None
-    target: Annotated[str | None, Option(metavar="COLUMN", help="The column of the other end.")] = None
-    weight: Annotated[str | None, Option(metavar="COLUMN", help="The column of weights, which are only kept.")] = None
-    encoding: Annotated[str | None, Option(metavar="NAME", help="The text's encoding, such as cp1252.")] = None
-    delimiter: Annotated[str | None, Option(metavar="TEXT", help="What separates the columns.")] = None
-    header: Annotated[bool | None, Option("--header/--no-header", help="Whether a row names the columns.")] = None
-    skip_rows: Annotated[int, Option(metavar="N", min=0, help="Skip the first N lines.", show_default=False)] = 0
-    skip_bad_lines: Annotated[bool, Option("--skip-bad-lines", help="Skip lines that hold no edge.")] = False
-    sheet: Annotated[str | None, Option(metavar="NAME", help="A workbook's sheet, by name or from 1.")] = None
-    nodes: Annotated[str | None, Option(metavar="FILE", help="A table of node ids with names and attributes.")] = None
+def _flags(declared: Mapping[str, options.Option], *, defaults: bool) -> type:
+    """Return a dataclass with a flag for each option. Without `defaults`, one that is left out is None."""
+    fields: list[Any] = []
+    for name, option in declared.items():
+        spelt = options.flag(name) + (f"/{options.flag(f'no_{name}')}" if option.negatable else "")
+        flag = Option(spelt, help=option.help, metavar=option.metavar, min=option.least, show_default=False)
+        fields.append((name, Annotated[option.kind | None, flag], field(default=option.default if defaults else None)))
+    return make_dataclass("Flags", fields)
 
 
-@dataclass
-class Detecting:
-    detector: Annotated[
-        str | None,
-        Option(metavar="NAME", help="lca (the default), cpa, gce, a list such as gce:1,lca, or module:function."),
-    ] = None
-    preset: Annotated[str | None, Option(metavar="NAME", help="default, or paper for the published rules.")] = None
-    threshold: Annotated[float | None, Option(help="LCA: the similarity at which its first iteration cuts.")] = None
-    min_density: Annotated[float | None, Option(help="LCA: stop below this partition density (0.001).")] = None
-    k: Annotated[int | None, Option("--k", help="CPA: its first clique size. GCE: the smallest seed (4).")] = None
-    extensive_ratio: Annotated[
-        float | None, Option(help="CPA: the second community must exceed this share of the largest (0.5).")
-    ] = None
-    alpha: Annotated[float | None, Option(help="GCE: the first exponent tried; higher gives smaller ones (1).")] = None
-    phi: Annotated[float | None, Option(help="GCE: drop a seed this much covered by others (0.75).")] = None
-    epsilon: Annotated[float | None, Option(help="GCE: drop a community that overlaps this much (0.6).")] = None
-    min_size_cv: Annotated[
-        float | None, Option(help="Stop after iteration 1 if its community sizes vary less than this.")
-    ] = None
+def _detector_option() -> options.Option:
+    named = [f"{name} ({each.help}{', the default' if name == DEFAULT else ''})" for name, each in DETECTORS.items()]
+    return options.Option(f"{', '.join(named)}, a list such as {EXAMPLE_LIST}, or module:function.", metavar="NAME")
+
+
+class Reading(_flags(options.declared(options.ReadingKeywords), defaults=True)):  # type: ignore[misc]
+    """A flag for each reading option."""
+
+
+class Detecting(_flags({"detector": _detector_option(), **all_settings()}, defaults=False)):  # type: ignore[misc]
+    """`--detector`, and a flag for each setting. One that is left out keeps its stored value."""

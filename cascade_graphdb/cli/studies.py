@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from ..detectors.registry import DETECTORS, EXAMPLE_LIST
 from ..errors import UsageError
 from ..studies.catalogue import STUDIES
 from .app import command
@@ -76,7 +77,8 @@ def study(
         int | None, Option(metavar="N", min=1, help="Timings of each cascade, and networks at each point of the sweep.")
     ] = None,
     detector: Annotated[
-        str | None, Option(metavar="NAME", help="Only this one: lca, cpa, gce, or a list such as gce:1,lca.")
+        str | None,
+        Option(metavar="NAME", help=f"Only this one: {', '.join(DETECTORS)}, or a list such as {EXAMPLE_LIST}."),
     ] = None,
     preset: Annotated[str, Option(metavar="NAME", help="paper, or default for the rules that we recommend.")] = "paper",
     scheduler: Scheduler = None,

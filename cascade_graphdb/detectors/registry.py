@@ -1,64 +1,129 @@
-"""Calls the detector that a stage names. Each is imported on first use, and Numba with it."""
+"""The detectors: one entry each, with its settings. Everything else learns of them here.
 
-import numpy as np
+The command line reads this to print its help, so it imports no NumPy.
+"""
 
-from ..model.cover import Detection
-from ..model.graph import EdgeList, Graph
-from ..model.settings import BUILT_IN, Settings, Stage
-from .runtime.workers import Workers
+from dataclasses import replace
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
-_SMALLEST_SEED = 4
+from ..model.options import Option, SharedSettings, declared, number
+from ..model.settings import Settings, Stage
+from .entry import Assignable, Detector, Pass, Resolution, run_of
+
+if TYPE_CHECKING:
+    from ..model.cover import Detection
+    from ..model.graph import EdgeList
+    from .runtime.workers import Workers
+
+_FRACTION = number("a number from 0 to 1", lambda x: 0 <= x <= 1)
+_PROPER_FRACTION = number("a number between 0 and 1", lambda x: 0 < x < 1)
+_SHARE = number("a number above 0 and at most 1", lambda x: 0 < x <= 1)
+_EXPONENT = number("a number above 0 and at most 20", lambda x: 0 < x <= 20)
+_CLIQUE_SIZE = number("a whole number of at least 3", lambda x: 3 <= x < 2**31 and x == int(x), int)
 
 
-def detect(
-    stage: Stage,
-    graph: Graph,
-    edges: EdgeList,
-    settings: Settings,
-    workers: Workers,
-    *,
-    resolution: float | None,
-    first: bool,
-) -> Detection | None:
-    """Run one pass on the residual `edges`. Without a `resolution` the detector chooses one, or returns None."""
-    if stage.function is not None:
+class LcaSettings(TypedDict, total=False):
+    threshold: Annotated[float | None, Option("the similarity at which its first iteration cuts", None, _FRACTION)]
+    min_density: Annotated[float | None, Option("stop below this partition density", 0.001, _FRACTION)]
+
+
+class CpaSettings(TypedDict, total=False):
+    k: Annotated[int | None, Option("its first clique size", None, _CLIQUE_SIZE)]
+    extensive_ratio: Annotated[
+        float | None, Option("the second community must exceed this share of the largest", 0.5, _PROPER_FRACTION)
+    ]
+
+
+class GceSettings(TypedDict, total=False):
+    k: Annotated[int | None, Option("the smallest seed (4)", None, _CLIQUE_SIZE)]
+    alpha: Annotated[float | None, Option("the first exponent tried; higher gives smaller ones", 1.0, _EXPONENT)]
+    phi: Annotated[float | None, Option("drop a seed this much covered by others", 0.75, _SHARE)]
+    epsilon: Annotated[float | None, Option("drop a community that overlaps this much", 0.6, _SHARE)]
+
+
+class SettingKeywords(SharedSettings, LcaSettings, CpaSettings, GceSettings, total=False):
+    """All settings, for editors and type checkers. None leaves a setting as it is."""
+
+
+DETECTORS: dict[str, Detector] = {}
+
+
+def register(detector: Detector) -> None:
+    """Add a detector. The command line knows those that are there when it is imported."""
+    DETECTORS[detector.name] = detector
+
+
+register(
+    Detector(
+        "lca",
+        "link clustering",
+        run_of("lca"),
+        LcaSettings,
+        Resolution("threshold", "a threshold from 0 to 1", fixes_first=True),
+        Assignable.BESIDE_ANOTHER,
+    )
+)
+register(
+    Detector(
+        "cpa",
+        "clique percolation",
+        run_of("cpa"),
+        CpaSettings,
+        Resolution("k", "a whole k of at least 3", fixes_first=True),
+        Assignable.IN_TRIANGLES,
+    )
+)
+register(
+    Detector(
+        "gce",
+        "greedy clique expansion",
+        run_of("gce"),
+        GceSettings,
+        Resolution("alpha", "an alpha above 0", fixes_first=False),
+        Assignable.NEAR_TRIANGLES,
+    )
+)
+
+DEFAULT = "lca"
+EXAMPLE = "gce"
+"""The detector that help texts name where they need one other than the default."""
+EXAMPLE_LIST = f"{EXAMPLE}:1,{DEFAULT}"
+
+
+def all_settings() -> dict[str, Option]:
+    """Return every setting, in the order in which they are shown. Its help names the detectors that use it."""
+    own: dict[str, Option] = {}
+    for detector in DETECTORS.values():
+        for name, option in detector.options.items():
+            default = f" ({option.default:g})" if type(option.default) in (int, float) else ""
+            before = f"{own[name].help} " if name in own else ""
+            own[name] = replace(option, help=f"{before}{detector.title}: {option.help}{default}.")
+    shared = declared(SharedSettings)
+    return {"preset": shared["preset"], **own, **shared}
+
+
+def detector_of(stage: Stage) -> Detector:
+    """Return a stage's entry. The user's own function gets one with no setting and no resolution."""
+    if not stage.is_own:
+        return DETECTORS[stage.name]
+
+    def run(task: Pass) -> "Detection":
         from . import custom
 
-        return custom.detect(stage.function, stage.name, graph.node_ids, edges)
-    if stage.name == "cpa":
-        from . import cpa
+        assert stage.function is not None, "a detector known by name alone can't run"
+        return custom.detect(stage.function, stage.name, task.graph.node_ids, task.edges)
 
-        k = None if resolution is None else int(resolution)
-        return cpa.detect(edges, preset=settings.preset, k=k, extensive_ratio=settings.extensive_ratio, workers=workers)
-    if stage.name == "gce":
-        from . import gce
-
-        return gce.detect(
-            edges,
-            k=settings.k or _SMALLEST_SEED,
-            alpha=resolution or settings.alpha,
-            phi=settings.phi,
-            epsilon=settings.epsilon,
-            hold=resolution is not None,
-            workers=workers,
-        )
-    assert stage.name == "lca", "a detector known by name alone can't run"
-    from . import lca
-
-    floor = 0.0 if first else settings.min_density
-    return lca.detect(edges, preset=settings.preset, threshold=resolution, min_density=floor, workers=workers)
+    return Detector(stage.name, "your own function", run)
 
 
-def count_assignable(edges: EdgeList, settings: Settings, workers: Workers) -> int:
-    """Count the edges that some stage could claim. Each case below includes all those after it."""
-    names = {stage.name for stage in settings.stages}
-    if not names <= set(BUILT_IN):
+def count_assignable(edges: "EdgeList", settings: Settings, workers: "Workers") -> int:
+    """Count the edges that some stage could claim."""
+    widest = max(detector_of(stage).assignable for stage in settings.stages)
+    if widest is Assignable.ALL:
         return len(edges.sources)
-    if "lca" in names:
+    if widest is Assignable.BESIDE_ANOTHER:
         alone = edges.degrees() == 1
-        return len(edges.sources) - int(np.count_nonzero(alone[edges.sources] & alone[edges.targets]))
-    from . import assignable
+        return len(edges.sources) - int((alone[edges.sources] & alone[edges.targets]).sum())
+    from .assignable import in_triangles, near_triangles
 
-    return int(
-        np.count_nonzero((assignable.near_triangles if "gce" in names else assignable.in_triangles)(edges, workers))
-    )
+    return int((near_triangles if widest is Assignable.NEAR_TRIANGLES else in_triangles)(edges, workers).sum())

@@ -1,36 +1,24 @@
 """What the user said about how to read a network."""
 
-from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
-from ..errors import UsageError
-
-Column = str | int
-"""A column's name, or its position from 1."""
+from ..model.options import Column, ReadingKeywords, declared
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
 
-@dataclass(frozen=True)
 class ReadOptions:
-    """The keywords of `read_graph`. None leaves the choice to the reader."""
+    """The keywords of `read_graph`, checked and with their defaults. Each of `ReadingKeywords` is an attribute."""
 
-    source: Column | None = None
-    target: Column | None = None
-    weight: Column | None = None
-    encoding: str | None = None
-    delimiter: str | None = None
-    header: bool | None = None
-    skip_rows: int = 0
-    skip_bad_lines: bool = False
-    sheet: str | int | None = None
+    def __init__(self, given: ReadingKeywords) -> None:
+        options = declared(ReadingKeywords)
+        if unknown := [name for name in given if name not in options]:
+            raise TypeError(f"read_graph() got an unexpected keyword argument {unknown[0]!r}")
+        vars(self).update({name: each.check(name, given.get(name, each.default)) for name, each in options.items()})
 
-    def __post_init__(self) -> None:
-        if self.skip_rows < 0:
-            raise UsageError(f"--skip-rows is {self.skip_rows}. Give 0 or more.")
-        if self.delimiter is not None and (not self.delimiter or set(self.delimiter) & set('"\r\n')):
-            raise UsageError(
-                f"--delimiter can't be {self.delimiter!r}. Give the separator itself, or 'tab' or 'space'."
-            )
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
     @property
     def separator(self) -> str | None:

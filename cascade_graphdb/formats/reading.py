@@ -2,32 +2,19 @@
 
 import os
 from importlib import import_module
-from typing import Any
+from typing import Any, Unpack
 
 from .. import progress
 from ..errors import InputError, UsageError
 from ..model.graph import Graph
+from ..model.options import ReadingKeywords
 from .catalogue import detect_format, named_format
 from .cells import counted
-from .options import Column, ReadOptions
+from .options import ReadOptions
 from .sources import Source, read_source
 
 
-def read_graph(
-    data: Any,
-    *,
-    format: str | None = None,
-    source: Column | None = None,
-    target: Column | None = None,
-    weight: Column | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-    header: bool | None = None,
-    skip_rows: int = 0,
-    skip_bad_lines: bool = False,
-    sheet: str | int | None = None,
-    nodes: Any = None,
-) -> Graph:
+def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
     """Read a network as an undirected simple graph.
 
     `data` is a path ("-" for standard input), a DataFrame, a networkx graph, an iterable of pairs or a `Graph`.
@@ -38,22 +25,22 @@ def read_graph(
     >>> read_graph([("a", "b"), ("b", "c"), ("b", "a")])
     <Graph of 3 nodes and 2 edges>
     """
-    options = ReadOptions(source, target, weight, encoding, delimiter, header, skip_rows, skip_bad_lines, sheet)
+    options = ReadOptions(keywords)
     if isinstance(data, Graph):
         graph = data
     elif isinstance(data, str | os.PathLike):
         file = read_source(data)
-        graph = _read_file(file, format, options)
+        graph = _read_file(file, options.format, options)
         progress.info(f"Read {file.name} ({graph.reading.format}): {_summary(graph)}")
     else:
         from .edges.objects import read_object
 
         graph = read_object(data, options)
         progress.info(f"Read the {graph.reading.format}: {_summary(graph)}")
-    if nodes is not None:
+    if options.nodes is not None:
         from .nodes.joining import add_nodes
 
-        graph = add_nodes(graph, nodes, encoding)
+        graph = add_nodes(graph, options.nodes, options.encoding)
     return graph
 
 

@@ -85,12 +85,25 @@ class Graph:
 
     @classmethod
     def from_ends(
-        cls, sources: Sequence[Hashable] | AnyArray, targets: Sequence[Hashable] | AnyArray, **details: Any
+        cls,
+        sources: Sequence[Hashable] | AnyArray,
+        targets: Sequence[Hashable] | AnyArray,
+        *,
+        weights: FloatArray | None = None,
+        attributes: pd.DataFrame | None = None,
+        format: str = "arrays",
     ) -> Graph:
-        """Build a graph from the ids at the two ends of each edge. `details` are those of `from_positions`."""
+        """Build a graph from the ids at the two ends of each edge. The keywords are those of `from_positions`."""
         ends = np.concatenate(_of_one_type(id_array(sources), id_array(targets)))
         positions, ids = factorize(ends)
-        return cls.from_positions(ids, positions[: len(sources)], positions[len(sources) :], **details)
+        return cls.from_positions(
+            ids,
+            positions[: len(sources)],
+            positions[len(sources) :],
+            weights=weights,
+            attributes=attributes,
+            format=format,
+        )
 
     @classmethod
     def from_positions(

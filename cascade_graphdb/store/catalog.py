@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
 from typing import Any
 
+from ..detectors.choosing import stored_settings
 from ..errors import ConflictError, NotFoundError, UsageError
 from ..measures.significance import Totals
 from ..model.settings import Settings
@@ -81,7 +82,7 @@ class AnalysisRecord:
         return Summary(self.network, self.name, self.status, *figures, self.edge_property, self.settings, self.history)
 
     def properties(self) -> dict[str, Any]:
-        unused = {each.name: None for each in fields(Settings)[1:]}
+        unused = dict.fromkeys(self.settings.values)
         totals = {f"total_{name}": value for name, value in self.totals._asdict().items()}
         return {**unused, **self.settings.to_dict(), **totals, **{name: getattr(self, name) for name in _PLAIN}}
 
@@ -91,7 +92,7 @@ class AnalysisRecord:
         return cls(
             stored["network"],
             stored["name"],
-            Settings.from_dict(stored),
+            stored_settings(stored),
             Totals(*(stored[f"total_{name}"] for name in Totals._fields)),
             tuple(sorted(history, key=lambda iteration: iteration.number)),
             **{name: stored[name] for name in _PLAIN if name in stored},

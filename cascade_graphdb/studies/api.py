@@ -11,10 +11,12 @@ import pandas as pd
 
 from .. import progress
 from ..cluster import open_cluster
+from ..detectors.choosing import chosen_settings
+from ..detectors.registry import DETECTORS, EXAMPLE_LIST
 from ..errors import OutputError, UsageError
 from ..formats import write_table
 from ..formats.export.targets import export_target, whole_file
-from ..model.settings import BUILT_IN, Settings, check_count
+from ..model.options import check_count
 from .catalogue import STUDIES
 from .inputs import Inputs
 from .plan import Plan
@@ -60,7 +62,7 @@ def study(
     check_count("repeats", repeats)
     if executor is not None and scheduler is not None:
         raise UsageError("`executor` and `scheduler` both say where the cells run. Pass only one.")
-    settings = Settings().changed(detector=_built_in(detector), preset=preset)
+    settings = chosen_settings({"detector": _built_in(detector), "preset": preset})
     inputs = Inputs(networks, truth, data)
     if name == "sweep" and inputs.given:
         raise UsageError("the sweep generates its own networks. Leave the files out, or use the study truth.")
@@ -81,9 +83,11 @@ def _built_in(detector: Any) -> str | None:
     """Refuse the user's own code, by whose content a finished cell can't be keyed."""
     stages = detector.split(",") if isinstance(detector, str) else [""]
     if detector is not None and any(
-        each.strip().lower().rstrip("0123456789").removesuffix(":") not in BUILT_IN for each in stages
+        each.strip().lower().rstrip("0123456789").removesuffix(":") not in DETECTORS for each in stages
     ):
-        raise UsageError(f"a study can't use the detector {detector!r}. Use lca, cpa, gce or a list such as gce:1,lca.")
+        raise UsageError(
+            f"a study can't use the detector {detector!r}. Use {', '.join(DETECTORS)} or a list such as {EXAMPLE_LIST}."
+        )
     return detector
 
 

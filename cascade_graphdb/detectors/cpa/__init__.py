@@ -7,9 +7,19 @@ import numpy as np
 from ...errors import UsageError
 from ...model.cover import Cover, Detection
 from ...model.graph import AnyArray, EdgeList
+from ..entry import Pass
 from ..runtime.workers import Workers
 from ..structures.adjacency import for_kernels
 from .routes import Routes
+
+
+def run(task: Pass) -> Detection | None:
+    """Make one pass of a cascade."""
+    settings = task.settings
+    k = None if task.resolution is None else int(task.resolution)
+    return detect(
+        task.edges, preset=settings.preset, k=k, extensive_ratio=settings.extensive_ratio, workers=task.workers
+    )
 
 
 def detect(

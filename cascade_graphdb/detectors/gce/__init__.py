@@ -6,6 +6,7 @@ from ... import progress
 from ...model.cover import Cover, Detection, Groups
 from ...model.graph import EdgeList
 from ..cliques.ranked import ranked
+from ..entry import Pass
 from ..ordering import ordered
 from ..runtime.workers import Workers
 from ..structures.adjacency import Adjacency
@@ -21,6 +22,21 @@ _RAISES = 20
 _ROUND = 150_000
 """The arcs that each thread should visit in a round. More would waste work on seeds that an earlier one rules out."""
 _LARGEST_BATCH = 8192
+_DEFAULT_SEED = 4
+
+
+def run(task: Pass) -> Detection | None:
+    """Make one pass of a cascade."""
+    settings = task.settings
+    return detect(
+        task.edges,
+        k=settings.k or _DEFAULT_SEED,
+        alpha=task.resolution or settings.alpha,
+        phi=settings.phi,
+        epsilon=settings.epsilon,
+        hold=task.resolution is not None,
+        workers=task.workers,
+    )
 
 
 def detect(

@@ -4,6 +4,7 @@ import numpy as np
 
 from ...model.cover import Cover, Detection
 from ...model.graph import AnyArray, EdgeList, FloatArray, Int64Array
+from ..entry import Pass
 from ..runtime.workers import Workers
 from ..structures.adjacency import adjacency_of, for_kernels
 from .cut import cover_of
@@ -11,6 +12,15 @@ from .dendrogram import dendrogram_of
 from .density import Profile, profile_of
 
 _PAPER_CUTS = np.arange(99) / 100
+
+
+def run(task: Pass) -> Detection | None:
+    """Make one pass of a cascade."""
+    settings = task.settings
+    floor = 0.0 if task.first else settings.min_density
+    return detect(
+        task.edges, preset=settings.preset, threshold=task.resolution, min_density=floor, workers=task.workers
+    )
 
 
 def detect(

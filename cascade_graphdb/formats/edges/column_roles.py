@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 from ... import progress
 from ...errors import InputError, UsageError
+from ...model.options import Column
 from ..cells import counted, shown
-from ..options import Column, ReadOptions
+from ..options import ReadOptions
 
 _ROLE_PAIRS = [
     pair.split("/")

@@ -10,11 +10,13 @@ from typing import Any
 from ... import progress
 from ...analysis.loop import run_cascade
 from ...analysis.result import Result
-from ...detectors.registry import count_assignable
+from ...detectors.choosing import chosen_settings, detector_name
+from ...detectors.registry import DEFAULT, count_assignable
 from ...detectors.runtime.workers import Workers
 from ...errors import ConflictError, DetectorError, NetworkChangedError, UsageError
 from ...measures.significance import Totals
-from ...model.settings import Settings, detector_name, flag
+from ...model.options import flag
+from ...model.settings import Settings
 from ...model.statements import MarkNames, statement
 from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
@@ -45,7 +47,7 @@ def run(
     with writing(connection, network_name, name) as writer:
         network = catalog.ready_network(connection, network_name)
         old = next((each for each in catalog.analyses(connection, network_name) if each.name == name), None)
-        settings = (Settings() if old is None or old.dropping else old.settings).changed(**given)
+        settings = chosen_settings(given, None if old is None or old.dropping else old.settings)
         fresh = old is None or restart or old.dropping or (old.status == "running" and not old.history)
         if old is not None and not fresh:
             _refuse_other_settings(old, settings)
@@ -92,7 +94,7 @@ def _default_name(connection: Connection, network: str, given: dict[str, Any]) -
     if given.get("detector") is not None:
         return detector_name(given["detector"])
     names = [analysis.name for analysis in catalog.analyses(connection, network) if not analysis.dropping]
-    return names[0] if len(names) == 1 else Settings().detector
+    return names[0] if len(names) == 1 else DEFAULT
 
 
 def _refuse_other_settings(analysis: AnalysisRecord, settings: Settings) -> None:

@@ -12,12 +12,13 @@ from ... import progress
 from ...analysis.changes import AnalysisChanges, Changes
 from ...analysis.loop import Held, run_cascade
 from ...analysis.memory import MemoryLedger
+from ...detectors.choosing import user_stages
 from ...detectors.runtime.workers import Workers
 from ...errors import UsageError
 from ...measures.significance import Totals
 from ...model.communities import Findings
 from ...model.graph import Graph
-from ...model.settings import Detectors, Settings
+from ...model.settings import Detectors
 from .. import catalog
 from ..catalog import AnalysisRecord
 from ..driver.connection import Connection
@@ -85,7 +86,7 @@ def _chosen_analyses(connection: Connection, request: Request) -> tuple[list[Ana
         stored = [analysis for analysis in catalog.analyses(connection, request.network) if not analysis.dropping]
     else:
         stored = [catalog.pick_analysis(connection, request.network, request.analysis)]
-    named = () if request.detector is None else Settings().changed(detector=request.detector).stages
+    named = () if request.detector is None else user_stages(request.detector)
     functions = {stage.name: stage.function for stage in named}
     if unused := functions.keys() - {stage.name for analysis in stored for stage in analysis.settings.stages}:
         raise UsageError(f"no analysis to update uses the detector {min(unused)}. `list` shows what is stored.")

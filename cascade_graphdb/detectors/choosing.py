@@ -1,0 +1,99 @@
+"""Makes `Settings` from what the user gave or the database holds, and checks them against the registry."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from .. import progress
+from ..errors import UsageError
+from ..model.options import SharedSettings, declared, flag
+from ..model.settings import Detectors, Settings, Stage
+from .importing import function_name, import_function
+from .registry import DEFAULT, DETECTORS, EXAMPLE_LIST, all_settings, detector_of
+
+
+def chosen_settings(given: Mapping[str, Any], old: Settings | None = None) -> Settings:
+    """Return the `old` settings, or else the defaults, with what the user gave. None leaves a setting as it is.
+
+    >>> settings = chosen_settings({"detector": "gce:1, lca", "alpha": 1.2})
+    >>> settings.detector, settings.alpha
+    ('gce:1,lca', 1.2)
+    """
+    old = old or _settings((Stage(DEFAULT),), {})
+    stages = old.stages if given.get("detector") is None else user_stages(given["detector"])
+    values, used = _checked(given), _used(stages)
+    for name in [name for name in values if name not in used]:
+        progress.notice(f"{flag(name)} is ignored: {replace(old, stages=stages).detector} does not use it.")
+        del values[name]
+    return _settings(stages, {**old.values, **values})
+
+
+def stored_settings(stored: Mapping[str, Any]) -> Settings:
+    """Undo `Settings.to_dict`. This imports nothing, so a user's detector comes back as a name alone."""
+    return _settings(tuple(map(_stage, stored["detector"].split(","))), stored)
+
+
+def check_given(given: Mapping[str, Any]) -> None:
+    """Refuse settings that no analysis could take, before any work is done."""
+    if given.get("detector") is not None:
+        user_stages(given["detector"])
+    _checked(given)
+
+
+def detector_name(detector: Detectors) -> str:
+    """Return the standard spelling of what the user gave as a detector."""
+    return ",".join(map(str, user_stages(detector)))
+
+
+def user_stages(detector: Detectors) -> tuple[Stage, ...]:
+    """Return the stages that the user has just named, with any function of theirs imported."""
+    stages = []
+    for part in detector if isinstance(detector, list | tuple) else [detector]:
+        if callable(part):
+            stages.append(Stage(function_name(part), function=part))
+        elif isinstance(part, str):
+            for stage in map(_stage, part.split(",")):
+                stages.append(replace(stage, function=import_function(stage.name)) if stage.is_own else stage)
+        else:
+            raise UsageError(f"a detector is a name or a function, not a {type(part).__name__}.")
+    if not stages:
+        raise UsageError("the list of detectors is empty. Name at least one.")
+    return tuple(stages)
+
+
+def _settings(stages: tuple[Stage, ...], known: Mapping[str, Any]) -> Settings:
+    values = {name: each.default if known.get(name) is None else known[name] for name, each in all_settings().items()}
+    used = _used(stages)
+    return Settings(stages, values, tuple(name for name in values if name in used))
+
+
+def _used(stages: tuple[Stage, ...]) -> set[str]:
+    return set(declared(SharedSettings)).union(*(detector_of(stage).options for stage in stages))
+
+
+def _checked(given: Mapping[str, Any]) -> dict[str, Any]:
+    options, values = all_settings(), {}
+    for name, value in given.items():
+        if name == "detector" or value is None:
+            continue
+        if name not in options:
+            raise UsageError(f"there is no setting {name!r}. The settings are detector, {', '.join(options)}.")
+        values[name] = options[name].check(name, value)
+    return values
+
+
+def _stage(text: str) -> Stage:
+    name, cap = text.strip(), None
+    if capped := re.fullmatch(r"(.*):([0-9]{1,9})", name):
+        name, cap = capped[1], int(capped[2])
+    if cap == 0:
+        raise UsageError(f"--detector {text.strip()} allows no iteration. Give a cap of 1 or more.")
+    if name.lower() in DETECTORS:
+        return Stage(name.lower(), cap)
+    if not re.fullmatch(r"[\w.]+:[\w.<>]+", name):
+        raise UsageError(
+            f"there is no detector {text.strip()!r}. Use {', '.join(DETECTORS)}, a list such as {EXAMPLE_LIST}, "
+            "or package.module:function."
+        )
+    return Stage(name, cap)

@@ -1,0 +1,77 @@
+"""What the registry holds of a detector, and what a detector is handed. Nothing here imports NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+from ..model.options import Option, declared
+
+if TYPE_CHECKING:
+    from ..model.cover import Detection
+    from ..model.graph import EdgeList, Graph
+    from ..model.settings import Settings
+    from .runtime.workers import Workers
+
+
+class Pass(NamedTuple):
+    """One pass of a detector."""
+
+    graph: Graph
+    """The whole graph."""
+    edges: EdgeList
+    """The edges that no iteration has claimed. A detector numbers its claims by their places here."""
+    settings: Settings
+    workers: Workers
+    resolution: float | None
+    """The one to use. Without it the detector chooses one, or returns None."""
+    first: bool
+    """Whether this is the cascade's first iteration."""
+
+
+class Assignable(IntEnum):
+    """The edges that a detector could ever claim. Each kind includes those before it."""
+
+    IN_TRIANGLES = 1
+    NEAR_TRIANGLES = 2
+    BESIDE_ANOTHER = 3
+    ALL = 4
+
+
+class Resolution(NamedTuple):
+    """The number that a detector chooses in each iteration, and that an update holds."""
+
+    setting: str
+    """The setting whose check it must pass."""
+    described: str
+    fixes_first: bool
+    """Whether the user's value of that setting is the resolution of the detector's first iteration."""
+
+
+@dataclass(frozen=True)
+class Detector:
+    """An entry of the registry."""
+
+    name: str
+    help: str
+    run: Callable[[Pass], Detection | None]
+    settings: type | None = None
+    """A `TypedDict` of its own settings. Detectors that share a name there must give it one default and check."""
+    resolution: Resolution | None = None
+    assignable: Assignable = Assignable.ALL
+
+    @property
+    def title(self) -> str:
+        return self.name.upper()
+
+    @property
+    def options(self) -> Mapping[str, Option]:
+        return {} if self.settings is None else declared(self.settings)
+
+
+def run_of(folder: str) -> Callable[[Pass], Detection | None]:
+    """Return the `run` of a detector's folder. It is imported on first use, and Numba with it."""
+    return lambda task: import_module(f".{folder}", __package__).run(task)

@@ -1,0 +1,126 @@
+"""How a setting or a reading option is declared, and the declarations that belong to no one detector.
+
+Each is one field of a `TypedDict`, annotated with an `Option`. Its keyword, flag, check and stored property follow.
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import cache
+from numbers import Integral, Real
+from typing import Annotated, Any, TypedDict, get_args, get_type_hints
+
+from ..errors import UsageError
+
+Check = Callable[[str, Any], Any]
+"""Takes an option's name and a value. Returns the value in its own type, or raises a `UsageError`."""
+
+Column = str | int
+"""A column's name, or its position from 1."""
+
+
+@dataclass(frozen=True)
+class Option:
+    """What a field's type does not say."""
+
+    help: str
+    default: Any = None
+    check: Check = lambda name, value: value
+    metavar: str | None = None
+    least: int | None = None
+    """The lowest number that the flag takes."""
+    negatable: bool = False
+    """Whether a switch has a `--no-` form too, so that leaving it out is a third choice."""
+    kind: type = str
+    """What the flag is parsed as. `declared` takes it from the field's type."""
+
+
+@cache
+def declared(keywords: type) -> Mapping[str, Option]:
+    """Return the options of a `TypedDict`, by name and in order.
+
+    >>> declared(ReadingKeywords)["skip_rows"].kind
+    <class 'int'>
+    """
+    options = {}
+    for name, hint in get_type_hints(keywords, include_extras=True).items():
+        annotation, option = get_args(hint)
+        kinds = set(get_args(annotation) or [annotation]) - {type(None)}
+        options[name] = replace(option, kind=kinds.pop() if kinds in ({bool}, {int}, {float}) else str)
+    return options
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def number(expected: str, allows: Callable[[float], bool], kind: Callable[[Any], float] = float) -> Check:
+    """Return the check of a finite number. `expected` says in words what `allows` lets through."""
+
+    def check(name: str, value: Any) -> float:
+        if isinstance(value, bool) or not (isinstance(value, Real) and math.isfinite(value) and allows(float(value))):
+            raise UsageError(f"{flag(name)} must be {expected}, not {value!r}.")
+        return kind(value)
+
+    return check
+
+
+def choice(*choices: str) -> Check:
+    """Return the check of a text that must be one of these."""
+
+    def check(name: str, value: Any) -> str:
+        if value not in choices:
+            raise UsageError(f"there is no {name} {value!r}. Use {flag(name)} {' or '.join(choices)}.")
+        return value
+
+    return check
+
+
+def check_count(name: str, value: object, least: int = 1) -> None:
+    """Refuse anything but None or a whole number of at least `least`."""
+    if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least):
+        raise UsageError(f"{flag(name)} must be a whole number of at least {least}, not {value!r}.")
+
+
+class SharedSettings(TypedDict, total=False):
+    """The settings of every detector."""
+
+    preset: Annotated[
+        str | None,
+        Option("default, or paper for the published rules.", "default", choice("default", "paper"), metavar="NAME"),
+    ]
+    min_size_cv: Annotated[
+        float | None,
+        Option(
+            "Stop after iteration 1 if its community sizes vary less than this.",
+            check=number("a number of at least 0", lambda x: x >= 0),
+        ),
+    ]
+
+
+def _not_negative(name: str, value: int) -> int:
+    if value < 0:
+        raise UsageError(f"{flag(name)} is {value}. Give 0 or more.")
+    return value
+
+
+def _separator(name: str, value: str | None) -> str | None:
+    if value is not None and (not value or set(value) & set('"\r\n')):
+        raise UsageError(f"{flag(name)} can't be {value!r}. Give the separator itself, or 'tab' or 'space'.")
+    return value
+
+
+class ReadingKeywords(TypedDict, total=False):
+    """How to read a network. None leaves the choice to the reader."""
+
+    format: Annotated[str | None, Option("The file's format, if it is guessed wrong.", metavar="NAME")]
+    source: Annotated[Column | None, Option("The column of one end, by name or from 1.", metavar="COLUMN")]
+    target: Annotated[Column | None, Option("The column of the other end.", metavar="COLUMN")]
+    weight: Annotated[Column | None, Option("The column of weights, which are only kept.", metavar="COLUMN")]
+    encoding: Annotated[str | None, Option("The text's encoding, such as cp1252.", metavar="NAME")]
+    delimiter: Annotated[str | None, Option("What separates the columns.", check=_separator, metavar="TEXT")]
+    header: Annotated[bool | None, Option("Whether a row names the columns.", negatable=True)]
+    skip_rows: Annotated[int, Option("Skip the first N lines.", 0, _not_negative, metavar="N", least=0)]
+    skip_bad_lines: Annotated[bool, Option("Skip lines that hold no edge.", False)]
+    sheet: Annotated[str | int | None, Option("A workbook's sheet, by name or from 1.", metavar="NAME")]
+    nodes: Annotated[Any, Option("A table of node ids with names and attributes.", metavar="FILE")]
