@@ -12,15 +12,18 @@ demo: install
 install: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist loadgroup
 
+# These mostly wait, so there are more workers than the two cores that the tests are meant for.
 test-slow: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -m slow
+	$(BIN)/python -m pytest -n 3 --dist loadgroup -m slow
 
-# The database tests on the newest Neo4j, under both of its Cypher versions.
+# The database tests on the newest Neo4j, under both of its Cypher versions at once.
 test-2026: $(VENV)/.installed-dev
-	CASCADE_GRAPHDB_TEST_SERVER=2026/5 $(BIN)/python -m pytest tests/database -m 'not slow or every_server'
-	CASCADE_GRAPHDB_TEST_SERVER=2026/25 $(BIN)/python -m pytest tests/database -m 'not slow or every_server'
+	$(MAKE) -j2 test-cypher-5 test-cypher-25
+
+test-cypher-%: $(VENV)/.installed-dev
+	CASCADE_GRAPHDB_TEST_SERVER=2026/$* $(BIN)/python -m pytest -q -m 'database and not slow or every_server'
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -4,10 +4,14 @@ import sys
 from contextlib import contextmanager
 
 import neo4j
+import pytest
 
 import cascade_graphdb as cg
+from cascade_graphdb.server import tuning
 
 COMMAND = [sys.executable, "-m", "cascade_graphdb"]
+# A test server's life is too short to repay Java's optimising compiler. tests/server starts one as users do.
+QUICK_JVM = ("-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=240m")
 
 
 @contextmanager
@@ -17,7 +21,9 @@ def start_server(home, **settings):
         settings["db.query.default_language"] = f"CYPHER_{language}"
     server = cg.LocalServer(home)
     try:
-        server.start(line=line, heap="2g", page_cache="512m", settings=settings)
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(tuning, "JVM_FLAGS", (*tuning.JVM_FLAGS, *QUICK_JVM))
+            server.start(line=line, heap="2g", page_cache="512m", settings=settings)
         yield server
     finally:
         server.stop()
