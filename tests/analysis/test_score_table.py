@@ -51,7 +51,7 @@ def read(tmp_path, content, nodes):
         "# known\r\n1\t2\t30\t\r\n% more, later\r\n30\t4\r\n",
         "1, 2, 30\n30,4,\n",
         "1\t2 30\n30 4\n",
-        gzip.compress(b"1\t2\t30\n30\t4\n"),
+        gzip.compress(b"1\t2\t30\n30\t4\n", mtime=0),
         "1 2 30\n30 4\n".encode("utf-16"),
         "\ufeffnode,community,iteration\n1,7,1\n30,7,1\n30,8,1\n\n2,7,1\n4,8,2\n",
         '# known\nCommunity;"Node"\na;1\na;2\na;30\nb;30\nb;4\n;2\n',
