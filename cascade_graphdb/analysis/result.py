@@ -26,7 +26,17 @@ if TYPE_CHECKING:
 
 
 class Result:
-    """An analysis as four DataFrames, each made on first use. It needs no open connection."""
+    """An analysis as four DataFrames, each made on first use. It needs no open connection.
+
+    `cascade`, `Network.run` and `Network.result` return one.
+
+    Examples
+    --------
+    >>> import cascade_graphdb as cg
+    >>> result = cg.cascade([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+    >>> result.communities["size"].tolist(), result.status
+    ([3, 3], 'complete')
+    """
 
     def __init__(self, summary: Summary, findings: Callable[[], Findings]) -> None:
         self.summary = summary
@@ -39,14 +49,17 @@ class Result:
 
     @property
     def status(self) -> str:
+        """How far the analysis has come, such as `complete` or `paused`."""
         return self.summary.status
 
     @property
     def edge_property(self) -> str | None:
+        """The relationship property that holds the marks in Neo4j, or None for a run in memory."""
         return self.summary.edge_property
 
     @property
     def graph(self) -> Graph:
+        """The graph that was analysed."""
         return self.findings.graph
 
     @cached_property
@@ -86,6 +99,19 @@ class Result:
         """Return the result with only its significant communities, under the same ids.
 
         An edge that none of them claims has no mark, and the counts in `iterations` are theirs.
+
+        Returns
+        -------
+        Result
+            A new result, with the same graph and iterations.
+
+        Examples
+        --------
+        >>> import cascade_graphdb as cg
+        >>> import networkx as nx
+        >>> result = cg.cascade(nx.ring_of_cliques(6, 6))
+        >>> result.significant().communities["size"].tolist()
+        [6, 6, 6, 6, 6, 6]
         """
         found = self.findings.select(np.flatnonzero(self.findings.table["significant"]))
         assigned = np.bincount(found.marks().iteration, minlength=len(self.summary.history) + 1)
@@ -98,27 +124,98 @@ class Result:
         return Result(replace(self.summary, history=tuple(history)), lambda: found)
 
     def score(self, truth: Truth | None = None, significant: bool = False) -> pd.DataFrame:
-        """Describe the first pass, the communities up to each further iteration, and the significant ones, a row each.
+        """Describe the first pass, the communities up to each further iteration, and the significant ones.
 
-        `truth`, a file or node sets, adds `nmi_lfk`, `nmi_max`, `omega` and `average_f1` over the graph's nodes. With
-        `significant`, every row counts only significant communities.
+        Parameters
+        ----------
+        truth : path or iterable of node sets, optional
+            Known communities. They add `nmi_lfk`, `nmi_max`, `omega` and `average_f1` over the graph's nodes.
+        significant : bool, default False
+            Count only significant communities in every row.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each of those covers, with the columns of `measures.statistics`.
+
+        Examples
+        --------
+        >>> import cascade_graphdb as cg
+        >>> result = cg.cascade([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+        >>> float(result.score([{1, 2, 3}, {3, 4, 5}])["average_f1"].iloc[0])
+        1.0
         """
         from .score_table import score
 
         return score(self.findings, len(self.summary.history), truth, significant)
 
     def to_sets(self, *, significant: bool = False) -> list[set[Any]]:
-        """Return the nodes of each community, in the order of `communities`."""
+        """Return the nodes of each community.
+
+        Parameters
+        ----------
+        significant : bool, default False
+            Keep only the significant communities.
+
+        Returns
+        -------
+        list of set
+            Node ids, in the order of `communities`.
+
+        Examples
+        --------
+        >>> import cascade_graphdb as cg
+        >>> result = cg.cascade([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+        >>> result.to_sets()
+        [{1, 2, 3}, {3, 4, 5}]
+        """
         return list(map(set, self._chosen(significant).cover.members.to_lists(self.graph.node_ids)))
 
     def to_networkx(self, *, significant: bool = False) -> nx.Graph:
-        """Return a new graph whose edges have their marks, and whose nodes list their `communities`."""
+        """Return the graph with its communities marked on it.
+
+        Parameters
+        ----------
+        significant : bool, default False
+            Keep only the significant communities.
+
+        Returns
+        -------
+        networkx.Graph
+            A new graph whose edges have their marks, and whose nodes list their `communities`.
+
+        Examples
+        --------
+        >>> import cascade_graphdb as cg
+        >>> result = cg.cascade([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+        >>> graph = result.to_networkx()
+        >>> graph.nodes[3]["communities"], graph.edges[1, 2]["assigned_iter"]
+        ([1, 2], 1)
+        """
         from ..formats.export.marked import marked_networkx
 
         return marked_networkx(self._chosen(significant))
 
     def to_cdlib(self, *, significant: bool = False) -> Any:
-        """Return a cdlib `NodeClustering`, with the graph that its measures need."""
+        """Return the communities as cdlib holds them. This needs `pip install cdlib`.
+
+        Parameters
+        ----------
+        significant : bool, default False
+            Keep only the significant communities.
+
+        Returns
+        -------
+        cdlib.NodeClustering
+            The communities, largest first, with the graph that its measures need.
+
+        Examples
+        --------
+        >>> import cascade_graphdb as cg
+        >>> result = cg.cascade([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+        >>> result.to_cdlib().communities  # doctest: +SKIP
+        [[1, 2, 3], [3, 4, 5]]
+        """
         from ..formats.export.covers import cdlib_details
 
         if find_spec("cdlib") is None:
@@ -142,7 +239,30 @@ class Result:
         raw: bool = False,
         significant: bool = False,
     ) -> None:
-        """Write a table, the marked graph or the communities, as the suffix or `format` says, whole or not at all."""
+        """Write a table, the marked graph or the communities to a file, whole or not at all.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, whose suffix says the format. "-" is standard output.
+        table : {"memberships", "communities", "edges", "iterations"}, optional
+            Which table, where the format holds one. By default the memberships.
+        format : str, optional
+            The format, in place of the one that the suffix says.
+        raw : bool, default False
+            Keep text that a spreadsheet would take for a formula as it is spelt.
+        significant : bool, default False
+            Keep only the significant communities.
+
+        Examples
+        --------
+        >>> import cascade_graphdb as cg
+        >>> result = cg.cascade([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+        >>> result.export("members.csv")
+        >>> import pandas as pd
+        >>> pd.read_csv("members.csv")["node"].tolist()
+        [1, 2, 3, 3, 4, 5]
+        """
         from ..formats.export.covers import cdlib_pieces, snap_pieces
         from ..formats.export.graphs import graph_pieces
         from ..formats.export.tables import deliver_table
@@ -160,13 +280,40 @@ class Result:
             deliver(target, (snap_pieces if target.format == "snap" else graph_pieces)(result.findings, target))
 
     def report(self, path: str | PathLike[str]) -> None:
-        """Write one HTML page that works offline: what the cascade added, and what shadowed each community."""
+        """Write one HTML page that works offline: what the cascade added, and what shadowed each community.
+
+        Parameters
+        ----------
+        path : str or path
+            The file, whose name ends in .html or .htm. "-" is standard output.
+
+        Examples
+        --------
+        >>> import cascade_graphdb as cg
+        >>> result = cg.cascade([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+        >>> from pathlib import Path
+        >>> result.report("bow-tie.html")
+        >>> Path("bow-tie.html").exists()
+        True
+        """
         from ..report import report_target, write_report
 
         write_report(report_target(path), self.findings, self.summary)
 
     def plot(self) -> Figure:
-        """Return a matplotlib figure of the remaining edges and the community sizes, by iteration."""
+        """Chart the remaining edges and the community sizes, by iteration.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The two charts, to show in a notebook or to save.
+
+        Examples
+        --------
+        >>> import cascade_graphdb as cg
+        >>> result = cg.cascade([(1, 2), (1, 3), (2, 3), (3, 4), (3, 5), (4, 5)])
+        >>> result.plot().savefig("bow-tie.png")
+        """
         from ..report.charts import overview
 
         return overview(self.findings, self.summary)

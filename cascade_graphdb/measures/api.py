@@ -24,10 +24,26 @@ def nmi_lfk(first: NodeSets, second: NodeSets, nodes: Nodes = None) -> float:
 
     It rewards returning very few communities, so read it beside `nmi_max`.
 
+    Parameters
+    ----------
+    first, second : iterable of node sets, or Result
+        The two covers.
+    nodes : iterable, optional
+        All nodes, covered or not. By default those of the two covers.
+
+    Returns
+    -------
+    float
+        From 0 to 1, which equal covers score.
+
+    References
+    ----------
+    Lancichinetti, Fortunato and Kertész, New Journal of Physics 11: 033015 (2009).
+
+    Examples
+    --------
     >>> round(nmi_lfk([{1, 2, 3}, {3, 4, 5}], [{1, 2, 3}, {4, 5, 6}, {6, 7}], nodes=range(1, 9)), 6)
     0.486022
-
-    Lancichinetti, Fortunato and Kertész, New Journal of Physics 11: 033015 (2009).
     """
     return compare(first, second, nodes, omega=False)["nmi_lfk"]
 
@@ -35,10 +51,26 @@ def nmi_lfk(first: NodeSets, second: NodeSets, nodes: Nodes = None) -> float:
 def nmi_max(first: NodeSets, second: NodeSets, nodes: Nodes = None) -> float:
     """Overlapping NMI, as the information that best matches share, over the larger of the two covers' entropies.
 
+    Parameters
+    ----------
+    first, second : iterable of node sets, or Result
+        The two covers.
+    nodes : iterable, optional
+        All nodes, covered or not. By default those of the two covers.
+
+    Returns
+    -------
+    float
+        From 0 to 1, which equal covers score.
+
+    References
+    ----------
+    McDaid, Greene and Hurley, arXiv:1110.2515 (2011).
+
+    Examples
+    --------
     >>> round(nmi_max([{1, 2, 3}, {3, 4, 5}], [{1, 2, 3}, {4, 5, 6}, {6, 7}], nodes=range(1, 9)), 6)
     0.40928
-
-    McDaid, Greene and Hurley, arXiv:1110.2515 (2011).
     """
     return compare(first, second, nodes, omega=False)["nmi_max"]
 
@@ -46,10 +78,26 @@ def nmi_max(first: NodeSets, second: NodeSets, nodes: Nodes = None) -> float:
 def average_f1(first: NodeSets, second: NodeSets, nodes: Nodes = None) -> float:
     """The F1 of each community with its best match, averaged within each cover and then over the two.
 
+    Parameters
+    ----------
+    first, second : iterable of node sets, or Result
+        The two covers.
+    nodes : iterable, optional
+        All nodes, covered or not. By default those of the two covers.
+
+    Returns
+    -------
+    float
+        From 0 to 1, which equal covers score.
+
+    References
+    ----------
+    Yang and Leskovec, WSDM 2013.
+
+    Examples
+    --------
     >>> average_f1([{1, 2, 3}], [{1, 2, 3}, {4, 5}])
     0.75
-
-    Yang and Leskovec, WSDM 2013.
     """
     return compare(first, second, nodes, omega=False)["average_f1"]
 
@@ -57,18 +105,50 @@ def average_f1(first: NodeSets, second: NodeSets, nodes: Nodes = None) -> float:
 def omega(first: NodeSets, second: NodeSets, nodes: Nodes = None) -> float:
     """The share of node pairs that lie together equally often in both covers, corrected for chance.
 
+    Parameters
+    ----------
+    first, second : iterable of node sets, or Result
+        The two covers.
+    nodes : iterable, optional
+        All nodes, covered or not. By default those of the two covers.
+
+    Returns
+    -------
+    float
+        1 for equal covers, 0 for what chance would give, and negative for less.
+
+    References
+    ----------
+    Collins and Dent, Multivariate Behavioral Research 23: 231 (1988).
+
+    Examples
+    --------
     >>> omega([{1, 2, 3}, {3, 4, 5}], [{1, 2, 3}, {4, 5, 6}, {6, 7}], nodes=range(1, 9))
     0.5
-
-    Collins and Dent, Multivariate Behavioral Research 23: 231 (1988).
     """
     covers, node_count = numbered([first, second], nodes)
     return _omega(covers, node_count)
 
 
 def compare(first: NodeSets, second: NodeSets, nodes: Nodes = None, *, omega: bool = True) -> dict[str, float]:
-    """All four scores by name, for less work than one by one. `omega=False` leaves out the slowest.
+    """All four scores by name, for less work than one by one.
 
+    Parameters
+    ----------
+    first, second : iterable of node sets, or Result
+        The two covers.
+    nodes : iterable, optional
+        All nodes, covered or not. By default those of the two covers.
+    omega : bool, default True
+        False leaves out omega, the slowest.
+
+    Returns
+    -------
+    dict
+        `nmi_lfk`, `nmi_max`, `average_f1` and `omega`.
+
+    Examples
+    --------
     >>> compare([{1, 2}, {3, 4}], [{3, 4}, {1, 2}])
     {'nmi_lfk': 1.0, 'nmi_max': 1.0, 'average_f1': 1.0, 'omega': 1.0}
     """
@@ -78,18 +158,35 @@ def compare(first: NodeSets, second: NodeSets, nodes: Nodes = None, *, omega: bo
 
 
 def statistics(cover: NodeSets, graph: Graph | None = None, *, nodes: Nodes = None) -> dict[str, float]:
-    """Describe a cover of a graph's nodes, or else of `nodes`. A result brings its own graph.
+    """Describe a cover: its sizes, its overlap, and how many of its members' edges leave it.
 
-    `coverage` and `overlap` are the shares of all nodes in at least one community and in several. `mean_membership`
-    counts the communities of a covered node. The sizes have `min_size`, `median_size`, `mean_size`, `max_size` and
-    `size_cv`. With a graph, a covered node's mixing is the share of its neighbours that are in none of its
-    communities: `member_mixing` is the mean over covered nodes, and `mixing` over all, with 0 for the others.
+    Parameters
+    ----------
+    cover : iterable of node sets, or Result
+        The communities. A result brings its own graph.
+    graph : Graph, optional
+        The graph whose nodes they cover.
+    nodes : iterable, optional
+        All nodes, where there is no graph. By default those of the cover.
 
+    Returns
+    -------
+    dict
+        `coverage` and `overlap` are the shares of all nodes in at least one community and in several.
+        `mean_membership` counts the communities of a covered node. The sizes have `min_size`, `median_size`,
+        `mean_size`, `max_size` and `size_cv`. With a graph, a covered node's mixing is the share of its neighbours
+        that are in none of its communities: `member_mixing` is the mean over covered nodes, and `mixing` over all,
+        with 0 for the others.
+
+    References
+    ----------
+    `mixing`, `size_cv` and `mean_membership` are Table S6 of Young et al., PLoS ONE 10(10): e0140133 (2015).
+
+    Examples
+    --------
     >>> found = statistics([{1, 2}, {2, 3}], Graph.from_ends([1, 2, 3], [2, 3, 4]))
     >>> found["coverage"], found["overlap"], found["mixing"]
     (0.75, 0.25, 0.125)
-
-    `mixing`, `size_cv` and `mean_membership` are Table S6 of Young et al., PLoS ONE 10(10): e0140133 (2015).
     """
     if graph is not None and (nodes is not None or not isinstance(graph, Graph)):
         raise UsageError("statistics() takes a graph from read_graph(), or else nodes=. Pass one of the two.")

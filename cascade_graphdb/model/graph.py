@@ -69,6 +69,8 @@ class Reading:
 class Graph:
     """An undirected simple graph, whose nodes are numbered by sorted id, integers before text.
 
+    Examples
+    --------
     >>> graph = Graph.from_ends(["b", "a", "c", "c"], ["a", "b", "b", "c"])
     >>> graph.node_ids.tolist(), graph.edge_count, graph.reading.loops, graph.reading.reversed
     (['a', 'b', 'c'], 2, 1, 1)
@@ -93,7 +95,25 @@ class Graph:
         attributes: pd.DataFrame | None = None,
         format: str = "arrays",
     ) -> Graph:
-        """Build a graph from the ids at the two ends of each edge. The keywords are those of `from_positions`."""
+        """Build a graph from the ids at the two ends of each edge.
+
+        Parameters
+        ----------
+        sources, targets : sequence or array
+            A node id for each edge.
+        weights, attributes, format : optional
+            As for `from_positions`.
+
+        Returns
+        -------
+        Graph
+            Without loops, and with each edge once.
+
+        Examples
+        --------
+        >>> Graph.from_ends(["a", "b"], ["b", "c"])
+        <Graph of 3 nodes and 2 edges>
+        """
         ends = np.concatenate(_of_one_type(id_array(sources), id_array(targets)))
         positions, ids = factorize(ends)
         return cls.from_positions(
@@ -116,10 +136,31 @@ class Graph:
         attributes: pd.DataFrame | None = None,
         format: str = "arrays",
     ) -> Graph:
-        """Build a graph from distinct ids in any order, and edges whose ends are positions among them.
+        """Build a graph from its node ids, and edges whose ends are positions among them.
 
-        Loops are dropped. An edge given several times stands once, with the largest of its weights, so that the
-        order of the input never matters. The rows of `attributes` follow `ids`.
+        Parameters
+        ----------
+        ids : sequence or array
+            Distinct node ids, in any order.
+        sources, targets : array of int
+            A position in `ids` for each edge.
+        weights : array of float, optional
+            One for each edge. An edge given several times keeps its largest, so that the order of the input never
+            matters.
+        attributes : pandas.DataFrame, optional
+            A row for each of `ids`.
+        format : str, default "arrays"
+            What `reading` names as the origin.
+
+        Returns
+        -------
+        Graph
+            Without loops, and with each edge once.
+
+        Examples
+        --------
+        >>> Graph.from_positions(["a", "b", "alone"], [0], [1])
+        <Graph of 3 nodes and 1 edges>
         """
         ids = id_array(ids)
         order = id_order(ids)
@@ -150,10 +191,12 @@ class Graph:
 
     @property
     def node_count(self) -> int:
+        """The number of nodes, with those that have no edge."""
         return len(self.node_ids)
 
     @property
     def edge_count(self) -> int:
+        """The number of edges."""
         return len(self.edges.sources)
 
     @cached_property
@@ -166,14 +209,37 @@ class Graph:
         return csr_array((np.ones(len(ends[0]), np.int8), ends), shape=(self.node_count, self.node_count))
 
     def to_pandas(self) -> pd.DataFrame:
-        """Return the edges as `source`, `target` and, if there are any, `weight`."""
+        """Return the edges as a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            `source`, `target` and, if there are any, `weight`.
+
+        Examples
+        --------
+        >>> Graph.from_ends(["b"], ["a"]).to_pandas()
+          source target
+        0      a      b
+        """
         import pandas as pd
 
         columns = {"source": self.node_ids[self.edges.sources], "target": self.node_ids[self.edges.targets]}
         return pd.DataFrame(columns if self.weights is None else {**columns, "weight": self.weights})
 
     def to_networkx(self) -> nx.Graph:
-        """Return a new networkx graph, with the node attributes and the weights."""
+        """Return the graph as networkx holds it.
+
+        Returns
+        -------
+        networkx.Graph
+            A new graph, with the node attributes and the weights.
+
+        Examples
+        --------
+        >>> Graph.from_ends([1], [2], weights=[0.5]).to_networkx().edges[1, 2]
+        {'weight': 0.5}
+        """
         import networkx as nx
 
         graph = nx.Graph()
@@ -185,7 +251,25 @@ class Graph:
         return graph
 
     def names(self, nodes: AnyArray) -> list[str]:
-        """Return what people call the nodes with these numbers: the name, or else the id."""
+        """Return what people call some of the nodes.
+
+        Parameters
+        ----------
+        nodes : array of int
+            Node numbers, which are positions in `node_ids`.
+
+        Returns
+        -------
+        list of str
+            Each node's name, or else its id.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> graph = Graph.from_positions([7, 8], [0], [1], attributes=pd.DataFrame({"name": ["Ada", None]}))
+        >>> graph.names([0, 1])
+        ['Ada', '8']
+        """
         ids = self.node_ids[nodes].tolist()
         if self.attributes is None or "name" not in self.attributes:
             return [str(each) for each in ids]
@@ -193,7 +277,20 @@ class Graph:
         return [str(each if absent else name) for each, name, absent in zip(ids, names, names.isna(), strict=True)]
 
     def node_properties(self) -> list[dict[str, Any]]:
-        """Return each node's attributes as plain values, without the missing ones."""
+        """Return each node's attributes as plain values.
+
+        Returns
+        -------
+        list of dict
+            One for each of `node_ids`, without the missing values.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> graph = Graph.from_positions([7, 8], [0], [1], attributes=pd.DataFrame({"name": ["Ada", None]}))
+        >>> graph.node_properties()
+        [{'name': 'Ada'}, {}]
+        """
         rows: list[dict[str, Any]] = [{} for _ in range(self.node_count)]
         for name, column in () if self.attributes is None else self.attributes.items():
             present = column.dropna()

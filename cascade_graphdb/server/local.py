@@ -53,7 +53,18 @@ class Status:
 
 
 class LocalServer:
-    """The Neo4j that keeps its data in `home`: by default CASCADE_GRAPHDB_HOME, else the user's data folder."""
+    """A Neo4j on this machine, which needs neither Docker nor an installed Java.
+
+    Parameters
+    ----------
+    home : str or path, optional
+        The folder of its data. By default CASCADE_GRAPHDB_HOME, else the user's data folder.
+
+    Examples
+    --------
+    >>> LocalServer("graphs").home.name
+    'graphs'
+    """
 
     def __init__(self, home: Path | str | None = None) -> None:
         home = home or os.environ.get("CASCADE_GRAPHDB_HOME")
@@ -69,9 +80,28 @@ class LocalServer:
         page_cache: str | None = None,
         settings: Mapping[str, str] | None = None,
     ) -> Address:
-        """Return the server's address once it runs queries, fetching and starting it if need be.
+        """Fetch and start the server, unless it is running. It outlives this process.
 
-        The home remembers the options of a start that succeeds. "auto" forgets a size, and an empty value a setting.
+        The home remembers the options of a start that succeeds.
+
+        Parameters
+        ----------
+        line : {"5", "2026"}, optional
+            The Neo4j release line. A home stays on the one that created its data.
+        heap, page_cache : str, optional
+            Sizes such as "2g". "auto" forgets one, so that it follows the machine's memory.
+        settings : mapping, optional
+            Entries for neo4j.conf. An empty value forgets one.
+
+        Returns
+        -------
+        Address
+            The `uri`, `user` and `password`, once the server runs queries.
+
+        Examples
+        --------
+        >>> LocalServer().start().user
+        'neo4j'
         """
         request = check_request(line, heap, page_cache, settings)
         with self._file_errors():
@@ -80,7 +110,18 @@ class LocalServer:
                 return self._address(self._join(request) or self._start(request))
 
     def stop(self) -> bool:
-        """Shut the server down. Return whether it was running."""
+        """Shut the server down. Its data stays.
+
+        Returns
+        -------
+        bool
+            Whether it was running.
+
+        Examples
+        --------
+        >>> LocalServer("never-started").stop()
+        False
+        """
         with self._file_errors():
             if not self._files.lock.exists() and not self._running():
                 return False
@@ -92,7 +133,18 @@ class LocalServer:
                 return True
 
     def status(self) -> Status:
-        """Describe the server. This starts nothing and writes nothing."""
+        """Describe the server. This starts nothing and writes nothing.
+
+        Returns
+        -------
+        Status
+            `running`, `pid`, `uri`, `version`, `home`, `heap`, `page_cache` and `log`.
+
+        Examples
+        --------
+        >>> LocalServer("never-started").status().running
+        False
+        """
         log = self._files.log
         with self._file_errors():
             if running := self._running():
@@ -107,7 +159,20 @@ class LocalServer:
         return Status(False, None, None, release_of(options.line).version, self.home, heap, page_cache, log)
 
     def env(self) -> dict[str, str]:
-        """Return the variables that lead other clients to the running server."""
+        """Return the variables that lead other clients to the running server.
+
+        Returns
+        -------
+        dict
+            The environment variables by name, the password among them.
+
+        Examples
+        --------
+        >>> server = LocalServer()
+        >>> address = server.start()
+        >>> list(server.env())
+        ['NEO4J_URI', 'NEO4J_USERNAME', 'NEO4J_PASSWORD']
+        """
         with self._file_errors():
             if not (running := self._running()):
                 raise ServerError("the local Neo4j is not running. Start it with `cascade-graphdb server start`.")

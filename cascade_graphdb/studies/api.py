@@ -48,14 +48,50 @@ def study(
     executor: Executor | None = None,
     scheduler: Any = None,
 ) -> dict[str, Outcome]:
-    """Repeat one of the paper's experiments, or `all`, and write tables and figures into the folder `output`.
+    """Repeat one of the paper's experiments in memory, and write its tables and figures.
 
-    `networks` are paths, or a mapping from names to anything that `read_graph` takes or `generate` gives. `truth` has
-    their known communities in the same form. With no networks, the paper's are read from the folder `data`.
-    Finished cells are kept in `output`, so the same call goes on after an interruption. An `executor` runs the cells,
-    or else the Dask cluster behind `scheduler`: a client, an address, or "local".
+    Parameters
+    ----------
+    name : str
+        "edges", "times", "sizes", "neighbours", "structure", "iterations", "truth", "sweep" or "all".
+    networks : paths or mapping, optional
+        Files, or a mapping from names to anything that `read_graph` takes or `generate` gives. By default the
+        paper's, from `data`.
+    output : str or path
+        The folder to write into. Finished cells are kept there, so the same call goes on after an interruption.
+    truth : paths or mapping, optional
+        The known communities of `networks`, in the same form.
+    data : str or path, optional
+        The folder of the paper's networks. By default CASCADE_GRAPHDB_DATA. With neither, networkx's bundled graphs
+        and generated ones stand in.
+    full : bool, default False
+        Run the paper's whole grid, with 10 repeats.
+    repeats : int, optional
+        Timings of each cascade (3 by default), and networks at each point of the sweep (1).
+    detector : str, optional
+        Only this built-in detector, or list of them. By default those that the paper used.
+    preset : {"paper", "default"}, default "paper"
+        The published procedure, or ours.
+    executor : concurrent.futures.Executor, optional
+        Runs the cells side by side.
+    scheduler : str or dask.distributed.Client, optional
+        A Dask cluster to run them, in place of `executor`: a client, an address, or "local".
 
+    Returns
+    -------
+    dict of Outcome
+        Each study's `title`, main `table` and written `files`, by its name.
+
+    References
+    ----------
     Young, Hébert-Dufresne, Allard and Dubé, PLoS ONE 10(10): e0140133 (2015).
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> done = study("structure", {"club": nx.karate_club_graph()}, output="results", detector="lca")
+    >>> done["structure"].table["network"].tolist()
+    ['club']
     """
     if name not in ("all", *STUDIES):
         raise UsageError(f"there is no study {name!r}. Use all, or one of {', '.join(STUDIES)}.")

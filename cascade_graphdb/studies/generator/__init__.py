@@ -37,15 +37,43 @@ def generate(
 ) -> Planted:
     """Make a network whose degrees and community sizes follow power laws, and whose communities are known.
 
-    The share `overlap` of the nodes is in `memberships` communities, and the others in one. Each node has the share
-    `mixing` of its edges to nodes outside all its communities, and splits the rest evenly among them. With `output`,
-    the network is also written to OUTPUT.edges.txt and OUTPUT.cmty.txt.
+    Parameters
+    ----------
+    nodes : int, default 5000
+        How many nodes. Their ids count from 0.
+    average_degree : float, default 20
+        The mean degree. The lowest follows from it and the highest.
+    max_degree : int, default 50
+        The highest degree.
+    mixing : float, default 0.1
+        The share of each node's edges that lead outside all its communities. It splits the rest evenly among them.
+    degree_exponent, size_exponent : float, default 2 and 1.5
+        The exponents of the power laws of degrees and of community sizes.
+    min_size, max_size : int, default 10 and 200
+        The smallest and the largest community.
+    overlap : float, default 0.1
+        The share of nodes that are in several communities. The others are in one.
+    memberships : int, default 2
+        How many communities each of those is in, at most 50.
+    seed : int, default 0
+        The same seed gives the same network, with the same version of NumPy.
+    output : str or path, optional
+        Also write the network to OUTPUT.edges.txt and OUTPUT.cmty.txt.
 
+    Returns
+    -------
+    Planted
+        The `graph`, its `communities`, and the `mixing` that was reached.
+
+    References
+    ----------
+    Lancichinetti and Fortunato, Phys. Rev. E 80, 016118 (2009).
+
+    Examples
+    --------
     >>> planted = generate(nodes=1000, overlap=0.2, seed=1)
     >>> planted.graph.node_count, sum(map(len, planted.communities)), round(planted.mixing, 2)
     (1000, 1200, 0.1)
-
-    Lancichinetti and Fortunato, Phys. Rev. E 80, 016118 (2009).
     """
     laws = degree_exponent, size_exponent, min_size, max_size
     recipe = Recipe(nodes, average_degree, max_degree, mixing, *laws, overlap, memberships, seed)
