@@ -21,21 +21,18 @@ _names = itertools.count(1)
 def pytest_itemcollected(item):
     """Mark `database` every test that reaches one of these servers, and every docstring whose example needs one."""
     examples = item.dtest.examples if isinstance(item, pytest.DoctestItem) else []
-    connects = any(re.search(r"\bconnect\(|\.start\(", example.source) for example in examples)
+    connects = any(re.search(r"\bconnect\(|\bdb\.|\.start\(", example.source) for example in examples)
     if connects or {"address", "environment", "spare_server"}.intersection(item.fixturenames):
         item.add_marker(pytest.mark.database)
 
 
 @pytest.fixture(autouse=True)
 def _docstring_surroundings(request):
-    """Run a docstring's example in a folder of its own, with an empty database as the local server."""
+    """Run a docstring's example in a folder of its own, with the shared Neo4j as the local server."""
     if not isinstance(request.node, pytest.DoctestItem):
         return
     folder, patch = request.getfixturevalue("tmp_path"), request.getfixturevalue("monkeypatch")
-    home = folder / "home"
-    if request.node.get_closest_marker("database"):
-        request.getfixturevalue("empty")
-        home = request.getfixturevalue("spare_server").home
+    home = request.getfixturevalue("server").home if request.node.get_closest_marker("database") else folder / "home"
     for name in [name for name in os.environ if name.startswith("NEO4J_")]:
         patch.delenv(name)
     patch.setenv("CASCADE_GRAPHDB_HOME", str(home))
