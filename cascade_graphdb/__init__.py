@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from . import compat
 from .errors import (
     BudgetError,
     BusyError,
@@ -17,6 +18,7 @@ from .errors import (
     ServerError,
     UsageError,
 )
+from .model.release import __version__ as __version__
 
 if TYPE_CHECKING:
     from . import measures
@@ -29,7 +31,7 @@ if TYPE_CHECKING:
     from .studies.api import study
     from .studies.generator import generate
 
-__version__ = "0.1.0"
+compat.install()
 
 __all__ = [
     "BudgetError",
@@ -73,8 +75,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name == "measures":
-        return import_module(".measures", __name__)
+    if name == "measures" or name in compat.MOVED:
+        return import_module(f".{name}", __name__)
     if name in _HOMES:
         return getattr(import_module(f".{_HOMES[name]}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,8 +12,8 @@ from ..detectors.choosing import chosen_settings
 from ..detectors.registry import DEFAULT, SettingKeywords, count_assignable
 from ..detectors.runtime.workers import Workers
 from ..formats import read_graph
+from ..measures.communities import Findings
 from ..measures.significance import Totals
-from ..model.communities import Findings
 from ..model.cover import Cover
 from ..model.graph import AnyArray, Graph
 from ..model.options import ReadingKeywords, check_count, declared

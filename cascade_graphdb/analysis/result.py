@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import OutputError
-from ..model.communities import Findings
+from ..measures.communities import Findings
 from ..model.graph import AnyArray, Graph
 from ..model.summary import Summary
 

@@ -10,9 +10,10 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from .. import __version__, progress
+from .. import progress
 from ..detectors.registry import DEFAULT, EXAMPLE
 from ..errors import CascadeError, UsageError
+from ..model.release import __version__
 from . import options
 
 _ORDER = ["run", "load", "attach", "update", "rewind", "drop", "list", "show", "query", "export", "report", "score"]

@@ -7,8 +7,8 @@ from typing import Any
 from distributed import Client
 from distributed.comm.addressing import get_address_host_port, normalize_address
 
-from .. import __version__
 from ..errors import DetectorError, UsageError
+from ..model.release import __version__
 
 CONNECT_SECONDS = 5
 FIRST_WORKER_SECONDS = 3

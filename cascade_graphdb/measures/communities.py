@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..measures.significance import Merits, Totals, judge, weigh
-from .cover import Cover, Groups
-from .graph import AnyArray, Graph, Int64Array
+from ..model.cover import Cover, Groups
+from ..model.graph import AnyArray, Graph, Int64Array
+from .significance import Merits, Totals, judge, weigh
 
 COLUMNS = {
     "community": np.int64,

@@ -3,18 +3,26 @@
 from collections.abc import Hashable, Iterable, Mapping
 from itertools import chain, count, repeat
 from os import PathLike
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
 from ..errors import UsageError
 from ..model.cover import Groups, offsets_of
-from ..model.graph import AnyArray, Int64Array, factorize, id_array
+from ..model.graph import AnyArray, Graph, Int64Array, factorize, id_array
 
-if TYPE_CHECKING:
-    from ..analysis.result import Result
 
-NodeSets: TypeAlias = "Iterable[Iterable[Hashable]] | Result"
+class ResultLike(Protocol):
+    """What a measure needs of a `Result`."""
+
+    @property
+    def findings(self) -> Any: ...
+
+    @property
+    def graph(self) -> Graph: ...
+
+
+NodeSets: TypeAlias = Iterable[Iterable[Hashable]] | ResultLike
 
 _SHAPE = "a cover is a result, or an iterable of node sets such as [{1, 2, 3}, {3, 4, 5}]"
 

@@ -9,7 +9,7 @@ from ..errors import UsageError
 from ..formats.export.targets import Target, deliver, export_target
 
 if TYPE_CHECKING:
-    from ..model.communities import Findings
+    from ..measures.communities import Findings
     from ..model.summary import Summary
 
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
 
-    from ..model.communities import Findings
+    from ..measures.communities import Findings
     from ..model.summary import Summary
 
 _INK = "#333A42"

@@ -17,7 +17,7 @@ import pandas as pd
 from .story import telling_row
 
 if TYPE_CHECKING:
-    from ..model.communities import Findings
+    from ..measures.communities import Findings
     from ..model.graph import AnyArray, Int64Array
 
 MOST_BYTES = 9_000_000

@@ -17,7 +17,7 @@ from .palette import ITERATION_COLOURS, iteration_colour
 from .story import sentences
 
 if TYPE_CHECKING:
-    from ..model.communities import Findings
+    from ..measures.communities import Findings
     from ..model.summary import Summary
 
 _FOLDER = Path(__file__).parent

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 if TYPE_CHECKING:
-    from ..model.communities import Findings
+    from ..measures.communities import Findings
     from ..model.graph import Int64Array
     from ..model.summary import Summary
 

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import __version__, progress
+from .. import progress
 from ..errors import BudgetError
 from ..formats.export.targets import whole_file
+from ..model.release import __version__
 
 Answer = dict[str, Any]
 

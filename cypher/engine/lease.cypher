@@ -1,4 +1,5 @@
-// One writer. A lease covers one analysis, or the whole network where `analysis` is absent.
+// One writer. A lease covers one analysis, or the whole network where `analysis` is absent,
+// or the whole store where `network` is absent too.
 // Each of its fences stands for one connection: every write transaction locks its fence and stamps it.
 
 // The write to the schema node is a lock, which puts all who ask in a queue.
@@ -6,8 +7,9 @@
 MATCH (schema:CascadeSchema)
 SET schema.version = schema.version
 WITH count(*) AS locked
-OPTIONAL MATCH (rival:CascadeLease {network: $network})
-WHERE rival.token <> $token AND ($analysis IS NULL OR rival.analysis IS NULL OR rival.analysis = $analysis)
+OPTIONAL MATCH (rival:CascadeLease)
+WHERE rival.token <> $token AND (rival.network IS NULL OR rival.network = $network)
+  AND ($analysis IS NULL OR rival.analysis IS NULL OR rival.analysis = $analysis)
 WITH collect(rival) AS rivals
 FOREACH (lane IN CASE WHEN size(rivals) = 0 THEN range(0, $lanes - 1) ELSE [] END |
   MERGE (lease:CascadeLease {token: $token})
@@ -15,6 +17,32 @@ FOREACH (lane IN CASE WHEN size(rivals) = 0 THEN range(0, $lanes - 1) ELSE [] EN
   MERGE (:CascadeFence {token: $token, lane: lane})
 )
 RETURN [rival IN rivals | rival {.*, lapsed: rival.expires < timestamp()}] AS rivals;
+
+// Release 0.1.0 looks only for leases on its own network, so each network gets one too, with the same token.
+// name: acquire_store
+MATCH (schema:CascadeSchema)
+SET schema.version = schema.version
+WITH count(*) AS locked
+OPTIONAL MATCH (rival:CascadeLease)
+WHERE rival.token <> $token
+WITH collect(rival) AS rivals
+OPTIONAL MATCH (network:CascadeNetwork)
+WITH rivals, collect(network.name) AS networks
+FOREACH (lane IN CASE WHEN size(rivals) = 0 THEN range(0, $lanes - 1) ELSE [] END |
+  MERGE (lease:CascadeLease {token: $token, whole_store: true})
+  SET lease += $holder, lease.expires = timestamp() + $life
+  MERGE (:CascadeFence {token: $token, lane: lane})
+  FOREACH (name IN networks |
+    MERGE (part:CascadeLease {token: $token, network: name})
+    SET part += $holder, part.expires = timestamp() + $life
+  )
+)
+RETURN [rival IN rivals | rival {.*, lapsed: rival.expires < timestamp()}] AS rivals;
+
+// name: others
+MATCH (rival:CascadeLease)
+WHERE rival.token <> $token
+RETURN rival {.*, lapsed: rival.expires < timestamp()} AS rival;
 
 // name: renew
 MATCH (lease:CascadeLease {token: $token})

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import cascade_graphdb as cg
+from cascade_graphdb.measures.communities import Findings
 from cascade_graphdb.measures.significance import Totals
-from cascade_graphdb.model.communities import Findings
 from cascade_graphdb.model.graph import Graph
 from tests.data import reference
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.communities import Findings
+from ...measures.communities import Findings
 from ...model.summary import Summary
 from ..cells import shown
 from .targets import Target

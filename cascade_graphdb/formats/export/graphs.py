@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import islice, repeat
 from typing import Any, NamedTuple
 
-from ...model.communities import Findings
+from ...measures.communities import Findings
 from ..cells import NOT_XML, shown
 from .marked import Attributes, edge_attributes, node_attributes
 from .targets import Target

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ... import progress
-from ...model.communities import Findings
+from ...measures.communities import Findings
 from ...model.cover import Groups
 from ..cells import shown
 

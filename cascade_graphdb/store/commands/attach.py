@@ -13,9 +13,9 @@ from ...model.statements import quote, statements
 from .. import catalog
 from ..catalog import NetworkRecord
 from ..driver.connection import Connection
-from ..locking.writer import writing
 from ..read.nodes import read_nodes
 from ..read.snapshot import read_snapshot
+from ..schema.upgrade import writing
 from ..scope import Scope
 from ..write import removal
 

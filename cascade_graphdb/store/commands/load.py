@@ -3,25 +3,23 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
 from ... import progress
-from ...errors import CascadeError, ConflictError, InputError
-from ...model.graph import Graph, is_integer_id
+from ...errors import CascadeError, ConflictError
+from ...model.graph import Graph
 from .. import catalog
 from ..catalog import NetworkRecord
 from ..driver.connection import Connection
-from ..locking.writer import Writer, writing
+from ..locking.writer import Writer
 from ..read.fingerprint import fingerprint
 from ..read.nodes import Nodes
 from ..read.snapshot import Snapshot, read_snapshot
+from ..schema.upgrade import writing
 from ..scope import Scope
 from ..write import elements, removal
-
-_LONGEST_ID = 4000
-"""In bytes of UTF-8. Neo4j can't index much more."""
+from ..write.storable import attribute_names, storable
 
 
 def load(connection: Connection, name: str, graph: Graph, *, replace: bool, force: bool) -> bool:
@@ -48,29 +46,6 @@ def load(connection: Connection, name: str, graph: Graph, *, replace: bool, forc
             raise
         catalog.save_network(writer, network, status="ready")
     return True
-
-
-def storable(graph: Graph) -> Graph:
-    """Return the graph with ids that Neo4j can hold: what is not an integer becomes its text, in the same order."""
-    if graph.node_ids.dtype != object:
-        return graph
-    ids = [value if is_integer_id(value) else str(value) for value in graph.node_ids.tolist()]
-    for text in (value for value in ids if isinstance(value, str)):
-        try:
-            fits = len(text.encode()) <= _LONGEST_ID
-        except UnicodeEncodeError:
-            raise InputError(f"the node id {text[:40]!r} is not valid Unicode. Rename that node.") from None
-        if not fits:
-            raise InputError(
-                f"the node id {text[:40]!r}… is longer than the {_LONGEST_ID:,} bytes that Neo4j can index. "
-                "Give the nodes shorter ids, and the long text as an attribute."
-            )
-    return replace(graph, node_ids=np.fromiter(ids, object, len(ids)))
-
-
-def attribute_names(graph: Graph, known: tuple[str, ...] = ()) -> tuple[str, ...]:
-    given = () if graph.attributes is None else map(str, graph.attributes.columns)
-    return tuple(dict.fromkeys([*known, *given]))
 
 
 def _keep(

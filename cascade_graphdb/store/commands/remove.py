@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from .. import catalog
 from ..driver.connection import Connection
-from ..locking.writer import writing
 from ..schema import version
+from ..schema.upgrade import writing
 from ..write import removal
 
 

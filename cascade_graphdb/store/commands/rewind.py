@@ -9,9 +9,9 @@ from ...errors import UsageError
 from ...model.summary import Summary
 from .. import catalog
 from ..driver.connection import Connection
-from ..locking.writer import writing
 from ..read.communities import read_communities
 from ..read.snapshot import read_snapshot
+from ..schema.upgrade import writing
 from ..write import removal
 from ..write.ledger import Neo4jLedger
 

@@ -21,9 +21,10 @@ from ...model.statements import MarkNames, statement
 from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.connection import Connection
-from ..locking.writer import Writer, writing
+from ..locking.writer import Writer
 from ..read.communities import read_communities
 from ..read.snapshot import Snapshot, read_snapshot
+from ..schema.upgrade import writing
 from ..write import removal
 from ..write.ledger import Neo4jLedger
 

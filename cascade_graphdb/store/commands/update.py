@@ -15,17 +15,18 @@ from ...analysis.memory import MemoryLedger
 from ...detectors.choosing import user_stages
 from ...detectors.runtime.workers import Workers
 from ...errors import UsageError
+from ...measures.communities import Findings
 from ...measures.significance import Totals
-from ...model.communities import Findings
 from ...model.graph import Graph
 from ...model.settings import Detectors
 from .. import catalog
 from ..catalog import AnalysisRecord
 from ..driver.connection import Connection
 from ..driver.failures import TooLargeError
-from ..locking.writer import Writer, writing
+from ..locking.writer import Writer
 from ..read.communities import read_communities
 from ..read.snapshot import Snapshot, read_snapshot
+from ..schema.upgrade import writing
 from ..write import removal
 from ..write.difference import Difference
 from ..write.edge_changes import Edit, plan_edit

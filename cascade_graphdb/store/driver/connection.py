@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 
 import neo4j
 
-from ... import __version__
 from ...errors import DatabaseError
+from ...model.release import __version__
 from .credentials import Credentials
 from .failures import DRIVER_ERRORS, TOO_OLD, explain, is_disconnect, is_passing
 

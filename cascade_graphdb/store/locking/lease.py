@@ -1,4 +1,4 @@
-"""One writer for each analysis, and for each network whose edges are changing."""
+"""One writer for each analysis, for each network whose edges are changing, and for a store that is being migrated."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import secrets
 import socket
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,6 @@ from ...errors import BusyError, CascadeError, DatabaseError
 from ...model.statements import statement
 from ..driver.connection import Connection
 from ..driver.failures import VanishedError
-from ..schema import version
 
 LANES = 2
 LIFE_SECONDS = 15.0
@@ -29,9 +28,8 @@ _END_ATTEMPTS = 30
 
 
 @contextmanager
-def lease(connection: Connection, network: str, analysis: str | None = None) -> Iterator[str]:
-    """Hold the lease on an analysis, or on a whole network, and yield its token."""
-    version.prepare(connection)
+def lease(connection: Connection, network: str | None, analysis: str | None = None) -> Iterator[str]:
+    """Hold the lease on an analysis, on a whole network, or with neither on the whole store, and yield its token."""
     token, done = secrets.token_hex(16), threading.Event()
     renewer = threading.Thread(target=_renew, args=(connection, token, done), name="lease", daemon=True)
     try:
@@ -45,14 +43,32 @@ def lease(connection: Connection, network: str, analysis: str | None = None) -> 
             _end(connection, token)
 
 
-def _acquire(connection: Connection, token: str, network: str, analysis: str | None) -> None:
-    """Wait out a holder that has fallen silent, and give way to one that still renews."""
+def turn_away_latecomers(connection: Connection, token: str) -> None:
+    """Deal with writers of release 0.1.0 that read the format version just before the store's holder raised it.
+
+    They never read it again. One that waits for our lease gives up when it sees a renewal, and one that has leased
+    the name of a new network is a rival like any other.
+    """
+    time.sleep(2 * _POLL_SECONDS)
+    connection.send(statement("lease.renew"), _term(token))
+    time.sleep(2 * _POLL_SECONDS)
+    _outlast(connection, lambda: [row["rival"] for row in connection.read(statement("lease.others"), {"token": token})])
+
+
+def _acquire(connection: Connection, token: str, network: str | None, analysis: str | None) -> None:
+    text = statement("lease.acquire_store" if network is None else "lease.acquire")
     request = {"network": network, "analysis": analysis, "lanes": LANES, "holder": _holder(), **_term(token)}
+    _outlast(connection, lambda: connection.send(text, request)[0]["rivals"])
+
+
+def _outlast(connection: Connection, find_rivals: Callable[[], list[dict[str, Any]]]) -> None:
+    """Wait out a holder that has fallen silent, and give way to one that still renews."""
     first_seen: dict[str, int] = {}
     waiting = False
-    while rivals := connection.send(statement("lease.acquire"), request)[0]["rivals"]:
-        for rival in rivals:
-            subject = f"network {network!r}"
+    while rivals := find_rivals():
+        # The store's holder has several leases, and the one without a network speaks for them all.
+        for rival in {each["token"]: each for each in sorted(rivals, key=lambda each: "network" not in each)}.values():
+            subject = f"network {rival['network']!r}" if "network" in rival else "the database"
             if "analysis" in rival:
                 subject = f"analysis {rival['analysis']!r} of {subject}"
             if rival["lapsed"] or _has_exited(rival):

@@ -16,7 +16,7 @@ from ...model.statements import statement
 from ..driver.batches import Batches, objects
 from ..driver.connection import Connection, Records, Transaction
 from ..driver.failures import TooLargeError, VanishedError
-from .lease import lease
+from .lease import lease, turn_away_latecomers
 
 T = TypeVar("T")
 Columns = Callable[[AnyArray], dict[str, Any]]
@@ -25,12 +25,17 @@ Rounds = Sequence[Sequence[AnyArray]]
 
 
 @contextmanager
-def writing(connection: Connection, network: str, analysis: str | None = None) -> Iterator[Writer]:
-    """Take the lease on an analysis, or on a whole network, and yield its writer."""
+def holding(connection: Connection, network: str | None, analysis: str | None = None) -> Iterator[Writer]:
+    """Take a lease and yield its writer, whatever the store's format. Commands use `schema.upgrade.writing`."""
     with lease(connection, network, analysis) as token:
         try:
             yield Writer(connection, token)
         except VanishedError as error:
+            if network is None:
+                raise NetworkChangedError(
+                    f"the database was changed by someone else while we were raising its format ({error}). "
+                    "Run the same command again."
+                ) from error
             raise NetworkChangedError(
                 f"network {network!r} was changed by someone else while we were writing to it ({error}). "
                 "That batch was not written. Run `update` to take the change in."
@@ -104,6 +109,10 @@ class Writer:
                         raise
 
         self._in_batches(description, [[np.arange(len(handles))]], work, Batches())
+
+    def turn_away_latecomers(self) -> None:
+        """As the holder of the whole store, make sure that no writer of an older release has slipped in."""
+        turn_away_latecomers(self.connection, self._token)
 
     def _in_batches(
         self, description: str, rounds: Rounds, work: Callable[[int, AnyArray], None], batches: Batches

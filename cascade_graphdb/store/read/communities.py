@@ -10,7 +10,7 @@ import pandas as pd
 from ... import progress
 from ...analysis.result import Result
 from ...errors import ConflictError
-from ...model.communities import COLUMNS, Findings, community_table
+from ...measures.communities import COLUMNS, Findings, community_table
 from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray
 from .. import catalog

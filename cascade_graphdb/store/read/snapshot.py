@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ...model.communities import Marks
+from ...measures.communities import Marks
 from ...model.graph import AnyArray, FloatArray, Graph, Int32Array, Int64Array, edges_of_keys, pair_keys
 from ...model.statements import statement
 from ..catalog import AnalysisRecord, NetworkRecord

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...analysis.succession import predecessors
 from ...errors import ConflictError
-from ...model.communities import Findings, Marks
+from ...measures.communities import Findings, Marks
 from ...model.graph import AnyArray
 from .. import catalog
 from ..catalog import AnalysisRecord

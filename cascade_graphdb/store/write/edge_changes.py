@@ -9,17 +9,17 @@ import numpy as np
 
 from ... import progress
 from ...formats import plain_integer
-from ...model.communities import Marks
+from ...measures.communities import Marks
 from ...model.graph import AnyArray, FloatArray, Graph, id_array, id_order, pair_keys
 from .. import catalog
 from ..catalog import NetworkRecord
-from ..commands.load import attribute_names, storable
 from ..driver.batches import objects
 from ..locking.writer import Writer
 from ..read.handles import Handles
 from ..read.nodes import Nodes
 from ..read.snapshot import Links, Snapshot, join_links
 from . import elements
+from .storable import attribute_names, storable
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...model.communities import Marks
+from ...measures.communities import Marks
 from ...model.graph import AnyArray, FloatArray
 from ..catalog import AnalysisRecord
 from ..locking.lanes import Layout, halves

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...measures.communities import Findings
 from ...measures.significance import Merits, weigh
-from ...model.communities import Findings
 from ...model.cover import Cover
 from ...model.graph import AnyArray
 from ...model.summary import Iteration

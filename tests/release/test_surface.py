@@ -1,0 +1,74 @@
+"""Programs written against a release keep working. A record may be added to, and never taken from."""
+
+import json
+import pickle
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
+
+import pytest
+
+import cascade_graphdb as cg
+
+from . import surface
+
+FILES = sorted((Path(__file__).parent / "recorded").glob("*.json"))
+
+
+@pytest.fixture(params=FILES, ids=lambda path: path.stem)
+def recorded(request):
+    return json.loads(request.param.read_text("utf-8"))
+
+
+def test_every_module_imports(recorded):
+    for name in recorded["modules"]:
+        assert find_spec(name) if name.endswith("__main__") else import_module(name)
+
+
+def test_every_name_is_there_and_takes_the_same_calls(recorded):
+    now = surface.names()
+    assert recorded["names"].keys() - now.keys() == set()
+    for name, old in recorded["names"].items():
+        if old is not None:
+            new = now[name]
+            assert new["positional"][: len(old["positional"])] == old["positional"], name
+            assert new["open"] or (not old["open"] and set(old["keywords"]) <= set(new["keywords"])), name
+            assert set(new["required"]) <= set(old["required"]), name
+            assert {key: new["defaults"].get(key, value) for key, value in old["defaults"].items()} == old["defaults"]
+
+
+def test_every_command_and_flag_is_there(recorded):
+    now = surface.commands()
+    for name, old in recorded["commands"].items():
+        assert old["flags"].items() <= now[name]["flags"].items(), name
+        before, after = old["required_arguments"], now[name]["required_arguments"]
+        assert len(after) >= len(before), name
+        assert sum(after) <= sum(before), name
+
+
+def test_the_results_are_the_same(recorded):
+    for run in recorded["results"]:
+        assert surface.outcome(run["settings"]) == run["communities"], run["settings"]
+
+
+def test_an_old_path_gives_the_moved_module_itself():
+    assert import_module("cascade_graphdb.store.batches") is import_module("cascade_graphdb.store.driver.batches")
+    assert cg.graph.Graph is cg.Graph
+    assert pickle.loads(b"ccascade_graphdb.result\nResult\n.") is cg.Result
+    with pytest.raises(ModuleNotFoundError):
+        import_module("cascade_graphdb.store.never_there")
+
+
+@pytest.mark.parametrize(
+    ("old", "name", "new"),
+    [
+        ("store.running", "run", "store.commands.run"),
+        ("store.running", "drop", "store.commands.remove"),
+        ("store.writer", "writing", "store.schema.upgrade"),
+        ("store.schema", "check_version", "store.schema.version"),
+        ("formats.nodes", "add_nodes", "formats.nodes.joining"),
+    ],
+)
+def test_the_names_of_a_split_module_are_found(old, name, new):
+    before, after = (import_module(f"cascade_graphdb.{module}") for module in (old, new))
+    assert getattr(before, name) is getattr(after, name)
