@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any, Self, Unpack
 
 import pandas as pd
 
-from . import progress
 from .analysis.changes import Changes
 from .analysis.result import Result
 from .cluster import open_cluster
@@ -104,8 +103,14 @@ class Database:
             raise UsageError("only a file brings its own name. Pass name='...' for this network.")
         name = catalog.check_name("network", network_name(data) if name is None else name)
         if not load.load(self._connection, name, read_graph(data, **options), replace=replace, force=force):
-            progress.info(f"Network {name!r} holds this graph already.")
+            load.say_stored(name)
         return Network(self._connection, name)
+
+    def _load_with_run(self, graph: Graph, name: str, *, replace: bool, force: bool) -> Network:
+        """Return a network whose `run` loads the graph first, and so reads one that is stored already only once."""
+        network = Network(self._connection, catalog.check_name("network", name))
+        network._pending = load.PendingLoad(self._connection, name, graph, replace=replace, force=force)
+        return network
 
     def attach(
         self,
@@ -193,6 +198,7 @@ class Network:
     def __init__(self, connection: Connection, name: str) -> None:
         self._connection = connection
         self.name = name
+        self._pending: load.PendingLoad | None = None
 
     def info(self) -> dict[str, Any]:
         """Return the network's kind and size, and the names of its analyses."""
@@ -224,7 +230,15 @@ class Network:
         given = {"detector": detector, **settings}
         with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
             return run.run(
-                self._connection, self.name, analysis, given, workers, limit=iterations, restart=restart, force=force
+                self._connection,
+                self.name,
+                analysis,
+                given,
+                workers,
+                limit=iterations,
+                restart=restart,
+                force=force,
+                pending=self._pending,
             )
 
     def update(

@@ -70,7 +70,11 @@ def run(
             )
         with connecting.open() as database, redirect_stdout(sys.stderr):
             try:
-                stored = database.load(*loading, replace=replace, force=force) if loading else database.network(what)
+                stored = (
+                    database._load_with_run(*loading, replace=replace, force=force)
+                    if loading
+                    else database.network(what)
+                )
             except NotFoundError as error:
                 raise NotFoundError(f"{what!r} is not a file, and {error}") from error
             del loading

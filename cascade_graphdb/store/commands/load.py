@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
@@ -48,6 +49,45 @@ def load(connection: Connection, name: str, graph: Graph, *, replace: bool, forc
     return True
 
 
+class PendingLoad:
+    """A load that a run follows. Where the graph is stored already, the run's own read is enough to show that."""
+
+    def __init__(self, connection: Connection, name: str, graph: Graph, *, replace: bool, force: bool) -> None:
+        self._connection, self._name, self._options = connection, name, {"replace": replace, "force": force}
+        self._graph: Graph | None = storable(graph)
+        """Let go once the load is settled, so that the run does not hold the network twice."""
+
+    def seems_stored(self) -> bool:
+        """Say whether the load is still open, and the network's record fits its graph."""
+        graph = self._graph
+        return graph is not None and any(
+            each.status == "ready"
+            and each.scope.loaded
+            and (each.nodes, each.edges) == (graph.node_count, graph.edge_count)
+            for each in catalog.networks(self._connection, self._name)
+        )
+
+    def settled_by(self, snapshot: Snapshot) -> bool:
+        """Say whether the load would change nothing of this network, and if so end it."""
+        graph = self._graph
+        if graph is None or not snapshot.scope.loaded or snapshot.graph.node_count != graph.node_count:
+            return False
+        if not all(_compare(snapshot, graph)) or _new_attributes(snapshot, graph):
+            return False
+        self._graph = None
+        say_stored(self._name)
+        return True
+
+    def carry_out(self) -> None:
+        graph, self._graph = self._graph, None
+        if graph is not None and not load(self._connection, self._name, graph, **self._options):
+            say_stored(self._name)
+
+
+def say_stored(name: str) -> None:
+    progress.info(f"Network {name!r} holds this graph already.")
+
+
 def _keep(
     connection: Connection, network: NetworkRecord, graph: Graph, replacing: bool, writer: Writer | None = None
 ) -> bool:
@@ -60,13 +100,7 @@ def _keep(
         )
     snapshot = read_snapshot(connection, network, details=True)
     stored = snapshot.graph
-    same = snapshot.fingerprint() == fingerprint(graph) and set(graph.node_ids.tolist()) <= set(
-        stored.node_ids.tolist()
-    )
-    same_weights = same and (
-        graph.weights is None
-        or (stored.weights is not None and np.array_equal(graph.weights, stored.weights, equal_nan=True))
-    )
+    same, same_weights = _compare(snapshot, graph)
     if replacing and not (same_weights and stored.node_count == graph.node_count):
         return False
     if not same:
@@ -85,13 +119,7 @@ def _add_attributes(
     connection: Connection, network: NetworkRecord, snapshot: Snapshot, graph: Graph, writer: Writer | None
 ) -> None:
     """Set the attributes that the stored nodes lack, or hold with another value."""
-    if graph.attributes is None:
-        return
-    numbers = {node: number for number, node in enumerate(snapshot.graph.node_ids.tolist())}
-    present, changes = snapshot.graph.node_properties(), {}
-    for node, given in zip(graph.node_ids.tolist(), graph.node_properties(), strict=True):
-        if news := {name: value for name, value in given.items() if present[numbers[node]].get(name) != value}:
-            changes[numbers[node]] = news
+    changes = _new_attributes(snapshot, graph)
     if changes and writer is None:
         with writing(connection, network.name) as writer:
             _add_attributes(connection, catalog.ready_network(connection, network.name), snapshot, graph, writer)
@@ -99,3 +127,26 @@ def _add_attributes(
         catalog.save_network(writer, network, attributes=attribute_names(graph, network.attributes))
         elements.describe_nodes(writer, network.scope, snapshot.nodes, changes)
         progress.info(f"Set new attributes on {len(changes):,} nodes of {network.name!r}.")
+
+
+def _compare(snapshot: Snapshot, graph: Graph) -> tuple[bool, bool]:
+    """Say whether the stored network has the graph's nodes and edges, and whether it has its weights too."""
+    stored = snapshot.graph
+    same = snapshot.fingerprint() == fingerprint(graph) and set(graph.node_ids.tolist()) <= set(
+        stored.node_ids.tolist()
+    )
+    return same, same and (
+        graph.weights is None
+        or (stored.weights is not None and np.array_equal(graph.weights, stored.weights, equal_nan=True))
+    )
+
+
+def _new_attributes(snapshot: Snapshot, graph: Graph) -> dict[int, dict[str, Any]]:
+    if graph.attributes is None:
+        return {}
+    numbers = {node: number for number, node in enumerate(snapshot.graph.node_ids.tolist())}
+    present, changes = snapshot.graph.node_properties(), {}
+    for node, given in zip(graph.node_ids.tolist(), graph.node_properties(), strict=True):
+        if news := {name: value for name, value in given.items() if present[numbers[node]].get(name) != value}:
+            changes[numbers[node]] = news
+    return changes

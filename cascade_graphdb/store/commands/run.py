@@ -5,6 +5,9 @@ from __future__ import annotations
 import itertools
 import re
 import secrets
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ... import progress
@@ -27,6 +30,7 @@ from ..read.snapshot import Snapshot, read_snapshot
 from ..schema.upgrade import writing
 from ..write import removal
 from ..write.ledger import Neo4jLedger
+from .load import PendingLoad
 
 _LOCK_SECONDS = 15.0
 
@@ -41,13 +45,43 @@ def run(
     limit: int | None,
     restart: bool,
     force: bool,
+    pending: PendingLoad | None = None,
 ) -> Result:
     """Run an analysis, or go on with it. `given` holds the settings that the user named."""
+    attempt = partial(_run, connection, network_name, name, given, workers, limit, restart, force)
+    if pending is not None:
+        if pending.seems_stored():
+            with suppress(_NotStoredError):
+                return attempt(pending)
+        pending.carry_out()
+    return attempt(None)
+
+
+class _NotStoredError(Exception):
+    """The pending load has work to do, for which it needs the lease on the whole network."""
+
+
+def _run(
+    connection: Connection,
+    network_name: str,
+    name: str | None,
+    given: dict[str, Any],
+    workers: Workers,
+    limit: int | None,
+    restart: bool,
+    force: bool,
+    pending: PendingLoad | None,
+) -> Result:
     catalog.ready_network(connection, network_name)
     name = catalog.check_name("analysis", _default_name(connection, network_name, given) if name is None else name)
     with writing(connection, network_name, name) as writer:
         network = catalog.ready_network(connection, network_name)
         old = next((each for each in catalog.analyses(connection, network_name) if each.name == name), None)
+        snapshot = None
+        if pending is not None:
+            snapshot = read_snapshot(connection, network, [old] if old else [], details=True, properties=True)
+            if not pending.settled_by(snapshot):
+                raise _NotStoredError
         settings = chosen_settings(given, None if old is None or old.dropping else old.settings)
         fresh = old is None or restart or old.dropping or (old.status == "running" and not old.history)
         if old is not None and not fresh:
@@ -60,9 +94,9 @@ def run(
                 f"Name it again with --detector {settings.detector}."
             )
         if old is None or fresh:
-            ledger = _start(writer, network, name, settings, old, force, workers)
+            ledger = _start(writer, network, name, settings, old, force, workers, snapshot)
         else:
-            ledger = _resume(writer, network, old, force)
+            ledger = _resume(writer, network, old, force, snapshot)
         if limit is not None and limit < len(ledger.history):
             progress.notice(
                 f"The analysis has {len(ledger.history)} iterations already. `rewind --to` takes some back."
@@ -117,15 +151,21 @@ def _start(
     old: AnalysisRecord | None,
     force: bool,
     workers: Workers,
+    snapshot: Snapshot | None,
 ) -> Neo4jLedger:
     """Begin an analysis. One that it replaces is emptied first, and stays on record in case we are cut off."""
     connection, scope = writer.connection, network.scope
     if old is not None:
         if not force:
             removal.refuse_tied_analysis(connection, scope, old, 0)
+        if snapshot is not None and old.status != "running" and snapshot.is_described_by(old):
+            # All values under the old marks' names are ours, and are about to go.
+            snapshot = replace(snapshot, properties_in_use=snapshot.properties_in_use.difference(old.marks))
+        else:
+            snapshot = None
         old = removal.cut_back(writer, old, 0, settings=settings, dropping=False)
         removal.undo_unfinished(writer, scope, old, force=force)
-    snapshot = read_snapshot(connection, network, details=True, properties=True)
+    snapshot = snapshot or read_snapshot(connection, network, details=True, properties=True)
     described = describe_graph(snapshot, settings, workers)
 
     def create() -> AnalysisRecord:
@@ -139,9 +179,11 @@ def _start(
     return Neo4jLedger(writer, snapshot, writer.atomically(create, timeout=_LOCK_SECONDS), None)
 
 
-def _resume(writer: Writer, network: NetworkRecord, analysis: AnalysisRecord, force: bool) -> Neo4jLedger:
+def _resume(
+    writer: Writer, network: NetworkRecord, analysis: AnalysisRecord, force: bool, snapshot: Snapshot | None
+) -> Neo4jLedger:
     connection = writer.connection
-    snapshot = read_snapshot(connection, network, [analysis], details=True)
+    snapshot = snapshot or read_snapshot(connection, network, [analysis], details=True)
     stored = read_communities(connection, snapshot, analysis).finished(analysis)
     memberships = sum(iteration.memberships for iteration in analysis.history)
     if not snapshot.is_described_by(analysis) or len(stored.findings.cover.members.items) != memberships:
