@@ -7,7 +7,7 @@ from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
 
-from .moved import MOVED
+from .moved import MOVED, RENAMED
 
 _ROOT = "cascade_graphdb."
 
@@ -40,12 +40,14 @@ class _Importer:
 
     def exec_module(self, module: ModuleType) -> None:
         """Stand the moved module itself under its old name. One that was split gets the names of all its parts."""
-        homes = [_load(home) for home in MOVED[module.__name__.removeprefix(_ROOT)]]
+        old = module.__name__.removeprefix(_ROOT)
+        homes = [_load(home) for home in MOVED[old]]
         if len(homes) == 1:
             sys.modules[module.__name__] = homes[0]
             return
         for home in reversed(homes):
             vars(module).update({name: value for name, value in vars(home).items() if not name.startswith("__")})
+        vars(module).update({before: getattr(module, now) for before, now in RENAMED.get(old, {}).items()})
 
 
 def _load(home: str) -> ModuleType:

@@ -11,7 +11,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "plugins": ("detectors.importing",),
     "result": ("analysis.result",),
     "scoring": ("analysis.score_table",),
-    "settings": ("model.settings",),
+    "settings": ("model.settings", "model.options", "detectors.choosing"),
     "statements": ("model.statements",),
     "summary": ("model.summary",),
     "detectors.adjacency": ("detectors.structures.adjacency",),
@@ -72,3 +72,6 @@ MOVED: dict[str, tuple[str, ...]] = {
     "store.writer": ("store.locking.writer", "store.schema.upgrade"),
     "store.writes": ("store.write.elements",),
 }
+
+RENAMED: dict[str, dict[str, str]] = {"settings": {"Settings": "ChosenSettings"}}
+"""The names in a split module that now stand for something else than they did."""

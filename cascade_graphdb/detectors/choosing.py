@@ -3,14 +3,44 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Unpack
 
 from .. import progress
 from ..errors import UsageError
 from ..model.options import SharedSettings, declared, flag
 from ..model.settings import Detectors, Settings, Stage
 from .importing import function_name, import_function
-from .registry import DEFAULT, DETECTORS, EXAMPLE_LIST, all_settings, detector_of
+from .registry import DEFAULT, DETECTORS, EXAMPLE_LIST, SettingKeywords, all_settings, detector_of
+
+_BY_POSITION = "preset", "threshold", "min_density", "k", "extensive_ratio", "alpha", "phi", "epsilon", "min_size_cv"
+"""The order in which release 0.1.0 took settings. Later ones go by keyword alone."""
+
+
+class ChosenSettings(Settings):
+    """Settings that know the registry, and so can fill in their defaults and be changed. All results carry these."""
+
+    def __init__(self, stages: tuple[Stage, ...] = (Stage(DEFAULT),), *ordered: Any, **named: Any) -> None:
+        """Take settings unchecked. `dataclasses.replace` also passes `values` and `recorded`."""
+        named.pop("recorded", None)
+        known = {**named.pop("values", {}), **dict(zip(_BY_POSITION[: len(ordered)], ordered, strict=True)), **named}
+        options, used = all_settings(), _used(stages)
+        for name in named.keys() - options.keys():
+            raise TypeError(f"there is no setting {name!r}")
+        values = {name: each.default if known.get(name) is None else known[name] for name, each in options.items()}
+        super().__init__(stages, values, tuple(name for name in values if name in used))
+
+    def changed(self, *, detector: Detectors | None = None, **given: Unpack[SettingKeywords]) -> Settings:
+        """Return these settings with what the user gave. None leaves a setting as it is."""
+        return chosen_settings({"detector": detector, **given}, self)
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> Settings:
+        """Undo `to_dict`."""
+        return stored_settings(stored)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Also take a pickle of release 0.1.0, in which each setting is a field."""
+        vars(self).update(state if "values" in state else vars(ChosenSettings(**state)))
 
 
 def chosen_settings(given: Mapping[str, Any], old: Settings | None = None) -> Settings:
@@ -20,18 +50,18 @@ def chosen_settings(given: Mapping[str, Any], old: Settings | None = None) -> Se
     >>> settings.detector, settings.alpha
     ('gce:1,lca', 1.2)
     """
-    old = old or _settings((Stage(DEFAULT),), {})
+    old = old or ChosenSettings()
     stages = old.stages if given.get("detector") is None else user_stages(given["detector"])
     values, used = _checked(given), _used(stages)
     for name in [name for name in values if name not in used]:
         progress.notice(f"{flag(name)} is ignored: {replace(old, stages=stages).detector} does not use it.")
         del values[name]
-    return _settings(stages, {**old.values, **values})
+    return ChosenSettings(stages, values={**old.values, **values})
 
 
 def stored_settings(stored: Mapping[str, Any]) -> Settings:
     """Undo `Settings.to_dict`. This imports nothing, so a user's detector comes back as a name alone."""
-    return _settings(tuple(map(_stage, stored["detector"].split(","))), stored)
+    return ChosenSettings(tuple(map(_stage, stored["detector"].split(","))), values=stored)
 
 
 def check_given(given: Mapping[str, Any]) -> None:
@@ -60,12 +90,6 @@ def user_stages(detector: Detectors) -> tuple[Stage, ...]:
     if not stages:
         raise UsageError("the list of detectors is empty. Name at least one.")
     return tuple(stages)
-
-
-def _settings(stages: tuple[Stage, ...], known: Mapping[str, Any]) -> Settings:
-    values = {name: each.default if known.get(name) is None else known[name] for name, each in all_settings().items()}
-    used = _used(stages)
-    return Settings(stages, values, tuple(name for name in values if name in used))
 
 
 def _used(stages: tuple[Stage, ...]) -> set[str]:

@@ -46,6 +46,7 @@ def members(owner):
     ours = [base for base in owner.__mro__ if base.__module__.startswith("cascade_graphdb")]
     names = {name for base in ours for name in vars(base)}
     names |= {field.name for field in dataclasses.fields(owner)} if dataclasses.is_dataclass(owner) else set()
+    names |= set(getattr(owner(), "values", ())) if owner.__name__.endswith("Settings") else set()
     return sorted(name for name in names if not name.startswith("_") or name in _PROTOCOLS)
 
 
@@ -57,7 +58,9 @@ def signature(function):
             declared = _unpacked(function, parameter.annotation)
             described["keywords"] += declared or []
             described["open"] = declared is None
-        elif parameter.kind is not parameter.VAR_POSITIONAL and name != "self":
+        elif parameter.kind is parameter.VAR_POSITIONAL:
+            described["positional"].append("*")
+        elif name != "self":
             described["positional"] += [name] * (parameter.kind is not parameter.KEYWORD_ONLY)
             described["keywords"] += [name] * (parameter.kind is not parameter.POSITIONAL_ONLY)
             if parameter.default is parameter.empty:

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,6 +14,13 @@ import cascade_graphdb as cg
 from . import surface
 
 FILES = sorted((Path(__file__).parent / "recorded").glob("*.json"))
+SETTINGS_OF_0_1_0 = (
+    b"ccopy_reg\n_reconstructor\np0\n(ccascade_graphdb.settings\nSettings\np1\nc__builtin__\nobjec"
+    b"t\np2\nNtp3\nRp4\n(dp5\nVstages\np6\n(g0\n(ccascade_graphdb.settings\nStage\np7\ng2\nNtp8\nRp9\n(dp"
+    b"10\nVname\np11\nVgce\np12\nsVcap\np13\nNsVfunction\np14\nNsbtp15\nsVpreset\np16\nVdefault\np17\nsVt"
+    b"hreshold\np18\nNsVmin_density\np19\nF0.001\nsVk\np20\nI5\nsVextensive_ratio\np21\nF0.5\nsValpha\n"
+    b"p22\nF1.2\nsVphi\np23\nF0.75\nsVepsilon\np24\nF0.6\nsVmin_size_cv\np25\nNsb."
+)
 
 
 @pytest.fixture(params=FILES, ids=lambda path: path.stem)
@@ -31,7 +39,8 @@ def test_every_name_is_there_and_takes_the_same_calls(recorded):
     for name, old in recorded["names"].items():
         if old is not None:
             new = now[name]
-            assert new["positional"][: len(old["positional"])] == old["positional"], name
+            named = [each for each in new["positional"] if each != "*"][: len(old["positional"])]
+            assert named == old["positional"][: len(named) if "*" in new["positional"] else None], name
             assert new["open"] or (not old["open"] and set(old["keywords"]) <= set(new["keywords"])), name
             assert set(new["required"]) <= set(old["required"]), name
             assert {key: new["defaults"].get(key, value) for key, value in old["defaults"].items()} == old["defaults"]
@@ -57,6 +66,18 @@ def test_an_old_path_gives_the_moved_module_itself():
     assert pickle.loads(b"ccascade_graphdb.result\nResult\n.") is cg.Result
     with pytest.raises(ModuleNotFoundError):
         import_module("cascade_graphdb.store.never_there")
+
+
+def test_settings_are_made_changed_and_unpickled_as_they_were():
+    module = import_module("cascade_graphdb.settings")
+    settings = cg.cascade([(1, 2)], "gce", k=5, alpha=1.2).summary.settings
+    stages = (module.Stage("gce"),)
+    assert isinstance(settings, module.Settings)
+    assert settings == module.Settings(stages, "default", None, 0.001, 5, 0.5, 1.2)
+    assert settings == module.Settings().changed(detector="gce", k=5, alpha=1.2)
+    assert settings == module.Settings.from_dict(settings.to_dict()) == pickle.loads(pickle.dumps(settings))
+    assert settings == replace(module.Settings(k=5), stages=stages, alpha=1.2)
+    assert settings == pickle.loads(SETTINGS_OF_0_1_0)
 
 
 @pytest.mark.parametrize(
