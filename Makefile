@@ -11,6 +11,9 @@ demo: install
 
 install: $(VENV)/.installed
 
+# The tests start many Python processes, which should not each compile the package.
+unexport PYTHONDONTWRITEBYTECODE
+
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n 2 --dist loadgroup
 
