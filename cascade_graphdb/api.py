@@ -60,7 +60,33 @@ def connect(
     """Connect to Neo4j.
 
     What is left out comes from `NEO4J_URI`, `NEO4J_USERNAME`, `NEO4J_PASSWORD` and `NEO4J_DATABASE`, in the
-    environment or else in `.env`. With no URI anywhere, the local server starts. A `driver` of your own stays open.
+    environment or else in `.env`. With no URI anywhere, the local server starts.
+
+    Parameters
+    ----------
+    uri : str, optional
+        The server's address.
+    auth : tuple or neo4j.Auth, optional
+        (user, password), or anything else that the Neo4j driver takes.
+    user, password : str, optional
+        The same, one by one.
+    database : str, optional
+        Which of the server's databases. The default is the user's home database.
+    env_file : path, optional
+        A file to read in place of `.env`.
+    driver : neo4j.Driver, optional
+        A driver of your own, in place of an address and credentials. It stays open.
+
+    Returns
+    -------
+    Database
+        Close it, or use it in a `with` block.
+
+    Examples
+    --------
+    >>> with connect() as db:
+    ...     db.query("RETURN 1 + 1 AS two")["two"].tolist()
+    [2]
     """
     if driver is None:
         found = find_credentials(uri, auth, user=user, password=password, database=database, env_file=env_file)
@@ -78,7 +104,11 @@ def connect(
 
 
 class Database:
-    """One Neo4j database. Close it, or use it in a `with` block."""
+    """One Neo4j database, as `connect` returns it. Close it, or use it in a `with` block.
+
+    In the examples here and in `Network`, `db` is a `Database`, and `bowtie` is two triangles that share a node:
+    `[("a", "b"), ("b", "c"), ("a", "c"), ("c", "d"), ("d", "e"), ("c", "e")]`.
+    """
 
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
@@ -93,10 +123,32 @@ class Database:
         force: bool = False,
         **options: Unpack[ReadingKeywords],
     ) -> Network:
-        """Copy a file, a DataFrame or a networkx graph into the database. `options` are those of `read_graph`.
+        """Copy a network into the database. Loading the same graph again changes nothing.
 
-        Loading the same graph again changes nothing. A different one under a taken name needs `replace`, which also
-        drops that network's analyses.
+        Parameters
+        ----------
+        data : path, DataFrame, networkx graph, iterable of pairs or Graph
+            Anything that `read_graph` takes.
+        name : str, optional
+            What to call the network. Only a file brings its own name.
+        network : str, optional
+            Another spelling of `name`, which mirrors the flag.
+        replace : bool
+            Drop a different network of this name, with its analyses.
+        force : bool
+            Also delete your own relationships to what has to go.
+        **options
+            Those of `read_graph`.
+
+        Returns
+        -------
+        Network
+            The stored network.
+
+        Examples
+        --------
+        >>> db.load([("a", "b"), ("b", "c")], "path")
+        <Network 'path'>
         """
         name = name if network is None else network
         if name is None and not isinstance(data, str | PathLike):
@@ -126,8 +178,33 @@ class Database:
     ) -> Network:
         """Name a part of your own graph as a network, to be analysed in place.
 
-        `label` and `type` are each a name or several, and may be spelt `labels` and `types`. `id_property` says what
-        names a node: a property, "Label.property", a list of those, or a mapping from labels to properties.
+        Parameters
+        ----------
+        name : str
+            What to call the network.
+        label, type : str or list of str
+            The labels of its nodes, and the types of its relationships.
+        id_property : str, list of str or dict, optional
+            What names a node: a property, "Label.property", a list of those, or a mapping from labels to properties.
+            The default is a unique property, else the element id.
+        labels, types : str or list of str
+            Other spellings of `label` and `type`.
+        replace : bool
+            Drop a different network of this name, with its analyses.
+        force : bool
+            Also delete your own relationships to what has to go.
+
+        Returns
+        -------
+        Network
+            The attached network.
+
+        Examples
+        --------
+        In a database that holds `(:Pupil {name: "Ann"})-[:SITS_BY]->(:Pupil {name: "Bo"})`:
+
+        >>> db.attach("class", label="Pupil", type="SITS_BY", id_property="name").info()["edges"]
+        1
         """
         if isinstance(id_property, dict):
             id_property = [f"{owner}.{key}" for owner, key in id_property.items()]
@@ -137,28 +214,113 @@ class Database:
         return Network(self._connection, name)
 
     def drop(self, network: str, analysis: str | None = None, *, force: bool = False) -> None:
-        """Remove an analysis, or else a whole network, even one that is half loaded or half dropped."""
+        """Remove an analysis, or else a whole network, even one that is half loaded or half dropped.
+
+        Parameters
+        ----------
+        network : str
+            The network's name.
+        analysis : str, optional
+            Remove only this analysis.
+        force : bool
+            Also delete your own relationships to what has to go.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> db.drop("bowtie")
+        >>> "bowtie" in db.list()["network"].tolist()
+        False
+        """
         Network(self._connection, network).drop(analysis, force=force)
 
     def network(self, name: str) -> Network:
-        """Return a network that is stored."""
+        """Return a network that is stored.
+
+        Parameters
+        ----------
+        name : str
+            Its name. An unknown one raises a `NotFoundError`.
+
+        Returns
+        -------
+        Network
+            The network, of which nothing is read yet.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> db.network("bowtie")
+        <Network 'bowtie'>
+        """
         return Network(self._connection, catalog.ready_network(self._connection, name).name)
 
     def query(self, cypher: str, parameters: dict[str, Any] | None = None, /, **more: Any) -> pd.DataFrame:
         """Run Cypher that only reads, or the cookbook's query of that name.
 
-        Nodes come back as dictionaries of their properties. A cookbook query takes `network` and `analysis` where
-        there are several, and a node by its id or its name.
+        Parameters
+        ----------
+        cypher : str
+            Cypher, or a name. A cookbook query takes `network` and `analysis` where there are several, and a node by
+            its id or its name.
+        parameters : dict, optional
+            The query's parameters.
+        **more
+            More of them, as keywords.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The answer's rows. Nodes come back as dictionaries of their properties.
+
+        Examples
+        --------
+        >>> db.query("UNWIND range(1, $last) AS n RETURN n", last=3)["n"].tolist()
+        [1, 2, 3]
         """
         ask = cookbook.ask if re.fullmatch(r"[a-z_.-]+", cypher) else answers.ask
         return ask(self._connection, cypher, {**(parameters or {}), **more})
 
     def query_text(self, name: str, parameters: dict[str, Any] | None = None, /, **more: Any) -> str:
-        """Return the Cypher of a cookbook query, with the labels and property names of the analysis filled in."""
+        """Return the Cypher of a cookbook query, to paste into any client.
+
+        Parameters
+        ----------
+        name : str
+            The query's name.
+        parameters : dict, optional
+            The query's parameters.
+        **more
+            More of them, as keywords.
+
+        Returns
+        -------
+        str
+            The Cypher, with the labels and property names of the analysis filled in.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> result = network.run()
+        >>> db.query_text("community-members", network="bowtie").splitlines()[0]
+        '// The members of a community.'
+        """
         return cookbook.show(self._connection, name, {**(parameters or {}), **more})
 
     def list(self) -> pd.DataFrame:
-        """Return one row for each analysis, and one for each network that has none."""
+        """List what is stored.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each analysis, and one for each network that has none.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> db.list().set_index("network").loc["bowtie", ["nodes", "edges"]].tolist()
+        [5, 6]
+        """
         analyses = [analysis for analysis in catalog.analyses(self._connection) if not analysis.dropping]
         rows = []
         for network in catalog.networks(self._connection):
@@ -180,6 +342,13 @@ class Database:
         return pd.DataFrame(rows, columns=_LIST_COLUMNS, dtype=object).astype(counts)
 
     def close(self) -> None:
+        """Close the connection. A driver of your own stays open, and the local server keeps running.
+
+        Examples
+        --------
+        >>> db = connect()
+        >>> db.close()
+        """
         self._connection.close()
 
     def __enter__(self) -> Self:
@@ -201,7 +370,19 @@ class Network:
         self._pending: load.PendingLoad | None = None
 
     def info(self) -> dict[str, Any]:
-        """Return the network's kind and size, and the names of its analyses."""
+        """Describe the network.
+
+        Returns
+        -------
+        dict
+            `network`, `kind`, `nodes`, `edges`, `labels`, `types`, `id_properties`, and the names of its `analyses`.
+
+        Examples
+        --------
+        >>> info = db.load(bowtie, "bowtie").info()
+        >>> info["nodes"], info["edges"], info["analyses"]
+        (5, 6, [])
+        """
         record = catalog.ready_network(self._connection, self.name)
         analyses = [each.name for each in catalog.analyses(self._connection, self.name) if not each.dropping]
         scope = {name: list(getattr(record.scope, name)) for name in ("labels", "types", "id_properties")}
@@ -222,8 +403,35 @@ class Network:
     ) -> Result:
         """Run a cascade, or go on with one that was paused or cut off.
 
-        `settings` are those of `cascade`. Those left out are the stored ones, and one that differs needs `restart`
-        or another `analysis`. `scheduler` is that of `cascade` too.
+        Parameters
+        ----------
+        detector : str, function or list, optional
+            As in `cascade`. The default is that of the stored analysis, else that of `cascade`.
+        analysis : str, optional
+            The analysis's name. The default is the detector's.
+        iterations : int, optional
+            Stop at this many. A later run goes on.
+        restart : bool
+            Discard the analysis's iterations first.
+        force : bool
+            Also delete your own relationships to what has to go.
+        threads : int, optional
+            Threads for detection. The default is all cores.
+        scheduler : str or dask.distributed.Client, optional
+            Spread the heavy steps over this Dask cluster: a client, an address, or "local".
+        **settings
+            Those of `cascade`. Those left out are the stored ones, and one that differs needs `restart` or another
+            `analysis`.
+
+        Returns
+        -------
+        Result
+            The communities, which are stored too.
+
+        Examples
+        --------
+        >>> db.load(bowtie, "bowtie").run().communities["size"].tolist()
+        [3, 3]
         """
         check_count("iterations", iterations)
         check_count("threads", threads)
@@ -255,10 +463,41 @@ class Network:
         scheduler: Any = None,
         **options: Unpack[ReadingKeywords],
     ) -> Changes:
-        """Bring every analysis, or the one named, in line with the edges, and write only the difference.
+        """Bring the analyses in line with the edges, and write only the difference.
 
-        `add` and `remove` are anything that `read_graph` takes, with its `options`, and change a loaded network first.
-        Resolutions are held unless `retune` is set. An analysis by your own function needs it again as `detector`.
+        Parameters
+        ----------
+        add, remove : optional
+            Edges by which a loaded network is changed first, as anything that `read_graph` takes.
+        analysis : str, optional
+            Update only this analysis.
+        detector : function, str or list, optional
+            Your own detector again, which an analysis by it needs.
+        retune : bool
+            Choose the resolutions afresh, in place of holding them.
+        dry_run : bool
+            Say what would change, and write nothing.
+        force : bool
+            Also delete your own relationships to what has to go.
+        threads : int, optional
+            Threads for detection. The default is all cores.
+        scheduler : str or dask.distributed.Client, optional
+            Spread the heavy steps over this Dask cluster: a client, an address, or "local".
+        **options
+            Those of `read_graph`.
+
+        Returns
+        -------
+        Changes
+            The counts of edges, and for each analysis the communities that were born, changed or dissolved.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> result = network.run()
+        >>> changes = network.update(add=[("x", "y"), ("y", "z"), ("x", "z")])
+        >>> changes.added_edges, changes.analyses[result.summary.analysis].born
+        (3, [3])
         """
         check_count("threads", threads)
         graphs = read_changes(add, remove, **options)
@@ -267,25 +506,119 @@ class Network:
             return update.update(self._connection, request, workers)
 
     def rewind(self, to: int, *, analysis: str | None = None, force: bool = False) -> Summary:
-        """Undo the iterations after `to`. A later `run` goes on from there."""
+        """Undo the iterations after `to`. A later `run` goes on from there.
+
+        Parameters
+        ----------
+        to : int
+            The last iteration to keep, or 0 for none.
+        analysis : str, optional
+            Which analysis, if the network has several.
+        force : bool
+            Also delete your own relationships to what has to go.
+
+        Returns
+        -------
+        Summary
+            What is left of the analysis.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> result = network.run()
+        >>> network.rewind(0).status
+        'paused'
+        """
         check_count("to", to, least=0)
         return rewind.rewind(self._connection, self.name, analysis, int(to), force=force)
 
     def drop(self, analysis: str | None = None, *, force: bool = False) -> None:
-        """Remove an analysis, or else the whole network. Of an attached one, only what we wrote goes."""
+        """Remove an analysis, or else the whole network. Of an attached one, only what we wrote goes.
+
+        Parameters
+        ----------
+        analysis : str, optional
+            Remove only this analysis.
+        force : bool
+            Also delete your own relationships to what has to go.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> result = network.run()
+        >>> network.drop(result.summary.analysis)
+        >>> network.info()["analyses"]
+        []
+        """
         remove.drop(self._connection, self.name, analysis, force=force)
 
     def show(self, analysis: str | None = None) -> Summary:
-        """Return an analysis's state and iterations, without reading its communities."""
+        """Return an analysis's state and iterations, without reading its communities.
+
+        Parameters
+        ----------
+        analysis : str, optional
+            Which analysis, if the network has several.
+
+        Returns
+        -------
+        Summary
+            Its status, settings and figures.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> result = network.run()
+        >>> network.show().status
+        'complete'
+        """
         catalog.ready_network(self._connection, self.name)
         return catalog.pick_analysis(self._connection, self.name, analysis).summary()
 
     def query(self, name: str, /, **parameters: Any) -> pd.DataFrame:
-        """Run a query of the cookbook on this network."""
+        """Run a query of the cookbook on this network.
+
+        Parameters
+        ----------
+        name : str
+            The query's name.
+        **parameters
+            Its parameters, with `analysis` if the network has several.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The answer's rows.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> result = network.run()
+        >>> network.query("community-members", community=1)["node"].tolist()
+        ['a', 'b', 'c']
+        """
         return cookbook.ask(self._connection, name, {**parameters, "network": self.name})
 
     def result(self, analysis: str | None = None) -> Result:
-        """Read an analysis's finished iterations into memory."""
+        """Read an analysis's finished iterations into memory.
+
+        Parameters
+        ----------
+        analysis : str, optional
+            Which analysis, if the network has several.
+
+        Returns
+        -------
+        Result
+            Its communities, as `run` gave them.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> result = network.run()
+        >>> network.result().communities["size"].tolist()
+        [3, 3]
+        """
         return communities.read_result(self._connection, self.name, analysis)
 
     def export(
@@ -298,17 +631,74 @@ class Network:
         raw: bool = False,
         significant: bool = False,
     ) -> None:
-        """Write an analysis to a file. `options` are those of `Result.export`."""
+        """Write an analysis to a file, whole or not at all.
+
+        Parameters
+        ----------
+        path : path
+            Where to write; "-" is standard output.
+        analysis : str, optional
+            Which analysis, if the network has several.
+        table, format, raw, significant
+            As in `Result.export`.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> result = network.run()
+        >>> network.export("members.csv")
+        >>> len(pd.read_csv("members.csv"))
+        6
+        """
         export_target(path, table=table, format=format)
         self.result(analysis).export(path, table=table, format=format, raw=raw, significant=significant)
 
     def report(self, path: str | PathLike[str], analysis: str | None = None) -> None:
-        """Write an analysis as one HTML page, as `Result.report` does."""
+        """Write an analysis as one HTML page, as `Result.report` does.
+
+        Parameters
+        ----------
+        path : path
+            An .html file; "-" is standard output.
+        analysis : str, optional
+            Which analysis, if the network has several.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> result = network.run()
+        >>> network.report("bowtie.html")
+        >>> from pathlib import Path
+        >>> "bowtie" in Path("bowtie.html").read_text("utf-8")
+        True
+        """
         report_target(path)
         self.result(analysis).report(path)
 
     def score(self, truth: Any = None, significant: bool = False, *, analysis: str | None = None) -> pd.DataFrame:
-        """Describe an analysis, and compare it with known communities, as `Result.score` does."""
+        """Describe an analysis, and compare it with known communities, as `Result.score` does.
+
+        Parameters
+        ----------
+        truth : optional
+            Known communities, as a file or as sets of nodes.
+        significant : bool
+            Count only the significant communities in every row.
+        analysis : str, optional
+            Which analysis, if the network has several.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for the first pass, for each further iteration and for the significant communities.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> result = network.run()
+        >>> network.score([{"a", "b", "c"}, {"c", "d", "e"}])["average_f1"].tolist()[0]
+        1.0
+        """
         return self.result(analysis).score(truth, significant)
 
     def __repr__(self) -> str:
@@ -316,7 +706,25 @@ class Network:
 
 
 def read_changes(add: Any, remove: Any, **options: Unpack[ReadingKeywords]) -> tuple[Graph | None, Graph | None]:
-    """Read the edges to add and to remove. A table of `nodes` describes those to add."""
+    """Read the edges to add and to remove.
+
+    Parameters
+    ----------
+    add, remove
+        Each is None, or anything that `read_graph` takes.
+    **options
+        Those of `read_graph`. A table of `nodes` describes those to add.
+
+    Returns
+    -------
+    tuple
+        A `Graph` or None for each of the two.
+
+    Examples
+    --------
+    >>> read_changes([("a", "b"), ("b", "c")], None)
+    (<Graph of 3 nodes and 2 edges>, None)
+    """
     if options.get("nodes") is not None and add is None:
         raise UsageError("--nodes describes the nodes of --add. For the whole network, `load` its file with --nodes.")
     added = None if add is None else read_graph(add, **options)

@@ -56,16 +56,39 @@ def cascade(
 ) -> Result:
     """Find overlapping communities in memory: detect, take the claimed edges away, and detect again.
 
-    `data` is anything that `read_graph` takes. `options` are its keywords, and the settings that mirror the flags of
-    `run`: `preset`, `threshold`, `min_density`, `k`, `extensive_ratio`, `alpha`, `phi`, `epsilon` and `min_size_cv`.
-    `resolutions` holds those of the first iterations, each as a number or as (detector, number).
-    `scheduler` spreads the heavy steps over a Dask cluster: it is a client, an address, or "local".
+    Parameters
+    ----------
+    data : path, DataFrame, networkx graph, iterable of pairs or Graph
+        Anything that `read_graph` takes.
+    detector : str, function or list
+        A name that `run --help` lists, a function from a networkx graph to sets of nodes, or a list of those, which
+        run one after another. "name:2" allows that one two iterations.
+    iterations : int, optional
+        Stop at this many.
+    resolutions : iterable, optional
+        Those to hold in the first iterations, each as a number or as (detector, number).
+    threads : int, optional
+        Threads for detection. The default is all cores.
+    scheduler : str or dask.distributed.Client, optional
+        Spread the heavy steps over this Dask cluster: a client, an address, or "local".
+    **options
+        The keywords of `read_graph`, and the settings, such as `preset` and `min_size_cv`. Each mirrors a flag that
+        `run --help` explains.
 
+    Returns
+    -------
+    Result
+        The communities, their members and the edges that they claimed.
+
+    References
+    ----------
+    Young, Hébert-Dufresne, Allard and Dubé, PLoS ONE 10(10): e0140133 (2015).
+
+    Examples
+    --------
     >>> bowtie = [("a", "b"), ("b", "c"), ("a", "c"), ("c", "d"), ("d", "e"), ("c", "e")]
     >>> cascade(bowtie).memberships.groupby("community")["node"].agg("".join).tolist()
     ['abc', 'cde']
-
-    Young, Hébert-Dufresne, Allard and Dubé, PLoS ONE 10(10): e0140133 (2015).
     """
     given: dict[str, Any] = {"detector": detector, **options}
     reading = {name: given.pop(name) for name in declared(ReadingKeywords) if name in given}

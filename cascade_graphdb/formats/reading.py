@@ -17,11 +17,24 @@ from .sources import Source, read_source
 def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
     """Read a network as an undirected simple graph.
 
-    `data` is a path ("-" for standard input), a DataFrame, a networkx graph, an iterable of pairs or a `Graph`.
-    `source`, `target` and `weight` each give a column by its name, or by its position from 1. What is left out is
-    worked out from the data; a doubt gets a notice, and what can't be settled an `InputError`. `nodes` is a table of
-    names and attributes, as a path or a DataFrame.
+    What is left out is worked out from the data. A doubt gets a notice, and what can't be settled an `InputError`.
 
+    Parameters
+    ----------
+    data : path, DataFrame, networkx graph, iterable of pairs or Graph
+        The network. The path "-" is standard input.
+    **keywords
+        How to read it. Each mirrors a flag that `load --help` explains. `source`, `target` and `weight` give a
+        column by its name, or by its position from 1. `nodes` is a table of names and attributes, as a path or a
+        DataFrame.
+
+    Returns
+    -------
+    Graph
+        The network without its loops, and with each edge once.
+
+    Examples
+    --------
     >>> read_graph([("a", "b"), ("b", "c"), ("b", "a")])
     <Graph of 3 nodes and 2 edges>
     """

@@ -1,4 +1,8 @@
-"""The edges between the members of each community."""
+"""The edges between the members of each community.
+
+`measures.inside` finds the same edges without Numba, which reading a result must not need. In a pass of the detector it
+would take three times as long as this kernel, and use one thread.
+"""
 
 import numpy as np
 

@@ -1,0 +1,24 @@
+"""What the examples in the docstrings of api.py speak of, on the test run's Neo4j."""
+
+import pytest
+
+pytest_plugins = ["tests.database.fixtures"]
+
+
+@pytest.fixture(autouse=True)
+def _database_for_examples(request):
+    if request.node.name.startswith("cascade_graphdb.api.") and request.node.get_closest_marker("database"):
+        request.getfixturevalue("example_database")
+
+
+@pytest.fixture
+def example_database(request, db, cypher):
+    """Provide `db`, `bowtie` and two pupils, and take away what an example stores."""
+    bowtie = [("a", "b"), ("b", "c"), ("a", "c"), ("c", "d"), ("d", "e"), ("c", "e")]
+    request.node.dtest.globs.update(db=db, bowtie=bowtie)
+    cypher("CREATE (:Pupil {name: 'Ann'})-[:SITS_BY]->(:Pupil {name: 'Bo'})")
+    before = set(db.list()["network"])
+    yield
+    for network in set(db.list()["network"]) - before:
+        db.drop(network)
+    cypher("MATCH (pupil:Pupil) DETACH DELETE pupil")
