@@ -1,8 +1,10 @@
-"""What the examples in the docstrings of api.py speak of, on the test run's Neo4j."""
+"""The tests' plugins, and what the examples in the docstrings of api.py speak of, on the test run's Neo4j."""
+
+import os
 
 import pytest
 
-pytest_plugins = ["tests.database.fixtures"]
+pytest_plugins = ["tests.database.fixtures", *(["tests.parallel"] if "PYTEST_XDIST_WORKER" in os.environ else [])]
 
 
 @pytest.fixture(autouse=True)
