@@ -1,6 +1,6 @@
 """How the tests share the cores under `pytest -n N --dist loadgroup`, as the Makefile runs them.
 
-The quick database tests go to one worker, so that one Neo4j serves them all. The others go out file by file.
+The quick tests of each shared Neo4j go to one worker, to save starts. The others go out file by file.
 """
 
 import pytest
@@ -12,8 +12,13 @@ from numba.core.dispatcher import Dispatcher
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        shares_the_server = item.get_closest_marker("database") and not item.get_closest_marker("slow")
-        item.add_marker(pytest.mark.xdist_group("database" if shares_the_server else item.nodeid.partition("::")[0]))
+        item.add_marker(pytest.mark.xdist_group(_group(item)))
+
+
+def _group(item):
+    if item.get_closest_marker("slow") or not item.get_closest_marker("database"):
+        return item.nodeid.partition("::")[0]
+    return "spare" if "spare_server" in item.fixturenames and "server" not in item.fixturenames else "database"
 
 
 @pytest.fixture(scope="session", autouse=True)
