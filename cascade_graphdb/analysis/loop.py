@@ -11,13 +11,14 @@ import numpy as np
 
 from .. import progress
 from ..detectors.entry import Pass
-from ..detectors.registry import DETECTORS, detector_of
+from ..detectors.registry import DETECTORS, detector_of, is_weighted
 from ..detectors.runtime.workers import Workers
 from ..errors import UsageError
 from ..model.cover import Cover, Detection, Groups
-from ..model.graph import AnyArray, Graph
+from ..model.graph import AnyArray, FloatArray, Graph
 from ..model.settings import Settings, Stage
 from ..model.summary import Iteration
+from .weights import present_part, used_weights
 
 
 class Held(NamedTuple):
@@ -49,6 +50,8 @@ def run_cascade(
     limit: int | None = None,
 ) -> bool:
     """Go on from the ledger's history. Return True at the cascade's end, and False where `limit` stops it first."""
+    weights = used_weights(graph, settings)
+    present = present_part(graph, weights)
     while limit is None or len(ledger.history) < limit:
         number = len(ledger.history) + 1
         hold = held[number - 1] if number <= len(held) else None
@@ -58,17 +61,19 @@ def run_cascade(
         elif not stages or _sizes_too_even(settings, ledger.history):
             return True
 
-        residual = ledger.residual()
+        unclaimed = ledger.residual()
+        residual = unclaimed if weights is None else unclaimed[weights[unclaimed] > 0]
         edges = graph.edges if len(residual) == graph.edge_count else graph.edges.select(residual)
         started = time.perf_counter()
         for stage in stages:
             fixed = hold.resolution if hold else _fixed_resolution(settings, stage, ledger.history)
-            found = detector_of(stage).run(Pass(graph, edges, settings, workers, fixed, first=number == 1))
+            own = _uneven(weights, residual) if is_weighted(stage, settings) else None
+            found = detector_of(stage).run(Pass(present, edges, settings, workers, fixed, number == 1, own))
             if found is not None and (hold or len(found.cover.claims.items)):
                 break
         else:
             return True
-        iteration = _summarise(number, stage, found, len(residual), time.perf_counter() - started)
+        iteration = _summarise(number, stage, found, len(unclaimed), time.perf_counter() - started)
         members, claims = found.cover
         if edges is not graph.edges:
             claims = Groups(claims.offsets, residual.astype(np.int32).take(claims.items))
@@ -116,6 +121,11 @@ def _first_fitting(stages: Iterable[Stage], value: Any) -> Held | None:
         elif value is None or value != value:
             return Held(detector.name, None)
     return None
+
+
+def _uneven(weights: FloatArray | None, residual: AnyArray) -> FloatArray | None:
+    """Return the weights of the residual edges, unless all that are present in the graph weigh the same."""
+    return None if weights is None or ((weights == 0) | (weights == 1)).all() else weights[residual]
 
 
 def _fixed_resolution(settings: Settings, stage: Stage, history: Sequence[Iteration]) -> float | None:

@@ -21,6 +21,7 @@ from ..model.settings import Detectors
 from ..model.summary import Summary
 from .loop import Iteration, held_resolutions, run_cascade
 from .result import Result
+from .weights import present_part, used_weights
 
 
 class CascadeKeywords(SettingKeywords, ReadingKeywords, total=False):
@@ -99,12 +100,13 @@ def cascade(
     with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
         graph = read_graph(data, **reading)
         ledger = MemoryLedger(graph)
-        counting = workers.meanwhile(count_assignable, graph.edges, settings, workers)
+        present = present_part(graph, used_weights(graph, settings))
+        counting = workers.meanwhile(count_assignable, present.edges, settings, workers)
         complete = run_cascade(graph, ledger, settings, workers, held=held, limit=iterations)
         assignable = counting()
     summary = Summary(
         network=None,
-        analysis=settings.detector,
+        analysis=settings.name,
         status="complete" if complete else "paused",
         nodes=graph.node_count,
         edges=graph.edge_count,

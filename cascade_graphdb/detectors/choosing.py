@@ -9,6 +9,7 @@ from .. import progress
 from ..errors import UsageError
 from ..model.options import SharedSettings, declared, flag
 from ..model.settings import Detectors, Settings, Stage
+from .entry import Weights
 from .importing import function_name, import_function
 from .registry import DEFAULT, DETECTORS, EXAMPLE_LIST, SettingKeywords, all_settings, detector_of
 
@@ -27,7 +28,9 @@ class ChosenSettings(Settings):
         for name in named.keys() - options.keys():
             raise TypeError(f"there is no setting {name!r}")
         values = {name: each.default if known.get(name) is None else known[name] for name, each in options.items()}
-        super().__init__(stages, values, tuple(name for name in values if name in used))
+        idle = _idle_switches(stages, values)
+        values.update(dict.fromkeys(idle))
+        super().__init__(stages, values, tuple(name for name in values if name in used - idle))
 
     def changed(self, *, detector: Detectors | None = None, **given: Unpack[SettingKeywords]) -> Settings:
         """Return these settings with what the user gave. None leaves a setting as it is."""
@@ -56,7 +59,9 @@ def chosen_settings(given: Mapping[str, Any], old: Settings | None = None) -> Se
     for name in [name for name in values if name not in used]:
         progress.notice(f"{flag(name)} is ignored: {replace(old, stages=stages).detector} does not use it.")
         del values[name]
-    return ChosenSettings(stages, values={**old.values, **values})
+    settings = ChosenSettings(stages, values={**old.values, **values})
+    _check_weighted(settings)
+    return settings
 
 
 def stored_settings(stored: Mapping[str, Any]) -> Settings:
@@ -71,9 +76,13 @@ def check_given(given: Mapping[str, Any]) -> None:
     _checked(given)
 
 
-def detector_name(detector: Detectors) -> str:
-    """Return the standard spelling of what the user gave as a detector."""
-    return ",".join(map(str, user_stages(detector)))
+def analysis_name(detector: Detectors, refine: bool | None) -> str:
+    """Return the name of an analysis by what the user gave as a detector.
+
+    >>> analysis_name("GCE:1, lca", refine=True)
+    'gce:1,lca-refined'
+    """
+    return ChosenSettings(user_stages(detector), refine=refine).name
 
 
 def user_stages(detector: Detectors) -> tuple[Stage, ...]:
@@ -94,6 +103,24 @@ def user_stages(detector: Detectors) -> tuple[Stage, ...]:
 
 def _used(stages: tuple[Stage, ...]) -> set[str]:
     return set(declared(SharedSettings)).union(*(detector_of(stage).options for stage in stages))
+
+
+def _idle_switches(stages: tuple[Stage, ...], values: Mapping[str, Any]) -> set[str]:
+    """Return the switches that are unset, or say what these stages do anyway. They are neither stored nor shown."""
+    detectors = [detector_of(stage) for stage in stages]
+    refines = values["refine"] and not all(each.always_refined for each in detectors)
+    declines = values["weighted"] is False and any(each.weights is Weights.BY_DEFAULT for each in detectors)
+    return {name for name, acts in (("refine", refines), ("weighted", values["weighted"] or declines)) if not acts}
+
+
+def _check_weighted(settings: Settings) -> None:
+    blind = [each.title for each in map(detector_of, settings.stages) if each.weights is Weights.NEVER]
+    if not blind or not settings.weighted or settings.refined:
+        return
+    named = " and ".join(dict.fromkeys(blind))
+    if len(blind) == len(settings.stages):
+        raise UsageError(f"{named} can't use weights. Add --refine, which does, or leave --weighted out.")
+    progress.notice(f"{named} can't use weights, so only the other stages do. With --refine, all would.")
 
 
 def _checked(given: Mapping[str, Any]) -> dict[str, Any]:

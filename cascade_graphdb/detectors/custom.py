@@ -8,21 +8,23 @@ import numpy as np
 from ..errors import DetectorError
 from ..measures.inside import inside
 from ..model.cover import Cover, Detection, Groups
-from ..model.graph import AnyArray, EdgeList, Graph
+from ..model.graph import AnyArray, EdgeList, FloatArray, Graph
 from ..model.settings import DetectorFunction
 
 _KEPT = "The iterations before it are kept"
 
 
-def detect(function: DetectorFunction, name: str, node_ids: AnyArray, edges: EdgeList) -> Detection:
+def detect(
+    function: DetectorFunction, name: str, node_ids: AnyArray, edges: EdgeList, weights: FloatArray | None = None
+) -> Detection:
     """Call `function` on the residual graph. Each community claims the residual edges between its members.
 
-    The function gets the bare graph, without weights or attributes, so that a result depends on the edges alone.
+    The function gets no attribute but these `weights`, so that a result depends on them and the edges alone.
     A community that claims no edge is left out, and one that is given twice counts once.
     """
     groups: list[list[int]] = []
     if len(edges.sources):
-        residual = Graph(node_ids, edges).to_networkx()
+        residual = Graph(node_ids, edges, weights).to_networkx()
         residual.remove_nodes_from(node_ids[edges.degrees() == 0].tolist())
         numbers = {node: number for number, node in enumerate(node_ids.tolist())}
         distinct = {_numbered(nodes, numbers, name) for nodes in _call(function, name, residual)}

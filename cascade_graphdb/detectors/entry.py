@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from enum import IntEnum
+from enum import Enum, IntEnum
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -12,7 +12,7 @@ from ..model.options import Option, declared
 
 if TYPE_CHECKING:
     from ..model.cover import Detection
-    from ..model.graph import EdgeList, Graph
+    from ..model.graph import EdgeList, FloatArray, Graph
     from ..model.settings import Settings
     from .runtime.workers import Workers
 
@@ -21,7 +21,7 @@ class Pass(NamedTuple):
     """One pass of a detector."""
 
     graph: Graph
-    """The whole graph."""
+    """The whole graph, without any edge that its weight of 0 makes absent."""
     edges: EdgeList
     """The edges that no iteration has claimed. A detector numbers its claims by their places here."""
     settings: Settings
@@ -30,6 +30,17 @@ class Pass(NamedTuple):
     """The one to use. Without it the detector chooses one, or returns None."""
     first: bool
     """Whether this is the cascade's first iteration."""
+    weights: FloatArray | None = None
+    """Those of `edges`, positive and finite, or None for an unweighted pass."""
+
+
+class Weights(Enum):
+    """When a detector uses the edges' weights."""
+
+    NEVER = 1
+    ON_REQUEST = 2
+    BY_DEFAULT = 3
+    """Wherever the network has some, unless the user says otherwise."""
 
 
 class Assignable(IntEnum):
@@ -62,6 +73,9 @@ class Detector:
     """A `TypedDict` of its own settings. Detectors that share a name there must give it one default and check."""
     resolution: Resolution | None = None
     assignable: Assignable = Assignable.ALL
+    weights: Weights = Weights.ON_REQUEST
+    always_refined: bool = False
+    """Whether it is refined without `--refine`, which then changes nothing, not even the analysis's name."""
 
     @property
     def title(self) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from ..model.options import Option, SharedSettings, declared, number
 from ..model.settings import Settings, Stage
-from .entry import Assignable, Detector, Pass, Resolution, run_of
+from .entry import Assignable, Detector, Pass, Resolution, Weights, run_of
 
 if TYPE_CHECKING:
     from ..model.cover import Detection
@@ -71,6 +71,7 @@ register(
         CpaSettings,
         Resolution("k", "a whole k of at least 3", fixes_first=True),
         Assignable.IN_TRIANGLES,
+        Weights.NEVER,
     )
 )
 register(
@@ -111,9 +112,19 @@ def detector_of(stage: Stage) -> Detector:
         from . import custom
 
         assert stage.function is not None, "a detector known by name alone can't run"
-        return custom.detect(stage.function, stage.name, task.graph.node_ids, task.edges)
+        return custom.detect(stage.function, stage.name, task.graph.node_ids, task.edges, task.weights)
 
     return Detector(stage.name, "your own function", run)
+
+
+def is_weighted(stage: Stage, settings: Settings) -> bool:
+    """Say whether a stage is handed the network's weights, if it has any."""
+    return detector_of(stage).weights is Weights.BY_DEFAULT if settings.weighted is None else settings.weighted
+
+
+def reads_weights(settings: Settings) -> bool:
+    """Say whether an analysis depends on the network's weights."""
+    return any(is_weighted(stage, settings) for stage in settings.stages)
 
 
 def count_assignable(edges: "EdgeList", settings: Settings, workers: "Workers") -> int:

@@ -76,6 +76,13 @@ def choice(*choices: str) -> Check:
     return check
 
 
+def switch(name: str, value: Any) -> bool:
+    """Refuse anything but True and False."""
+    if value not in (True, False):
+        raise UsageError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
 def check_count(name: str, value: object, least: int = 1) -> None:
     """Refuse anything but None or a whole number of at least `least`."""
     if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least):
@@ -95,6 +102,10 @@ class SharedSettings(TypedDict, total=False):
             "Stop after iteration 1 if its community sizes vary less than this.",
             check=number("a number of at least 0", lambda x: x >= 0),
         ),
+    ]
+    refine: Annotated[bool | None, Option("Refine each iteration's communities before recording them.", check=switch)]
+    weighted: Annotated[
+        bool | None, Option("Use the edges' weights, or do not. Default: only auto does.", check=switch, negatable=True)
     ]
 
 
@@ -116,7 +127,7 @@ class ReadingKeywords(TypedDict, total=False):
     format: Annotated[str | None, Option("The file's format, if it is guessed wrong.", metavar="NAME")]
     source: Annotated[Column | None, Option("The column of one end, by name or from 1.", metavar="COLUMN")]
     target: Annotated[Column | None, Option("The column of the other end.", metavar="COLUMN")]
-    weight: Annotated[Column | None, Option("The column of weights, which are only kept.", metavar="COLUMN")]
+    weight: Annotated[Column | None, Option("The column of weights.", metavar="COLUMN")]
     encoding: Annotated[str | None, Option("The text's encoding, such as cp1252.", metavar="NAME")]
     delimiter: Annotated[str | None, Option("What separates the columns.", check=_separator, metavar="TEXT")]
     header: Annotated[bool | None, Option("Whether a row names the columns.", negatable=True)]

@@ -42,6 +42,16 @@ class Settings:
         return ",".join(map(str, self.stages))
 
     @property
+    def refined(self) -> bool:
+        """Whether `--refine` holds. It does not where every stage is refined anyway."""
+        return bool(self.values.get("refine"))
+
+    @property
+    def name(self) -> str:
+        """What an analysis with these settings is called, unless the user names it."""
+        return f"{self.detector}-refined" if self.refined else self.detector
+
+    @property
     def unnamed_detectors(self) -> list[str]:
         """The user's own detectors for which we hold a name but no function."""
         return [stage.name for stage in self.stages if stage.is_own and stage.function is None]

@@ -13,8 +13,9 @@ from typing import Any
 from ... import progress
 from ...analysis.loop import run_cascade
 from ...analysis.result import Result
-from ...detectors.choosing import chosen_settings, detector_name
-from ...detectors.registry import DEFAULT, count_assignable
+from ...analysis.weights import present_part, used_weights
+from ...detectors.choosing import analysis_name, chosen_settings
+from ...detectors.registry import DEFAULT, count_assignable, detector_of
 from ...detectors.runtime.workers import Workers
 from ...errors import ConflictError, DetectorError, NetworkChangedError, UsageError
 from ...measures.significance import Totals
@@ -120,27 +121,43 @@ def describe_graph(snapshot: Snapshot, settings: Settings, workers: Workers) -> 
     sizes = {"nodes": graph.node_count, "edges": graph.edge_count}
     return {
         **sizes,
-        "assignable_edges": count_assignable(graph.edges, settings, workers),
+        "assignable_edges": count_assignable(
+            present_part(graph, used_weights(graph, settings)).edges, settings, workers
+        ),
         "fingerprint": snapshot.fingerprint(),
     }
 
 
 def _default_name(connection: Connection, network: str, given: dict[str, Any]) -> str:
+    refine = given.get("refine")
     if given.get("detector") is not None:
-        return detector_name(given["detector"])
-    names = [analysis.name for analysis in catalog.analyses(connection, network) if not analysis.dropping]
-    return names[0] if len(names) == 1 else DEFAULT
+        return analysis_name(given["detector"], refine)
+    stored = [analysis for analysis in catalog.analyses(connection, network) if not analysis.dropping]
+    if len(stored) == 1 and (not refine or _is_refined(stored[0])):
+        return stored[0].name
+    return analysis_name(DEFAULT, refine)
+
+
+def _is_refined(analysis: AnalysisRecord) -> bool:
+    return analysis.settings.refined or all(detector_of(stage).always_refined for stage in analysis.settings.stages)
 
 
 def _refuse_other_settings(analysis: AnalysisRecord, settings: Settings) -> None:
-    stored = analysis.settings.to_dict()
-    for name, value in settings.to_dict().items():
-        if stored.get(name) != value:
-            was = f"no {flag(name)}" if stored.get(name) is None else f"{flag(name)} {stored[name]}"
+    stored, wanted = analysis.settings.to_dict(), settings.to_dict()
+    for name in wanted | stored:
+        old, new = stored.get(name), wanted.get(name)
+        if old != new:
+            now = "without it" if new is None else f"with {_spelt(name, new)}" if isinstance(new, bool) else new
             raise ConflictError(
-                f"analysis {analysis.name!r} of network {analysis.network!r} was run with {was}, not {value}. "
-                "Pass --restart to run it afresh, or --analysis NAME to keep both."
+                f"analysis {analysis.name!r} of network {analysis.network!r} was run with {_spelt(name, old)}, "
+                f"not {now}. Pass --restart to run it afresh, or --analysis NAME to keep both."
             )
+
+
+def _spelt(name: str, value: Any) -> str:
+    if isinstance(value, bool):
+        return flag(name if value else f"no_{name}")
+    return f"no {flag(name)}" if value is None else f"{flag(name)} {value}"
 
 
 def _start(
