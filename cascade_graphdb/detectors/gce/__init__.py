@@ -5,13 +5,13 @@ import numpy as np
 from ... import progress
 from ...model.cover import Cover, Detection, Groups
 from ...model.graph import EdgeList
+from ..claims import cover_of
 from ..cliques.ranked import ranked
 from ..entry import Pass
 from ..ordering import ordered
 from ..runtime.workers import Workers
 from ..structures.adjacency import Adjacency
 from .acceptance import Accepted
-from .claims import cover_of
 from .expansion import Expander
 from .seeds import seeds_of
 

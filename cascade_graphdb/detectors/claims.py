@@ -6,11 +6,11 @@ would take three times as long as this kernel, and use one thread.
 
 import numpy as np
 
-from ...model.cover import Cover, Groups, offsets_of
-from ...model.graph import Int32Array, Int64Array
-from ..runtime.kernel import kernel
-from ..runtime.workers import Workers
-from ..structures.adjacency import Adjacency
+from ..model.cover import Cover, Groups, offsets_of
+from ..model.graph import Int32Array, Int64Array
+from .runtime.kernel import kernel
+from .runtime.workers import Workers
+from .structures.adjacency import Adjacency
 
 
 def cover_of(graph: Adjacency, communities: Groups, workers: Workers) -> Cover:
