@@ -5,6 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from numbers import Real
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
@@ -118,7 +119,7 @@ def _first_fitting(stages: Iterable[Stage], value: Any) -> Held | None:
             name = detector.resolution.setting
             with suppress(UsageError):
                 return Held(detector.name, detector.options[name].check(name, value))
-        elif value is None or value != value:
+        elif value is None or value != value or (detector.reports and isinstance(value, Real)):
             return Held(detector.name, None)
     return None
 

@@ -76,6 +76,8 @@ class Detector:
     weights: Weights = Weights.ON_REQUEST
     always_refined: bool = False
     """Whether it is refined without `--refine`, which then changes nothing, not even the analysis's name."""
+    reports: str | None = None
+    """What it records as its resolution, if that is an outcome that nothing can hold. Given back, it is ignored."""
 
     @property
     def title(self) -> str:

@@ -84,6 +84,7 @@ register(
         Assignable.NEAR_TRIANGLES,
     )
 )
+register(Detector("flow", "the map equation", run_of("flow"), reports="a description length"))
 
 DEFAULT = "lca"
 EXAMPLE = "gce"
