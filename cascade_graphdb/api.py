@@ -173,6 +173,7 @@ class Database:
         *,
         labels: Names = (),
         types: Names = (),
+        combine: str | None = None,
         replace: bool = False,
         force: bool = False,
     ) -> Network:
@@ -189,6 +190,8 @@ class Database:
             The default is a unique property, else the element id.
         labels, types : str or list of str
             Other spellings of `label` and `type`.
+        combine : {"max", "sum", "count"}, optional
+            The weight of parallel relationships. The default is the stored choice, else their largest `weight`.
         replace : bool
             Drop a different network of this name, with its analyses.
         force : bool
@@ -210,7 +213,7 @@ class Database:
             id_property = [f"{owner}.{key}" for owner, key in id_property.items()]
         selection = _names(label) + _names(labels), _names(type) + _names(types), _names(id_property)
         name = catalog.check_name("network", name)
-        attach.attach(self._connection, name, *selection, replacing=replace, force=force)
+        attach.attach(self._connection, name, *selection, combine=combine, replacing=replace, force=force)
         return Network(self._connection, name)
 
     def drop(self, network: str, analysis: str | None = None, *, force: bool = False) -> None:
@@ -468,7 +471,8 @@ class Network:
         Parameters
         ----------
         add, remove : optional
-            Edges by which a loaded network is changed first, as anything that `read_graph` takes.
+            Edges by which a loaded network is changed first, as anything that `read_graph` takes. An edge to add that
+            is there already takes the weight that is given.
         analysis : str, optional
             Update only this analysis.
         detector : function, str or list, optional
@@ -729,6 +733,7 @@ def read_changes(add: Any, remove: Any, **options: Unpack[ReadingKeywords]) -> t
         raise UsageError("--nodes describes the nodes of --add. For the whole network, `load` its file with --nodes.")
     added = None if add is None else read_graph(add, **options)
     options.pop("nodes", None)
+    options["combine"] = "max"  # The weights of edges that go do not matter.
     return added, None if remove is None else read_graph(remove, **options)
 
 

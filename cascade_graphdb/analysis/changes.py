@@ -35,6 +35,8 @@ class Changes:
     analyses: dict[str, AnalysisChanges]
     skipped: list[str]
     """The analyses by a detector of the user's that was not named again."""
+    reweighted_edges: int = 0
+    """The edges to add that were there already, and took another weight."""
 
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "analyses": [each.to_dict() for each in self.analyses.values()]}

@@ -69,5 +69,5 @@ def _refuse_bad(graph: Graph, weights: FloatArray, *, asked: bool) -> None:
         more = f", and is one of {len(bad):,} whose weight can't be used" if len(bad) > 1 else ""
         raise InputError(
             f"the edge between {source!r:.60} and {target!r:.60} has {has}{more}. Give every edge a finite weight "
-            f"of 0 or more, or {'leave --weighted out' if asked else 'pass --no-weighted'}."
+            f"of 0 or more, or {'run without --weighted' if asked else 'run with --no-weighted'}."
         )

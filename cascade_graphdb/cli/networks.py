@@ -42,7 +42,8 @@ def load(
     graph, name = read_file(file, network, reading)
     with connecting.open() as database:
         info = database.load(graph, name, replace=replace, force=force).info()
-    printing.print({**info, "read": vars(graph.reading)}, _SIZE.format(**info))
+    read = {name: getattr(graph.reading, name) for name in ("format", "loops", "repeats", "reversed")}
+    printing.print({**info, "read": read}, _SIZE.format(**info))
 
 
 @command()
@@ -53,6 +54,9 @@ def attach(
     id_property: Annotated[
         list[str] | None,
         Option(metavar="[LABEL.]PROPERTY", help="What names a node. Default: a unique property, else the element id."),
+    ] = None,
+    combine: Annotated[
+        str | None, Option(metavar="HOW", help="The weight of parallel relationships: max (default), sum or count.")
     ] = None,
     replace: Replace = False,
     force: Force = False,
@@ -67,7 +71,9 @@ def attach(
       cascade-graphdb attach people --label Person --type KNOWS --id-property email
     """
     with connecting.open() as database:
-        info = database.attach(name, label, type, id_property or (), replace=replace, force=force).info()
+        info = database.attach(
+            name, label, type, id_property or (), combine=combine, replace=replace, force=force
+        ).info()
     printing.print(info, _SIZE.format(**info))
 
 

@@ -73,6 +73,8 @@ def print_changes(changes: Changes) -> None:
         say("This is a dry run: nothing was written.")
     if changes.added_edges or changes.removed_edges:
         say(f"Network {changes.network}: {changes.added_edges:,} edges added, {changes.removed_edges:,} removed.")
+    if changes.reweighted_edges:
+        say(f"Network {changes.network}: {changes.reweighted_edges:,} edges took another weight.")
     if not changes.analyses and not changes.skipped:
         say(f"Network {changes.network} has no analysis yet. `run` makes one.")
     for name, each in changes.analyses.items():

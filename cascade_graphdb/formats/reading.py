@@ -40,16 +40,20 @@ def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
     """
     options = ReadOptions(keywords)
     if isinstance(data, Graph):
+        if options.combine not in (None, "max"):
+            raise UsageError("a Graph has each edge once already. Pass `combine` where the Graph is made.")
         graph = data
     elif isinstance(data, str | os.PathLike):
         file = read_source(data)
         graph = _read_file(file, options.format, options)
         progress.info(f"Read {file.name} ({graph.reading.format}): {_summary(graph)}")
+        _say_combined(graph, options.combine)
     else:
         from .edges.objects import read_object
 
         graph = read_object(data, options)
         progress.info(f"Read the {graph.reading.format}: {_summary(graph)}")
+        _say_combined(graph, options.combine)
     if options.nodes is not None:
         from .nodes.joining import add_nodes
 
@@ -65,6 +69,24 @@ def _read_file(file: Source, format_name: str | None, options: ReadOptions) -> G
     if options.sheet is not None and format.module != "edges.excel":
         raise UsageError(f"{file.name} is not a spreadsheet. Leave --sheet out.")
     return import_module(f".{format.module}", __package__).read(file, options)
+
+
+def _say_combined(graph: Graph, combine: str | None) -> None:
+    reading = graph.reading
+    rows = graph.edge_count + reading.repeats + reading.reversed
+    # The way back with the same weight loses nothing, and is how some files spell an undirected edge.
+    repeated = reading.repeats + reading.lopsided
+    if combine is None and 10 * repeated > rows:
+        kept = "counts once" if graph.weights is None else "keeps its largest weight"
+        other = "--combine count weighs it by its rows" if graph.weights is None else "--combine sum adds them up"
+        progress.notice(f"{repeated:,} of {rows:,} rows repeat an edge, which {kept}. {other}.")
+    elif combine == "sum" and graph.weights is None:
+        progress.notice("There are no weights for --combine sum to add. --combine count weighs an edge by its rows.")
+    elif combine in ("sum", "count") and reading.reversed == graph.edge_count > 0 and not reading.lopsided:
+        progress.notice(
+            f"Every edge is given in both directions, and --combine {combine} takes in both. "
+            "That doubles all weights, which changes no community."
+        )
 
 
 def _summary(graph: Graph) -> str:

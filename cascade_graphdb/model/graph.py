@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from .combining import combined
+from .options import check_combine
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -63,6 +65,8 @@ class Reading:
     """Edges given again in a direction that was already seen."""
     reversed: int = 0
     """Pairs given in both directions."""
+    lopsided: int = field(default=0, compare=False, repr=False)
+    """Those of the `reversed` pairs whose two directions differ in weight."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -80,7 +84,7 @@ class Graph:
     """The id of each node: int64 where all are 64-bit integers, else objects."""
     edges: EdgeList
     weights: FloatArray | None = None
-    """One for each edge, NaN where it has none. They are kept, and not used."""
+    """One for each edge, NaN where it has none."""
     attributes: pd.DataFrame | None = None
     """One row for each node, in order. The column `name`, if there is one, is what people call the node."""
     reading: Reading = field(default_factory=Reading)
@@ -94,6 +98,7 @@ class Graph:
         weights: FloatArray | None = None,
         attributes: pd.DataFrame | None = None,
         format: str = "arrays",
+        combine: str | None = None,
     ) -> Graph:
         """Build a graph from the ids at the two ends of each edge.
 
@@ -101,7 +106,7 @@ class Graph:
         ----------
         sources, targets : sequence or array
             A node id for each edge.
-        weights, attributes, format : optional
+        weights, attributes, format, combine : optional
             As for `from_positions`.
 
         Returns
@@ -123,6 +128,7 @@ class Graph:
             weights=weights,
             attributes=attributes,
             format=format,
+            combine=combine,
         )
 
     @classmethod
@@ -135,6 +141,7 @@ class Graph:
         weights: FloatArray | None = None,
         attributes: pd.DataFrame | None = None,
         format: str = "arrays",
+        combine: str | None = None,
     ) -> Graph:
         """Build a graph from its node ids, and edges whose ends are positions among them.
 
@@ -145,12 +152,13 @@ class Graph:
         sources, targets : array of int
             A position in `ids` for each edge.
         weights : array of float, optional
-            One for each edge. An edge given several times keeps its largest, so that the order of the input never
-            matters.
+            One for each edge.
         attributes : pandas.DataFrame, optional
             A row for each of `ids`.
         format : str, default "arrays"
             What `reading` names as the origin.
+        combine : {"max", "sum", "count"}, optional
+            The weight of an edge that is given several times, in either direction. By default its largest.
 
         Returns
         -------
@@ -162,6 +170,7 @@ class Graph:
         >>> Graph.from_positions(["a", "b", "alone"], [0], [1])
         <Graph of 3 nodes and 1 edges>
         """
+        combine = check_combine("combine", combine) or "max"
         ids = id_array(ids)
         order = id_order(ids)
         numbers = np.empty(len(ids), np.int32)
@@ -176,17 +185,26 @@ class Graph:
         else:
             by_arc = np.argsort(arcs)
             arcs, weights = arcs[by_arc], np.asarray(weights, np.float64)[proper][by_arc]
-        distinct_arcs = int(np.count_nonzero(run_starts(arcs)))
+        new_arc = run_starts(arcs)
+        distinct_arcs = int(np.count_nonzero(new_arc))
         keys = arcs >> 1
-        starts = np.flatnonzero(run_starts(keys))
-        if weights is not None and len(starts):
-            weights = np.fmax.reduceat(weights, starts)
+        new_edge = run_starts(keys)
+        starts = np.flatnonzero(new_edge)
+        lopsided = 0
+        if weights is not None and distinct_arcs > len(starts):
+            of_arcs, backward = np.fmax.reduceat(weights, np.flatnonzero(new_arc)), np.flatnonzero(~new_edge[new_arc])
+            there, back = of_arcs[backward - 1], of_arcs[backward]
+            lopsided = int(np.count_nonzero((there < back) | (there > back)))
+        if weights is not None or combine == "count":
+            weights = combined(np.cumsum(new_edge) - 1, weights, combine)
         return cls(
             node_ids=ids[order],
             edges=edges_of_keys(len(ids), keys[starts]),
             weights=weights,
             attributes=None if attributes is None else attributes.iloc[order].reset_index(drop=True),
-            reading=Reading(format, len(proper) - len(arcs), len(arcs) - distinct_arcs, distinct_arcs - len(starts)),
+            reading=Reading(
+                format, len(proper) - len(arcs), len(arcs) - distinct_arcs, distinct_arcs - len(starts), lopsided
+            ),
         )
 
     @property

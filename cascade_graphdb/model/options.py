@@ -121,6 +121,12 @@ def _separator(name: str, value: str | None) -> str | None:
     return value
 
 
+def check_combine(name: str, value: str | None) -> str | None:
+    if value not in (None, "max", "sum", "count"):
+        raise UsageError(f"{flag(name)} must be max, sum or count, not {value!r}.")
+    return value
+
+
 class ReadingKeywords(TypedDict, total=False):
     """How to read a network. None leaves the choice to the reader."""
 
@@ -128,6 +134,9 @@ class ReadingKeywords(TypedDict, total=False):
     source: Annotated[Column | None, Option("The column of one end, by name or from 1.", metavar="COLUMN")]
     target: Annotated[Column | None, Option("The column of the other end.", metavar="COLUMN")]
     weight: Annotated[Column | None, Option("The column of weights.", metavar="COLUMN")]
+    combine: Annotated[
+        str | None, Option("A repeated edge's weight: max (default), sum or count.", check=check_combine, metavar="HOW")
+    ]
     encoding: Annotated[str | None, Option("The text's encoding, such as cp1252.", metavar="NAME")]
     delimiter: Annotated[str | None, Option("What separates the columns.", check=_separator, metavar="TEXT")]
     header: Annotated[bool | None, Option("Whether a row names the columns.", negatable=True)]

@@ -36,13 +36,15 @@ class NetworkRecord:
 
     def properties(self) -> dict[str, Any]:
         values = {**asdict(self.scope), **{each.name: getattr(self, each.name) for each in fields(self)[1:]}}
+        values["combine"] = None if self.scope.combine == Scope.combine else self.scope.combine
         return {name: value for name, value in values.items() if name != "network"}
 
     @classmethod
     def from_properties(cls, stored: dict[str, Any]) -> NetworkRecord:
         lists = (tuple(stored[name]) for name in ("labels", "types", "id_properties"))
         counts = stored["status"], stored["nodes"], stored["edges"], stored["weighted"]
-        return cls(Scope(stored["name"], stored["kind"], *lists), *counts, tuple(stored["attributes"]))
+        scope = Scope(stored["name"], stored["kind"], *lists)
+        return cls(replace(scope, combine=stored.get("combine", scope.combine)), *counts, tuple(stored["attributes"]))
 
 
 @dataclass(frozen=True)

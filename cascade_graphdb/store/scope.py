@@ -18,6 +18,12 @@ class Scope:
     types: tuple[str, ...] = ("LINK",)
     id_properties: tuple[str, ...] = ("id",)
     """One for each label. An empty one stands for the element id."""
+    combine: str = "max"
+    """How parallel relationships make up the weight of their edge."""
+
+    @property
+    def weight_property(self) -> str:
+        return "weight"
 
     @property
     def loaded(self) -> bool:

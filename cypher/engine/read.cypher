@@ -34,7 +34,7 @@ RETURN count(*) AS rows, [collect(elementId(r)), collect(i), collect(elementId(b
  collect(CASE WHEN r.{{communities}} IS NOT NULL THEN [elementId(r), r.{{communities}}] END)]
 
 // name: extra_weights
-collect(coalesce(toFloatOrNull(r.weight), false))
+collect(coalesce(toFloatOrNull(r.{{weight}}), false))
 
 // name: extra_keys
 collect(DISTINCT keys(r))

@@ -23,6 +23,13 @@ WITH i, nodes[$starts[i]] AS a, nodes[$ends[i]] AS b
 CREATE (a)-[r:LINK {weight: $weights[i]}]->(b)
 RETURN count(*) AS matched, collect(CASE WHEN $wanted THEN elementId(r) END) AS made;
 
+// name: weigh_links
+UNWIND range(0, size($links) - 1) AS i
+MATCH (a)-[r]->(b)
+WHERE elementId(r) = $links[i] AND type(r) IN $types AND {{key:a}} = $starts[i] AND {{key:b}} = $ends[i]
+SET r.weight = $weights[i]
+RETURN count(*) AS matched;
+
 // name: delete_links
 UNWIND range(0, size($links) - 1) AS i
 MATCH (a)-[r]->(b)

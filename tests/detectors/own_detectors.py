@@ -18,3 +18,11 @@ def failing_on(call, failure):
         return failure(graph) if len(calls) == call else largest_clique(graph)
 
     return detector
+
+
+def heavy_parts(graph):
+    """The components of the edges that are as heavy as any."""
+    heaviest = max(weight for *_, weight in graph.edges(data="weight"))
+    return nx.connected_components(
+        nx.Graph((a, b) for a, b, weight in graph.edges(data="weight") if weight == heaviest)
+    )

@@ -92,7 +92,7 @@ def read_frame(
         sources, targets = _ids(ends[0], name), _ids(ends[1], name)
         if from_file and object in (sources.dtype, targets.dtype):
             sources, targets = np.split(_as_in_a_file(np.concatenate([sources, targets], dtype=object)), 2)
-        return Graph.from_ends(sources, targets, weights=weights, format=format)
+        return Graph.from_ends(sources, targets, weights=weights, format=format, combine=options.combine)
     except TypeError as error:
         raise InputError(f"{name}: a value can't name a node ({error}). Give numbers or text.") from error
 
@@ -140,7 +140,9 @@ def read_networkx(graph: Any, options: ReadOptions, format: str = "networkx grap
     elif options.weight is not None and edges:
         raise InputError(f"no edge of the {format} has the attribute {shown(key)}. Give --weight one that they have.")
     attributes = attribute_table([details for _, details in graph.nodes(data=True)])
-    return Graph.from_positions(list(places), sources, targets, weights=weights, attributes=attributes, format=format)
+    return Graph.from_positions(
+        list(places), sources, targets, weights=weights, attributes=attributes, format=format, combine=options.combine
+    )
 
 
 def _read_pairs(pairs: Iterable[Any], options: ReadOptions) -> Graph:

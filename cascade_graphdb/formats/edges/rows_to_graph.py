@@ -103,7 +103,7 @@ class EdgeCollector:
             ends = positions.reshape(2, -1)
         parts = [weights for _, weights in self._integers + self._texts if weights is not None]
         weights = np.concatenate(parts) if parts else None
-        return Graph.from_positions(ids, ends[0], ends[1], weights=weights, format=format)
+        return Graph.from_positions(ids, ends[0], ends[1], weights=weights, format=format, combine=self.options.combine)
 
     def _fault(self, row: Row) -> str | None:
         for role, place in ("source", self.layout.columns.source), ("target", self.layout.columns.target):

@@ -86,7 +86,13 @@ class GraphBuilder:
         ids: Sequence[Any] = names if None in integers else integers
         ends = np.asarray(self._ends)
         return Graph.from_positions(
-            ids, ends[::2], ends[1::2], weights=weights, attributes=attributes, format=document.format
+            ids,
+            ends[::2],
+            ends[1::2],
+            weights=weights,
+            attributes=attributes,
+            format=document.format,
+            combine=document.options.combine,
         )
 
     def _meet(self, key: str) -> _Weights | None:

@@ -65,7 +65,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
     document.report()
     if values is not None and (zeros := np.count_nonzero((values == 0) & (rows != columns))):
         progress.notice(f"{source.name} lists zeros ({zeros:,}), which were kept as edges of weight 0.")
-    return Graph.from_positions(ids, rows, columns, weights=values, format=document.format)
+    return Graph.from_positions(ids, rows, columns, weights=values, format=document.format, combine=options.combine)
 
 
 def _header(document: Document, lines: Iterator[str]) -> _Header:

@@ -241,5 +241,11 @@ class _Reader:
             attributes = modes if attributes is None else attributes.assign(mode=modes["mode"])
         document.report()
         return Graph.from_positions(
-            ids, sources, targets, weights=weights if weighted else None, attributes=attributes, format="Pajek"
+            ids,
+            sources,
+            targets,
+            weights=weights if weighted else None,
+            attributes=attributes,
+            format="Pajek",
+            combine=document.options.combine,
         )

@@ -7,14 +7,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from ... import progress
 from ...errors import ConflictError, DatabaseError, NotFoundError, UsageError
+from ...model.options import check_combine
 from ...model.statements import quote, statements
 from .. import catalog
 from ..catalog import NetworkRecord
 from ..driver.connection import Connection
 from ..read.nodes import read_nodes
-from ..read.snapshot import read_snapshot
+from ..read.snapshot import Snapshot, read_snapshot
 from ..schema.upgrade import writing
 from ..scope import Scope
 from ..write import removal
@@ -29,10 +32,12 @@ def attach(
     types: Sequence[str],
     id_properties: Sequence[str],
     *,
+    combine: str | None,
     replacing: bool,
     force: bool,
 ) -> None:
     """Record a selection of labels and types. Nothing of the user's is copied or changed."""
+    check_combine("combine", combine)
     labels, types = _existing(connection, "label", labels), _existing(connection, "type", types)
     scope = Scope(name, "attached", labels, types, ())
     named = _named_properties(labels, id_properties)
@@ -40,8 +45,12 @@ def attach(
     known = {} if before is None or replacing else dict(zip(before.labels, before.id_properties, strict=True))
     chosen = {**known, **named}
     properties = tuple(chosen[label] if label in chosen else _default(connection, scope, label) for label in labels)
-    network = NetworkRecord(replace(scope, id_properties=properties), "ready")
-    graph = read_snapshot(connection, network).graph
+    kept = (scope if before is None or replacing else before).combine
+    network = NetworkRecord(replace(scope, id_properties=properties, combine=combine or kept), "ready")
+    snapshot = read_snapshot(connection, network)
+    graph = snapshot.graph
+    if combine is None and before is None:
+        _say_parallel(snapshot)
     if not graph.edge_count:
         progress.notice(f"No {catalog.listing(types)} relationship joins two {catalog.listing(labels)} nodes yet.")
 
@@ -57,8 +66,20 @@ def attach(
         catalog.save_network(writer, network, nodes=graph.node_count, edges=graph.edge_count)
 
 
+def _say_parallel(snapshot: Snapshot) -> None:
+    """Name `--combine` where over a tenth of the relationships repeat an edge, other than as its way back."""
+    links = snapshot.links
+    arcs = np.count_nonzero(np.bincount(2 * snapshot.edge_of_link + (links.starts > links.ends)))
+    repeated = len(links.starts) - arcs
+    if 10 * repeated > len(links.starts):
+        progress.notice(
+            f"{repeated:,} of {len(links.starts):,} relationships repeat an edge, which keeps its largest weight. "
+            "--combine sum adds them up, and --combine count counts them."
+        )
+
+
 def _same_selection(old: NetworkRecord, scope: Scope) -> bool:
-    return old.status == "ready" and replace(old.scope, id_properties=()) == scope
+    return old.status == "ready" and replace(old.scope, id_properties=(), combine=scope.combine) == scope
 
 
 def _existing(connection: Connection, kind: str, names: Sequence[str]) -> tuple[str, ...]:

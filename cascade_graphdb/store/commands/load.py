@@ -110,7 +110,10 @@ def _keep(
             "with --network."
         )
     if not same_weights:
-        progress.notice(f"Network {network.name!r} has these edges, and keeps its own weights. --replace loads anew.")
+        progress.notice(
+            f"Network {network.name!r} has these edges, and keeps its own weights. --replace loads anew, "
+            "and `update --add` takes the new weights in."
+        )
     _add_attributes(connection, network, snapshot, graph, writer)
     return True
 

@@ -15,7 +15,7 @@ from ...analysis.loop import run_cascade
 from ...analysis.result import Result
 from ...analysis.weights import present_part, used_weights
 from ...detectors.choosing import analysis_name, chosen_settings
-from ...detectors.registry import DEFAULT, count_assignable, detector_of
+from ...detectors.registry import DEFAULT, count_assignable, detector_of, reads_weights
 from ...detectors.runtime.workers import Workers
 from ...errors import ConflictError, DetectorError, NetworkChangedError, UsageError
 from ...measures.significance import Totals
@@ -78,12 +78,12 @@ def _run(
     with writing(connection, network_name, name) as writer:
         network = catalog.ready_network(connection, network_name)
         old = next((each for each in catalog.analyses(connection, network_name) if each.name == name), None)
+        settings = chosen_settings(given, None if old is None or old.dropping else old.settings)
         snapshot = None
         if pending is not None:
-            snapshot = read_snapshot(connection, network, [old] if old else [], details=True, properties=True)
+            snapshot = _read_whole(connection, network, old, settings)
             if not pending.settled_by(snapshot):
                 raise _NotStoredError
-        settings = chosen_settings(given, None if old is None or old.dropping else old.settings)
         fresh = old is None or restart or old.dropping or (old.status == "running" and not old.history)
         if old is not None and not fresh:
             _refuse_other_settings(old, settings)
@@ -124,8 +124,16 @@ def describe_graph(snapshot: Snapshot, settings: Settings, workers: Workers) -> 
         "assignable_edges": count_assignable(
             present_part(graph, used_weights(graph, settings)).edges, settings, workers
         ),
-        "fingerprint": snapshot.fingerprint(),
+        "fingerprint": snapshot.fingerprint(settings),
     }
+
+
+def _read_whole(
+    connection: Connection, network: NetworkRecord, old: AnalysisRecord | None, settings: Settings
+) -> Snapshot:
+    """Read all that a new analysis needs, and the marks of the `old` one."""
+    analyses = [old] if old else []
+    return read_snapshot(connection, network, analyses, details=True, properties=True, weights=reads_weights(settings))
 
 
 def _default_name(connection: Connection, network: str, given: dict[str, Any]) -> str:
@@ -175,6 +183,10 @@ def _start(
     if old is not None:
         if not force:
             removal.refuse_tied_analysis(connection, scope, old, 0)
+        if reads_weights(settings):
+            # Weights that can't be used are refused while the old analysis is still whole.
+            snapshot = snapshot or _read_whole(connection, network, old, settings)
+            used_weights(snapshot.graph, settings)
         if snapshot is not None and old.status != "running" and snapshot.is_described_by(old):
             # All values under the old marks' names are ours, and are about to go.
             snapshot = replace(snapshot, properties_in_use=snapshot.properties_in_use.difference(old.marks))
@@ -182,7 +194,7 @@ def _start(
             snapshot = None
         old = removal.cut_back(writer, old, 0, settings=settings, dropping=False)
         removal.undo_unfinished(writer, scope, old, force=force)
-    snapshot = snapshot or read_snapshot(connection, network, details=True, properties=True)
+    snapshot = snapshot or _read_whole(connection, network, None, settings)
     described = describe_graph(snapshot, settings, workers)
 
     def create() -> AnalysisRecord:

@@ -72,7 +72,10 @@ def update(connection: Connection, request: Request, workers: Workers) -> Change
 def _plan(connection: Connection, request: Request, workers: Workers) -> tuple[Edit, list[_Step], list[str]]:
     network = catalog.ready_network(connection, request.network)
     analyses, skipped = _chosen_analyses(connection, request)
-    edit = plan_edit(network, read_snapshot(connection, network, analyses), request.add, request.remove)
+    weighing = request.add is not None and request.add.weights is not None
+    edit = plan_edit(
+        network, read_snapshot(connection, network, analyses, weights=weighing), request.add, request.remove
+    )
     steps = [_plan_analysis(connection, edit.after, analysis, request.retune, workers) for analysis in analyses]
     for difference, target in [] if request.force else steps:
         removal.refuse_tied_communities(connection, network.scope, difference.old.handles[difference.going])
@@ -167,4 +170,4 @@ def _report(request: Request, edit: Edit, steps: list[_Step], skipped: list[str]
         unchanged = len(difference.before) - len(born) - len(changed)
         counts = born, changed, difference.dissolved, unchanged, len(difference.links), drifted
         analyses[target.name] = AnalysisChanges(target.summary(), *counts)
-    return Changes(request.network, request.dry_run, edit.added, edit.removed, analyses, skipped)
+    return Changes(request.network, request.dry_run, edit.added, edit.removed, analyses, skipped, edit.reweighted)

@@ -8,8 +8,10 @@ import numpy as np
 from ...model.graph import AnyArray, Graph, id_array
 
 
-def fingerprint(graph: Graph, *, keyed: bool = True) -> str:
+def fingerprint(graph: Graph, *, keyed: bool = True, weighted: bool = False) -> str:
     """Digest the edges by their ends' ids or, where those are element ids and so not `keyed`, by shape alone.
+
+    If `weighted`, the weights go in too, where the graph has any.
 
     >>> fingerprint(Graph.from_ends([1, 2], [2, 3])) == fingerprint(Graph.from_ends([3, 2, 7], [2, 1, 7]))
     True
@@ -17,13 +19,19 @@ def fingerprint(graph: Graph, *, keyed: bool = True) -> str:
     digest = hashlib.sha256()
     _, sources, targets = graph.edges
     degrees = graph.edges.degrees()
+    weights = _weight_bits(graph) if weighted else None
     if keyed:
         ids = id_array(graph.node_ids[degrees > 0])
         digest.update(json.dumps(ids.tolist()).encode() if ids.dtype == object else ids.astype("<i8").tobytes())
         ranks = np.cumsum(degrees > 0)
         digest.update(np.column_stack([ranks[sources], ranks[targets]]).astype("<i4").tobytes())
+        if weights is not None:
+            digest.update(weights.astype("<u8").tobytes())
     else:
         colours = _scrambled(degrees.astype(np.uint64))
+        if weights is not None:
+            for ends in sources, targets:
+                np.add.at(colours, ends, _scrambled(weights))
         for _ in range(4):
             around = colours * np.uint64(2**32 + 1)
             np.add.at(around, sources, colours[targets])
@@ -31,6 +39,13 @@ def fingerprint(graph: Graph, *, keyed: bool = True) -> str:
             colours = _scrambled(around)
         digest.update(np.sort(colours[sources] + colours[targets]).astype("<u8").tobytes())
     return digest.hexdigest()[:32]
+
+
+def _weight_bits(graph: Graph) -> AnyArray | None:
+    """Return the weights as integers, with one spelling each for zero and for a missing one."""
+    if graph.weights is None or np.isnan(graph.weights).all():
+        return None
+    return np.where(np.isnan(graph.weights), np.uint64(2**64 - 1), (graph.weights + 0.0).view(np.uint64))
 
 
 def _scrambled(values: AnyArray) -> AnyArray:

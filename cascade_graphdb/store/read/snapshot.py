@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from ...detectors.registry import reads_weights
 from ...measures.communities import Marks
+from ...model.combining import combined
 from ...model.graph import AnyArray, FloatArray, Graph, Int32Array, Int64Array, edges_of_keys, pair_keys
-from ...model.statements import statement
+from ...model.settings import Settings
+from ...model.statements import quote, statement
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import joined, objects, read_slices
 from ..driver.connection import Connection, Records
@@ -55,10 +58,7 @@ class Snapshot:
     @classmethod
     def fold(cls, scope: Scope, nodes: Nodes, links: Links, attributes: Any = None, **more: Any) -> Snapshot:
         keys, edge_of_link = np.unique(pair_keys(links.starts, links.ends), return_inverse=True)
-        weights = None
-        if links.weights is not None:
-            weights = np.full(len(keys), np.nan)
-            np.fmax.at(weights, edge_of_link, links.weights)
+        weights = combined(edge_of_link, links.weights, scope.combine)
         graph = Graph(nodes.ids, edges_of_keys(len(nodes.ids), keys), weights, attributes)
         return cls(scope, nodes, links, graph, edge_of_link, **more)
 
@@ -66,8 +66,10 @@ class Snapshot:
     def layout(self) -> Layout:
         return Layout(*self.graph.edges)
 
-    def fingerprint(self) -> str:
-        return fingerprint(self.graph, keyed=self.scope.keyed)
+    def fingerprint(self, settings: Settings | None = None) -> str:
+        """Digest the edges, and their weights too if an analysis with these settings depends on them."""
+        weighted = settings is not None and reads_weights(settings)
+        return fingerprint(self.graph, keyed=self.scope.keyed, weighted=weighted)
 
     def find_links(self, rows: AnyArray) -> dict[str, Any]:
         """Return the parameters that find these links and check that they are still the same."""
@@ -77,7 +79,7 @@ class Snapshot:
 
     def is_described_by(self, analysis: AnalysisRecord) -> bool:
         """Say whether the edges, and the marks of the finished iterations, are those that the analysis recorded."""
-        if self.fingerprint() != analysis.fingerprint:
+        if self.fingerprint(analysis.settings) != analysis.fingerprint:
             return False
         marks, finished = self.links.marks[analysis.name], len(analysis.history)
         if (marks.iteration == FOREIGN).any() or ((marks.iteration > 0) != (marks.community > 0)).any():
@@ -97,16 +99,20 @@ def read_snapshot(
     *,
     details: bool = False,
     properties: bool = False,
+    weights: bool = False,
 ) -> Snapshot:
     """Read a network with the marks of `analyses`.
 
-    `details` adds weights and node attributes. `properties` adds the property names that its relationships use.
+    `details` adds node attributes and a file's weights. `properties` adds the property names that its relationships
+    use. `weights` adds whatever weights there are, as does an analysis that depends on them.
     """
     scope = network.scope
     nodes = read_nodes(connection, scope)
-    weighted = details and network.weighted
+    weights = weights or any(reads_weights(analysis.settings) for analysis in analyses)
+    weighted = (weights or (details and network.weighted)) and scope.combine != "count"
     extras = [statement("read.extra_marks", **analysis.marks.slots()) for analysis in analyses]
-    extras += [statement("read.extra_weights")] * weighted + [statement("read.extra_keys")] * properties
+    extras += [statement("read.extra_weights", weight=quote(scope.weight_property))] * weighted
+    extras += [statement("read.extra_keys")] * properties
     outside: set[str] = set()
     in_use: set[str] = set()
 
@@ -125,6 +131,8 @@ def read_snapshot(
     text = scope.statement("read.links", extras="".join(f", {extra}" for extra in extras))
     parts = read_slices(connection, "Reading edges", text, {"absent": _ABSENT}, "nodes", nodes.handles, digest)
     links = join_links(parts, [analysis.name for analysis in analyses], weighted=weighted)
+    if links.weights is not None and not network.weighted and np.isnan(links.weights).all():
+        links = replace(links, weights=None)
     attributes = read_attributes(connection, network, nodes) if details else None
     more = {"outside": frozenset(outside), "properties_in_use": frozenset(in_use)}
     return Snapshot.fold(scope, nodes, links, attributes, **more)

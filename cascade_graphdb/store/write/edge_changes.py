@@ -1,11 +1,12 @@
-"""Adding edges to a loaded network and removing some: first in memory, then in the database."""
+"""Adding edges to a loaded network, removing some and changing weights: first in memory, then in the database."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ... import progress
 from ...formats import plain_integer
@@ -36,6 +37,12 @@ class Edit:
     properties: dict[int, dict[str, Any]] | None = None
     attributes: tuple[str, ...] = ()
     """The names of all node attributes after the change, if it adds edges."""
+    reweighted_links: AnyArray = field(default_factory=lambda: np.empty(0, np.int64))
+    """The links of `after` that were there before, with another weight."""
+
+    @property
+    def reweighted(self) -> int:
+        return len(np.unique(self.after.edge_of_link[self.reweighted_links]))
 
     @property
     def removed(self) -> int:
@@ -43,7 +50,8 @@ class Edit:
 
     @property
     def rows(self) -> int:
-        return self.added + len(self.removed_links) + len(self.new_nodes) + len(self.properties or ())
+        links = self.added + len(self.removed_links) + len(self.reweighted_links)
+        return links + len(self.new_nodes) + len(self.properties or ())
 
     @property
     def record(self) -> NetworkRecord:
@@ -58,6 +66,8 @@ class Edit:
         if self.record != self.network:
             catalog.save_network(writer, self.record)
         elements.delete_links(writer, self.before, self.removed_links)
+        if links.weights is not None and len(self.reweighted_links):
+            elements.weigh_links(writer, self.after, self.reweighted_links, links.weights[self.reweighted_links])
         nodes.handles[self.new_nodes] = elements.create_nodes(writer, scope, nodes.ids[self.new_nodes])
         elements.describe_nodes(writer, scope, nodes, self.properties or {})
         new = slice(len(links.starts) - self.added, None)
@@ -67,7 +77,10 @@ class Edit:
 
 
 def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remove: Graph | None) -> Edit:
-    """Work out the network after a change. An edge in both graphs stays, so repeating a change does nothing."""
+    """Work out the network after a change. An edge in both graphs stays, so repeating a change does nothing.
+
+    If `add` has weights, `before` must have been read with its own.
+    """
     nothing = np.empty(0, np.int64)
     if add is None and remove is None:
         return Edit(network, before, before, nothing, nothing)
@@ -101,21 +114,31 @@ def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remov
     marks = {name: _of_rows(each, staying) for name, each in old.marks.items()}
     unmarked = dict.fromkeys(marks, Marks(np.zeros(len(new), np.int64), np.zeros(len(new), np.int64), {}))
     lower, higher = np.minimum(first, second)[new], np.maximum(first, second)[new]
+    weighted = old.weights is not None or add.weights is not None
+    kept = fresh = None
+    reweighted = nothing
+    if weighted:
+        given = np.full(add.edge_count, np.nan) if add.weights is None else add.weights
+        kept, fresh = np.full(len(staying), np.nan) if old.weights is None else old.weights[staying], given[new]
+        asked = np.append(given[distinct], np.nan)[pd.Index(wanted[distinct]).get_indexer(present[staying])]
+        reweighted = np.flatnonzero(~np.isnan(asked) & (asked != kept))
+        kept[reweighted] = asked[reweighted]
     parts = [
-        Links(old.handles[staying], starts[staying], ends[staying], None, marks),
-        Links(Handles.of([]), lower, higher, None, unmarked),
+        Links(old.handles[staying], starts[staying], ends[staying], kept, marks),
+        Links(Handles.of([]), lower, higher, fresh, unmarked),
     ]
     properties = zip(renumbered[adding].tolist(), add.node_properties(), strict=True)
     return Edit(
         network,
         before,
-        Snapshot.fold(before.scope, nodes, join_links(parts, list(marks))),
+        Snapshot.fold(before.scope, nodes, join_links(parts, list(marks), weighted=weighted)),
         removed_links=np.flatnonzero(going),
         new_nodes=renumbered[len(before.nodes.ids) : -1],
         added=len(new),
         weights=None if add.weights is None else add.weights[new],
         properties={number: values for number, values in properties if values},
         attributes=attribute_names(add, network.attributes),
+        reweighted_links=reweighted,
     )
 
 

@@ -71,6 +71,15 @@ def delete_links(writer: Writer, snapshot: Snapshot, links: AnyArray) -> None:
     writer.write("Removing edges", text, len(links), lambda rows: snapshot.find_links(links[rows]))
 
 
+def weigh_links(writer: Writer, snapshot: Snapshot, links: AnyArray, weights: FloatArray) -> None:
+    """Give each of these links its weight."""
+
+    def columns(rows: AnyArray) -> dict[str, Any]:
+        return {**snapshot.find_links(links[rows]), "weights": weights[rows].tolist()}
+
+    writer.write("Writing weights", snapshot.scope.statement("write.weigh_links"), len(links), columns)
+
+
 class AnalysisWriter:
     """The writes of one analysis, on a network as it was read."""
 

@@ -282,4 +282,5 @@ def test_it_says_what_it_read(read, said):
 def test_published_edge_lists(said, name, nodes, edges, weighted):
     graph = read_graph(reference(f"formats/{name}"))
     assert (graph.node_count, graph.edge_count, graph.weights is not None) == (nodes, edges, weighted)
-    assert said.notices == []
+    repeats = "31,904 of 37,421 rows repeat an edge, which counts once. --combine count weighs it by its rows."
+    assert said.notices == [repeats] * (name == "email-dnc.edges")
