@@ -65,7 +65,9 @@ def modules(edges: EdgeList, weights: FloatArray | None, workers: Workers, *, th
 def _effort(edge_count: int, thorough: bool) -> Effort:
     """Small networks get more trials: theirs are cheap, and differ more."""
     if thorough:
-        return Effort(trials=min(max(2_000_000 // edge_count, 2), 12), rounds=12, sweeps=20)
+        return Effort(
+            min(max(600_000 // edge_count, 2), 12), rounds=min(max(2_000_000 // edge_count, 2), 12), sweeps=20
+        )
     return Effort(min(max(200_000 // edge_count, 1), 6), rounds=min(400_000 // edge_count, 3), sweeps=4)
 
 

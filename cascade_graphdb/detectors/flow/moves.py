@@ -42,7 +42,7 @@ def move_nodes(level: Level, labels: Int32Array, order: Int32Array, fences: Int3
     """Move each node to the module that suits it best, and look again at the neighbours that it has left behind.
 
     This changes `labels` and `order`, and yields now and then. It ends after the work of `sweeps` looks at every node,
-    if not before. Unless `fences` is empty, a node follows only the neighbours that have its own number there.
+    if not before. `fences` is empty, or gives each node a region that it stays in and that no module straddles.
     """
     count = len(labels)
     modules, sizes = np.zeros(4 * count), np.bincount(labels, minlength=count).astype(np.int32)

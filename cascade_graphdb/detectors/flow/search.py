@@ -35,6 +35,7 @@ class Effort(NamedTuple):
 
 
 def trial(network: Level, effort: Effort, seed: int) -> Steps[Partition]:
+    """Search from single nodes. Where no round of mending is allowed, the nodes still move once more at the end."""
     random = np.random.RandomState(seed)  # Unlike NumPy's newer generators, it is the same in every release.
     alone = np.arange(len(network.volumes), dtype=np.int32)
     labels, top = yield from _climb(network, alone, effort, random)
@@ -48,7 +49,7 @@ def trial(network: Level, effort: Effort, seed: int) -> Steps[Partition]:
         before, length = length, description_length(network, top)
         if before - length < _WORTH_A_ROUND * length:
             break
-    else:
+    if not effort.rounds:
         labels = yield from _moved(network, labels, _NO_FENCES, effort, random)
         length = description_length(network, merged(network, labels))
     return Partition(labels, length)

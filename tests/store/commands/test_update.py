@@ -55,7 +55,7 @@ def test_ids_and_notes_stay_and_no_id_is_given_twice(db, cypher, name, transacti
     assert not transactions
 
 
-@pytest.mark.parametrize("detector", ["lca", "cpa", "gce", "gce:1,lca", largest_clique])
+@pytest.mark.parametrize("detector", ["lca", "cpa", "gce", "flow", "gce:1,lca", largest_clique])
 def test_changes_made_in_the_database(db, cypher, name, detector):
     graph = clustered(1)
     network = db.load(graph, name=name)
