@@ -41,10 +41,10 @@ class NetworkRecord:
 
     @classmethod
     def from_properties(cls, stored: dict[str, Any]) -> NetworkRecord:
-        lists = (tuple(stored[name]) for name in ("labels", "types", "id_properties"))
+        labels, types, ids = (tuple(stored[name]) for name in ("labels", "types", "id_properties"))
         counts = stored["status"], stored["nodes"], stored["edges"], stored["weighted"]
-        scope = Scope(stored["name"], stored["kind"], *lists)
-        return cls(replace(scope, combine=stored.get("combine", scope.combine)), *counts, tuple(stored["attributes"]))
+        scope = Scope(stored["name"], stored["kind"], labels, types, ids, stored.get("combine", Scope.combine))
+        return cls(scope, *counts, tuple(stored["attributes"]))
 
 
 @dataclass(frozen=True)

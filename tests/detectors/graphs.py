@@ -40,6 +40,14 @@ def small_graphs():
     return tiny | st.builds(mixed_graph, *parts)
 
 
+@st.composite
+def weighted_graphs(draw):
+    """Draw edges and their weights: with many ties, or with few and a long tail. All their sums are exact."""
+    edges, rng = draw(small_graphs()), np.random.default_rng(draw(st.integers(0, 2**32)))
+    weights = rng.integers(1, draw(st.sampled_from([2, 3, 5, 1000])), len(edges.sources)).astype(float)
+    return edges, weights ** draw(st.sampled_from([1, 2])) / 4
+
+
 class FineWorkers(Workers):
     """Cuts even a tiny graph into several ranges."""
 

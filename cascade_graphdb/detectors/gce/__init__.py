@@ -4,7 +4,7 @@ import numpy as np
 
 from ... import progress
 from ...model.cover import Cover, Detection, Groups
-from ...model.graph import EdgeList
+from ...model.graph import EdgeList, FloatArray
 from ..claims import cover_of
 from ..cliques.ranked import ranked
 from ..entry import Pass
@@ -14,6 +14,7 @@ from ..structures.adjacency import Adjacency
 from .acceptance import Accepted
 from .expansion import Expander
 from .seeds import seeds_of
+from .weighted import WeightedExpander
 
 _SMALL = 40
 """A community of up to this many nodes is never too large. The parts of a small network do exceed its quarter."""
@@ -36,17 +37,27 @@ def run(task: Pass) -> Detection | None:
         epsilon=settings.epsilon,
         hold=task.resolution is not None,
         workers=task.workers,
+        weights=task.weights,
     )
 
 
 def detect(
-    edges: EdgeList, *, k: int, alpha: float, phi: float, epsilon: float, hold: bool, workers: Workers
+    edges: EdgeList,
+    *,
+    k: int,
+    alpha: float,
+    phi: float,
+    epsilon: float,
+    hold: bool,
+    workers: Workers,
+    weights: FloatArray | None = None,
 ) -> Detection | None:
     """Grow maximal cliques into communities, each time by the neighbour that most raises k_in / (k_in + k_out)^alpha.
 
     Seeds have at least `k` nodes, or 3 where none is that large; with no seed at all, return None. A seed is dropped
     when a share `phi` of its nodes lie in two earlier seeds. A seed or a community is dropped when it and an earlier
     community have in common a share `epsilon` of the smaller. A community claims every edge between its members.
+    With `weights`, one for each edge and all positive, k_in and k_out are sums of those.
 
     When a community grows past a quarter of the nodes that have an edge, and past 40 nodes, the pass starts over with
     `alpha` 0.1 higher. A seed that is so large by itself is exempt, since no alpha could help, and the pass after the
@@ -68,7 +79,8 @@ def detect(
     graph = Adjacency(by_degree.nodes, by_degree.offsets, by_degree.neighbours, by_degree.edges)
     numbers = np.empty(edges.node_count, np.int32)
     numbers[graph.nodes] = np.arange(len(graph.nodes), dtype=np.int32)
-    expander = Expander(graph, Groups(seeds.offsets, numbers[seeds.items]), workers)
+    seeds = Groups(seeds.offsets, numbers[seeds.items])
+    expander = Expander(graph, seeds, workers) if weights is None else WeightedExpander(graph, seeds, workers, weights)
     raises, used = 0, alpha
     while True:
         limit = len(graph.nodes) if hold or raises == _RAISES else max(len(graph.nodes) // 4, _SMALL)

@@ -7,7 +7,7 @@ that gains a link also stays in its old heap, where it can't beat its own new en
 
 import threading
 from queue import Empty, SimpleQueue
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,7 +51,7 @@ class Expander:
         reaching = np.cumsum(np.bincount(self._degrees)[::-1])[::-1]
         reaching[0] = 0
         self._heap_starts = offsets_of(reaching)
-        self._idle: SimpleQueue[_Scratch] = SimpleQueue()
+        self._idle: SimpleQueue[Any] = SimpleQueue()
         self._abandoned = threading.Event()
 
     def expand(self, picks: Int64Array, alpha: float, limit: int) -> tuple[Groups, int]:
@@ -77,30 +77,35 @@ class Expander:
 
     def _expand_range(self, picks: Int64Array, alpha: float, limit: int, start: int, stop: int) -> tuple[Groups, int]:
         scratch, ends = self._scratch(), np.zeros(stop - start + 1, np.int64)
-        shared = self.graph, self._degrees, self.seeds.offsets, self.seeds.items, picks[start:stop]
         done = work = 0
         while done < stop - start and ends[done] < _ROOM and not self._abandoned.is_set():
-            done, steps = _grow(*shared, alpha, limit, scratch, ends, done, _SLICE, _ROOM)
+            done, steps = self._go_on(picks[start:stop], alpha, limit, scratch, ends, done, _SLICE, _ROOM)
             work += steps
         grown = Groups(ends[: done + 1], scratch.members[: ends[done]].copy())
         if not self._abandoned.is_set():
             self._idle.put(scratch)
         return grown, work
 
-    def _scratch(self) -> _Scratch:
+    def _go_on(self, *arguments: Any) -> tuple[int, int]:
+        return _grow(self.graph, self._degrees, self.seeds.offsets, self.seeds.items, *arguments)
+
+    def _scratch(self) -> Any:
         try:
             return self._idle.get_nowait()
         except Empty:
-            count, starts = len(self._degrees), self._heap_starts
-            return _Scratch(
-                links=np.zeros(count, np.int32),
-                touched=np.empty(count + 1, np.int32),
-                heaps=np.empty(starts[-1], np.int32),
-                heap_starts=starts,
-                heap_sizes=np.zeros(len(starts), np.int32),
-                members=np.empty(count + _ROOM, np.int32),
-                state=np.zeros(6, np.int64),
-            )
+            return self._new_scratch(_ROOM)
+
+    def _new_scratch(self, room: int) -> Any:
+        count, starts = len(self._degrees), self._heap_starts
+        return _Scratch(
+            links=np.zeros(count, np.int32),
+            touched=np.empty(count + 1, np.int32),
+            heaps=np.empty(starts[-1], np.int32),
+            heap_starts=starts,
+            heap_sizes=np.zeros(len(starts), np.int32),
+            members=np.empty(count + room, np.int32),
+            state=np.zeros(6, np.int64),
+        )
 
 
 @kernel

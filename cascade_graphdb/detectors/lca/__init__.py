@@ -10,6 +10,7 @@ from ..structures.adjacency import adjacency_of, for_kernels
 from .cut import cover_of
 from .dendrogram import dendrogram_of
 from .density import Profile, profile_of
+from .tanimoto import GRAIN
 
 _PAPER_CUTS = np.arange(99) / 100
 
@@ -19,18 +20,35 @@ def run(task: Pass) -> Detection | None:
     settings = task.settings
     floor = 0.0 if task.first else settings.min_density
     return detect(
-        task.edges, preset=settings.preset, threshold=task.resolution, min_density=floor, workers=task.workers
+        task.edges,
+        preset=settings.preset,
+        threshold=task.resolution,
+        min_density=floor,
+        workers=task.workers,
+        weights=task.weights,
+        slack=1 / GRAIN if settings.weighted else 0.0,
     )
 
 
 def detect(
-    edges: EdgeList, *, preset: str, threshold: float | None, min_density: float, workers: Workers
+    edges: EdgeList,
+    *,
+    preset: str,
+    threshold: float | None,
+    min_density: float,
+    workers: Workers,
+    weights: FloatArray | None = None,
+    slack: float = 0.0,
 ) -> Detection | None:
     """Cluster the edges by single linkage, and cut where the partition density is highest, or at `threshold`.
 
     The similarity of the edges i-k and j-k is the Jaccard index of i and j, each taken with its neighbours. Every
     cluster of two or more edges is a community. Return None where no `threshold` is given and the preset, "default"
     or "paper", finds no cut worth making. Only "default" heeds `min_density`.
+
+    With `weights`, one for each edge and all positive, the similarity is the Tanimoto coefficient instead. The
+    partition density stays unweighted. A similarity within `slack` of `threshold` reaches it: weighted ones are
+    rounded, and a threshold that is held may have been chosen while all weights were equal, or the other way round.
 
     >>> from cascade_graphdb.model.graph import Graph
     >>> bowtie = Graph.from_ends([0, 1, 0, 2, 3, 2], [1, 2, 2, 3, 4, 4]).edges
@@ -42,16 +60,18 @@ def detect(
     """
     if len(edges.sources) == 0:
         return None if threshold is None else Detection(Cover.concatenate([]), float(threshold), 0.0)
+    if weights is not None and weights.min() == weights.max():
+        weights = None
     edges = for_kernels(edges)
     graph = adjacency_of(edges, workers, by_degree=True)
-    dendrogram = dendrogram_of(graph, workers)
+    dendrogram = dendrogram_of(graph, workers, weights)
     profile = profile_of(graph, dendrogram, workers)
     if threshold is None:
-        similarities = dendrogram.similarities
+        slack, similarities = 0.0, dendrogram.similarities
         threshold = _paper_cut(similarities, profile) if preset == "paper" else _cut(similarities, profile, min_density)
         if threshold is None:
             return None
-    levels = _levels_merged(dendrogram.similarities, np.array([threshold], np.float64), preset)[0]
+    levels = _levels_merged(dendrogram.similarities, np.array([threshold - slack], np.float64), preset)[0]
     cover = cover_of(edges, dendrogram.pairs[: dendrogram.offsets[levels]], profile.node_counts, workers)
     return Detection(cover, float(threshold), float(profile.densities[levels]))
 

@@ -16,6 +16,7 @@ from ..structures.disjoint_sets import find_root, join_roots, singletons
 from .candidates import candidate_merges
 from .hubs import listing_of
 from .merges import Merges, in_order
+from .tanimoto import weighted_candidates
 
 SPARE_PAIRS = 4_000_000
 """Candidates are boiled down to a forest whenever there are this many, beyond four for each edge."""
@@ -32,9 +33,10 @@ class Dendrogram(NamedTuple):
     """For each merge, the name that is kept in the high half, and the one that ends in the low half."""
 
 
-def dendrogram_of(graph: Adjacency, workers: Workers) -> Dendrogram:
+def dendrogram_of(graph: Adjacency, workers: Workers, weights: FloatArray | None = None) -> Dendrogram:
     """Cluster the edges of a graph whose nodes go by degree."""
-    return _link_all(_candidates(graph, workers), len(graph.edges) // 2, workers)
+    candidates = _candidates(graph, workers) if weights is None else weighted_candidates(graph, weights, workers)
+    return _link_all(candidates, len(graph.edges) // 2, workers)
 
 
 def _candidates(graph: Adjacency, workers: Workers) -> Iterable[Merges]:

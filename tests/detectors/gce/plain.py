@@ -15,8 +15,9 @@ def plain_seeds(graph, k, phi):
 
 
 def fitness(graph, nodes, alpha):
-    inner = sum(other in nodes for node in nodes for other in graph[node])
-    outer = sum(other not in nodes for node in nodes for other in graph[node])
+    arcs = [(node, other, edge.get("weight", 1)) for node in nodes for other, edge in graph[node].items()]
+    inner = sum(weight for _, other, weight in arcs if other in nodes)
+    outer = sum(weight for _, other, weight in arcs if other not in nodes)
     return inner / float(inner + outer) ** alpha
 
 
@@ -47,9 +48,11 @@ def one_pass(graph, seeds, alpha, epsilon, limit):
     return accepted
 
 
-def plain_gce(pairs, *, k, alpha, phi, epsilon, hold, small=40):
+def plain_gce(pairs, *, k, alpha, phi, epsilon, hold, small=40, weights=None):
     """Return the members, the claims and the alpha used, or None."""
     graph = nx.Graph(pairs)
+    if weights is not None:
+        nx.set_edge_attributes(graph, dict(zip(pairs, weights, strict=True)), "weight")
     seeds = plain_seeds(graph, k, phi)
     if not seeds and not hold:
         return None

@@ -2,22 +2,40 @@
 
 from collections import defaultdict
 from fractions import Fraction
+from functools import cache
 from itertools import combinations
 
 import numpy as np
 
 
 class PlainLca:
-    def __init__(self, pairs):
+    def __init__(self, pairs, weights=None):
         self.pairs = pairs
         around = defaultdict(dict)
         for number, (first, second) in enumerate(pairs):
             around[first][second] = around[second][first] = number
         closed = {node: {node, *others} for node, others in around.items()}
+
+        def jaccard(i, j):
+            return Fraction(len(closed[i] & closed[j]), len(closed[i] | closed[j]))
+
+        @cache
+        def vector(node):
+            entries = {other: Fraction(weights[edge]) for other, edge in around[node].items()}
+            return {**entries, node: sum(entries.values()) / len(entries)}
+
+        @cache
+        def product(i, j):
+            return sum(value * vector(j).get(node, 0) for node, value in vector(i).items())
+
+        def tanimoto(i, j):
+            return round(product(i, j) / (product(i, i) + product(j, j) - product(i, j)), 12)
+
+        similarity = jaccard if weights is None else tanimoto
         links = defaultdict(list)
         for others in around.values():
             for i, j in combinations(others, 2):
-                links[Fraction(len(closed[i] & closed[j]), len(closed[i] | closed[j]))].append((others[i], others[j]))
+                links[similarity(i, j)].append((others[i], others[j]))
 
         self.levels = sorted(links, reverse=True)
         self.partitions = [[]]
