@@ -18,7 +18,7 @@ from .errors import (
     ServerError,
     UsageError,
 )
-from .model.release import __version__
+from .model.release import __version__ as __version__
 
 if TYPE_CHECKING:
     from . import measures
