@@ -5,21 +5,25 @@ from __future__ import annotations
 import time
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import cache
 from numbers import Real
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
 from .. import progress
-from ..detectors.entry import Pass
-from ..detectors.registry import DETECTORS, detector_of, is_weighted
+from ..detectors.entry import Backdrop, Pass
+from ..detectors.registry import DETECTORS, detect, detector_of, is_refined, is_weighted
 from ..detectors.runtime.workers import Workers
 from ..errors import UsageError
 from ..model.cover import Cover, Detection, Groups
 from ..model.graph import AnyArray, FloatArray, Graph
 from ..model.settings import Settings, Stage
 from ..model.summary import Iteration
-from .weights import present_part, used_weights
+from .weights import damped, present_part, used_weights
+
+if TYPE_CHECKING:
+    from ..detectors.structures.network import Network
 
 
 class Held(NamedTuple):
@@ -27,6 +31,8 @@ class Held(NamedTuple):
 
     detector: str
     resolution: float | None
+    members: Groups | None = None
+    """The iteration's communities, where even those are settled, and only have to claim their edges."""
 
 
 class Ledger(Protocol):
@@ -36,6 +42,9 @@ class Ledger(Protocol):
 
     def residual(self) -> AnyArray:
         """Return the ascending numbers of the edges that no iteration has claimed."""
+
+    def members(self) -> Groups:
+        """Return the members of all the communities so far."""
 
     def record(self, iteration: Iteration, cover: Cover) -> None:
         """Mark what an iteration claimed, and add it to `history`."""
@@ -53,6 +62,7 @@ def run_cascade(
     """Go on from the ledger's history. Return True at the cascade's end, and False where `limit` stops it first."""
     weights = used_weights(graph, settings)
     present = present_part(graph, weights)
+    network = cache(lambda: refinable(present, weights, workers))
     while limit is None or len(ledger.history) < limit:
         number = len(ledger.history) + 1
         hold = held[number - 1] if number <= len(held) else None
@@ -66,10 +76,15 @@ def run_cascade(
         residual = unclaimed if weights is None else unclaimed[weights[unclaimed] > 0]
         edges = graph.edges if len(residual) == graph.edge_count else graph.edges.select(residual)
         started = time.perf_counter()
+        backdrop, settled = None, None if hold is None else hold.members
+        if is_refined(settings) and settled is None and len(residual):
+            places = residual if weights is None else np.cumsum(weights > 0)[residual] - 1
+            backdrop = Backdrop(network(), ledger.members(), places)
         for stage in stages:
             fixed = hold.resolution if hold else _fixed_resolution(settings, stage, ledger.history)
             own = _uneven(weights, residual) if is_weighted(stage, settings) else None
-            found = detector_of(stage).run(Pass(present, edges, settings, workers, fixed, number == 1, own))
+            task = Pass(present, edges, settings, workers, fixed, number == 1, own, backdrop)
+            found = detect(stage, task) if settled is None else _claimed(settled, task)
             if found is not None and (hold or len(found.cover.claims.items)):
                 break
         else:
@@ -80,6 +95,13 @@ def run_cascade(
             claims = Groups(claims.offsets, residual.astype(np.int32).take(claims.items))
         ledger.record(iteration, Cover(members, claims))
     return False
+
+
+def refinable(present: Graph, weights: FloatArray | None, workers: Workers) -> Network:
+    """Prepare the `present_part` of a graph for refinement. `weights` are the whole graph's `used_weights`."""
+    from ..detectors.structures.network import network_of
+
+    return network_of(present.edges, None if weights is None else damped(weights[weights > 0]), workers)
 
 
 def open_stages(settings: Settings, detectors: Iterable[str]) -> list[Stage]:
@@ -122,6 +144,12 @@ def _first_fitting(stages: Iterable[Stage], value: Any) -> Held | None:
         elif value is None or value != value or (detector.reports and isinstance(value, Real)):
             return Held(detector.name, None)
     return None
+
+
+def _claimed(members: Groups, task: Pass) -> Detection:
+    from ..detectors.claims import claiming
+
+    return Detection(claiming(members, task.edges, task.workers), task.resolution)
 
 
 def _uneven(weights: FloatArray | None, residual: AnyArray) -> FloatArray | None:

@@ -14,14 +14,14 @@ from ..detectors.runtime.workers import Workers
 from ..formats import read_graph
 from ..measures.communities import Findings
 from ..measures.significance import Totals
-from ..model.cover import Cover
+from ..model.cover import Cover, Groups
 from ..model.graph import AnyArray, Graph
 from ..model.options import ReadingKeywords, check_count, declared
 from ..model.settings import Detectors
 from ..model.summary import Summary
 from .loop import Iteration, held_resolutions, run_cascade
 from .result import Result
-from .weights import present_part, used_weights
+from .weights import present_part, refined_terms, used_weights
 
 
 class CascadeKeywords(SettingKeywords, ReadingKeywords, total=False):
@@ -38,6 +38,9 @@ class MemoryLedger:
 
     def residual(self) -> AnyArray:
         return np.flatnonzero(self._unassigned)
+
+    def members(self) -> Groups:
+        return Groups.concatenate([cover.members for cover in self.covers])
 
     def record(self, iteration: Iteration, cover: Cover) -> None:
         self._unassigned[cover.claims.items.astype(np.intp)] = False
@@ -115,4 +118,6 @@ def cascade(
         settings=settings,
         history=tuple(ledger.history),
     )
-    return Result(summary, lambda: Findings.of_iterations(graph, ledger.covers, Totals.of(graph)))
+    return Result(
+        summary, lambda: Findings.of_iterations(graph, ledger.covers, Totals.of(graph), refined_terms(graph, settings))
+    )

@@ -6,8 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..detectors.registry import reads_weights
+from ..detectors.registry import is_refined, reads_weights
 from ..errors import InputError
+from ..measures.significance import Refined
 from ..model.graph import FloatArray, Graph
 from ..model.settings import Settings
 
@@ -48,6 +49,23 @@ def present_part(graph: Graph, weights: FloatArray | None) -> Graph:
         return graph
     present = np.flatnonzero(weights)
     return replace(graph, edges=graph.edges.select(present), weights=weights[present])
+
+
+def damped(weights: FloatArray | None) -> FloatArray | None:
+    """Return ln(1 + w / median w) at a mean of 1. Refinement uses these, since counts have too long a tail.
+
+    >>> damped(np.array([1.0, 1.0, 7.0])).tolist()
+    [0.6, 0.6, 1.8]
+    """
+    if weights is None or not weights.any():
+        return weights
+    logs = np.log1p(weights / np.median(weights[weights > 0]))
+    return np.where(weights > 0, np.maximum((logs / np.sort(logs[weights > 0]).mean()).round(6), 1e-6), 0)
+
+
+def refined_terms(graph: Graph, settings: Settings) -> Refined | None:
+    """Return what a refined analysis's communities are judged with, and None for any other."""
+    return Refined(damped(used_weights(graph, settings))) if is_refined(settings) else None
 
 
 def _without_unit(weights: FloatArray) -> FloatArray:

@@ -7,10 +7,22 @@ would take three times as long as this kernel, and use one thread.
 import numpy as np
 
 from ..model.cover import Cover, Groups, offsets_of
-from ..model.graph import Int32Array, Int64Array
+from ..model.graph import EdgeList, Int32Array, Int64Array
 from .runtime.kernel import kernel
 from .runtime.workers import Workers
-from .structures.adjacency import Adjacency
+from .structures.adjacency import Adjacency, adjacency_of
+
+
+def claiming(members: Groups, edges: EdgeList, workers: Workers) -> Cover:
+    """Let each community claim those of `edges` that join its members, and leave out any that gets none."""
+    if not len(members) or not len(edges.sources):
+        return Cover.concatenate([])
+    graph = adjacency_of(edges, workers, by_degree=True)
+    numbers = np.full(edges.node_count, -1, np.int32)
+    numbers[graph.nodes] = np.arange(len(graph.nodes), dtype=np.int32)
+    claims = cover_of(graph, members.renumbered(numbers), workers).claims
+    kept = np.flatnonzero(claims.sizes)
+    return Cover(members.select(kept), claims.select(kept))
 
 
 def cover_of(graph: Adjacency, communities: Groups, workers: Workers) -> Cover:

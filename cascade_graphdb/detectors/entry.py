@@ -11,10 +11,21 @@ from typing import TYPE_CHECKING, NamedTuple
 from ..model.options import Option, declared
 
 if TYPE_CHECKING:
-    from ..model.cover import Detection
-    from ..model.graph import EdgeList, FloatArray, Graph
+    from ..model.cover import Detection, Groups
+    from ..model.graph import AnyArray, EdgeList, FloatArray, Graph
     from ..model.settings import Settings
     from .runtime.workers import Workers
+    from .structures.network import Network
+
+
+class Backdrop(NamedTuple):
+    """The rest of a refined cascade, as one pass sees it."""
+
+    network: Network
+    earlier: Groups
+    """The members of the earlier iterations' communities."""
+    residual: AnyArray
+    """The number that each of the pass's edges has in the whole graph."""
 
 
 class Pass(NamedTuple):
@@ -32,6 +43,8 @@ class Pass(NamedTuple):
     """Whether this is the cascade's first iteration."""
     weights: FloatArray | None = None
     """Those of `edges`, positive and finite, or None for an unweighted pass."""
+    backdrop: Backdrop | None = None
+    """What the communities are refined against, in a refined cascade."""
 
 
 class Weights(Enum):

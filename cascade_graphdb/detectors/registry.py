@@ -55,6 +55,15 @@ def register(detector: Detector) -> None:
 
 register(
     Detector(
+        "auto",
+        "our best recipe, with nothing to tune",
+        run_of("auto"),
+        weights=Weights.BY_DEFAULT,
+        always_refined=True,
+    )
+)
+register(
+    Detector(
         "lca",
         "link clustering",
         run_of("lca"),
@@ -87,6 +96,7 @@ register(
 register(Detector("flow", "the map equation", run_of("flow"), reports="a description length"))
 
 DEFAULT = "lca"
+RECOMMENDED = "auto"
 EXAMPLE = "gce"
 """The detector that help texts name where they need one other than the default."""
 EXAMPLE_LIST = f"{EXAMPLE}:1,{DEFAULT}"
@@ -116,6 +126,22 @@ def detector_of(stage: Stage) -> Detector:
         return custom.detect(stage.function, stage.name, task.graph.node_ids, task.edges, task.weights)
 
     return Detector(stage.name, "your own function", run)
+
+
+def detect(stage: Stage, task: Pass) -> "Detection | None":
+    """Make one pass of a stage, and refine what it finds if the cascade is a refined one."""
+    detector = detector_of(stage)
+    found = detector.run(task)
+    if found is None or task.backdrop is None or detector.always_refined:
+        return found
+    from .refine import refine
+
+    return found._replace(cover=refine(task, task.backdrop.network.inward(found.cover.members)))
+
+
+def is_refined(settings: Settings) -> bool:
+    """Say whether a cascade is refined. One stage that always is makes all of them so."""
+    return settings.refined or any(detector_of(stage).always_refined for stage in settings.stages)
 
 
 def is_weighted(stage: Stage, settings: Settings) -> bool:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..model.cover import Cover, Groups
 from ..model.graph import AnyArray, Graph, Int64Array
-from .significance import Merits, Totals, judge, weigh
+from .significance import Merits, Refined, Totals, judge, weigh
 
 COLUMNS = {
     "community": np.int64,
@@ -42,9 +42,17 @@ class Findings:
     table: pd.DataFrame
 
     @classmethod
-    def describe(cls, graph: Graph, cover: Cover, ids: AnyArray, iterations: AnyArray, totals: Totals) -> Findings:
+    def describe(
+        cls,
+        graph: Graph,
+        cover: Cover,
+        ids: AnyArray,
+        iterations: AnyArray,
+        totals: Totals,
+        refined: Refined | None = None,
+    ) -> Findings:
         """Work out the figures of each community."""
-        return cls.of_merits(graph, cover, ids, iterations, weigh(graph, cover.members, totals))
+        return cls.of_merits(graph, cover, ids, iterations, weigh(graph, cover.members, totals, refined))
 
     @classmethod
     def of_merits(cls, graph: Graph, cover: Cover, ids: AnyArray, iterations: AnyArray, merits: Merits) -> Findings:
@@ -54,10 +62,14 @@ class Findings:
         return cls(graph, cover, community_table(values))
 
     @classmethod
-    def of_iterations(cls, graph: Graph, covers: Sequence[Cover], totals: Totals) -> Findings:
+    def of_iterations(
+        cls, graph: Graph, covers: Sequence[Cover], totals: Totals, refined: Refined | None = None
+    ) -> Findings:
         """Describe the covers of iterations 1, 2 and so on, and number their communities from 1."""
         iterations = np.repeat(np.arange(1, len(covers) + 1), [len(cover.members) for cover in covers])
-        return cls.describe(graph, Cover.concatenate(covers), np.arange(1, len(iterations) + 1), iterations, totals)
+        return cls.describe(
+            graph, Cover.concatenate(covers), np.arange(1, len(iterations) + 1), iterations, totals, refined
+        )
 
     @property
     def ids(self) -> Int64Array:

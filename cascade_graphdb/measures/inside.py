@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.cover import Groups, offsets_of
-from ..model.graph import EdgeList, Int64Array
+from ..model.graph import AnyArray, EdgeList, Int64Array
 from .parts import PairIndex, blocks, spans
 
 _AT_ONCE = 1 << 16
@@ -39,3 +39,14 @@ def inside(edges: EdgeList, members: Groups) -> Inside:
         counts[block] = np.bincount(homes[firsts[hits]], minlength=block.stop - block.start)
         found.append(numbers[tried.items[hits]])
     return Inside(Groups(offsets_of(counts), np.concatenate(found)), degrees)
+
+
+def components_of(edges: EdgeList) -> AnyArray:
+    """Return the number of each node's component."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    count, sources, targets = edges
+    return connected_components(coo_array((np.ones(len(sources), np.int8), (sources, targets)), (count, count)), False)[
+        1
+    ]

@@ -5,12 +5,13 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import xlogy
 
 from ..model.cover import Groups
 from ..model.graph import AnyArray, BoolArray, FloatArray, Graph, Int64Array
 from .inside import Inside, inside
 from .parts import PairIndex, blocks, compact_matrix
-from .surprise import evidence_and_cost
+from .surprise import LEAST_EXCESS, evidence_and_cost
 
 CLOSE_SHARE = 0.45
 """An outsider is close with this share of the inner edges of a mean member, and at least two."""
@@ -21,7 +22,12 @@ ALLOWANCE = 1.4
 LEAST_NEW = 0.25
 """A community with no more than this share of new edges is a copy, however strong its evidence."""
 
+REFINED_PRICE = 0.9
+"""The share of its cost that a refined community has to gain."""
+
 _ROUNDING = 1e-9
+_LEAST_BACKGROUND = 0.02
+_STEP = 0.05
 _AT_ONCE = 1 << 18
 
 
@@ -34,6 +40,13 @@ class Totals(NamedTuple):
     @classmethod
     def of(cls, graph: Graph) -> "Totals":
         return cls(int(np.count_nonzero(graph.edges.degrees())), graph.edge_count)
+
+
+class Refined(NamedTuple):
+    """Says that communities are refined ones, which are judged by the model that made them."""
+
+    weights: FloatArray | None
+    """The damped weight of each edge, where the analysis uses any."""
 
 
 class Assessment(NamedTuple):
@@ -50,11 +63,14 @@ class Merits(NamedTuple):
     needed: FloatArray
     """It must bring more new edges than this to be significant, and never is where this is infinite."""
     edges: Groups
+    terms: FloatArray
+    """Of refined communities alone, as shares of the total weight: the inner weight, that expected, and what is due."""
 
     @classmethod
     def concatenate(cls, parts: Sequence["Merits"]) -> "Merits":
-        density, surprise, needed, edges = zip(*parts, strict=True)
-        return cls(np.concatenate(density), np.concatenate(surprise), np.concatenate(needed), Groups.concatenate(edges))
+        density, surprise, needed, edges, terms = zip(*parts, strict=True)
+        figures = np.concatenate(density), np.concatenate(surprise), np.concatenate(needed)
+        return cls(*figures, Groups.concatenate(edges), np.concatenate(terms))
 
 
 def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) -> Assessment:
@@ -62,28 +78,65 @@ def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) 
     return judge(graph, members, iterations, weigh(graph, members, totals))
 
 
-def weigh(graph: Graph, members: Groups, totals: Totals) -> Merits:
+def weigh(graph: Graph, members: Groups, totals: Totals, refined: Refined | None = None) -> Merits:
     sizes, inner = members.sizes, inside(graph.edges, members)
     degrees = graph.edges.degrees()[members.items]
     evidence, cost = evidence_and_cost(members, degrees, inner.degrees, totals.nodes, totals.edges)
-    surprise = evidence - cost
+    surprise, density = evidence - cost, inner.edges.sizes / np.maximum(sizes * (sizes - 1) / 2, 1)
+    needed = np.full(len(members), np.inf)
+    if refined is not None:
+        terms = _terms(graph, members, inner.edges, totals, refined.weights, surprise > _ROUNDING)
+        return Merits(density, surprise, needed, inner.edges, terms)
 
     candidates = np.flatnonzero(surprise > _ROUNDING)
     candidates = candidates[~_fragments(graph, members, inner, degrees, candidates)]
-    needed = np.full(len(members), np.inf)
     shares = np.maximum(cost[candidates] / evidence[candidates] / ALLOWANCE, LEAST_NEW)
     needed[candidates] = shares * inner.edges.sizes[candidates]
-    return Merits(inner.edges.sizes / np.maximum(sizes * (sizes - 1) / 2, 1), surprise, needed, inner.edges)
+    return Merits(density, surprise, needed, inner.edges, np.empty((0, 3)))
 
 
 def judge(graph: Graph, members: Groups, iterations: AnyArray, merits: Merits) -> Assessment:
-    """Let the communities compete for their edges, the most surprising for its size first."""
+    """Let the communities compete for their edges, the most surprising for its size first. Refined ones pay instead."""
+    if len(merits.terms):
+        return Assessment(merits.density, merits.surprise, _paying(*merits.terms.T))
     candidates = np.flatnonzero(np.isfinite(merits.needed))
     ranks = -merits.surprise[candidates] / members.sizes[candidates]
     ranked = candidates[_order(members.select(candidates), ranks, iterations[candidates])]
     significant = np.zeros(len(members), np.bool_)
     significant[ranked] = _mark(merits.edges.select(ranked), merits.needed[ranked], graph.edge_count)
     return Assessment(merits.density, merits.surprise, significant)
+
+
+def _terms(
+    graph: Graph, members: Groups, inner: Groups, totals: Totals, weights: FloatArray | None, surprising: BoolArray
+) -> FloatArray:
+    """Return `Merits.terms`. Nothing is due from a community that is `surprising`, or a whole component."""
+    weights = np.ones(graph.edge_count) if weights is None else weights
+    count, sources, targets = graph.edges
+    degrees = (np.bincount(sources, weights, count) + np.bincount(targets, weights, count))[members.items]
+    owners, sizes, total = members.owners(), members.sizes, max(totals.edges, 1)
+    volumes, squares = (np.bincount(owners, each, len(members)) for each in (degrees, degrees**2))
+    within = np.bincount(inner.owners(), weights[inner.items], len(members))
+    free = surprising | np.isclose(2 * within, volumes, rtol=_ROUNDING)
+    due = REFINED_PRICE * sizes * np.log(np.maximum(totals.nodes / np.maximum(sizes, 1), 1))
+    return np.column_stack([within, (volumes**2 - squares) / 4 / total, np.where(free, -np.inf, due)]) / total
+
+
+def _paying(within: FloatArray, expected: FloatArray, due: FloatArray) -> BoolArray:
+    """Flag the communities whose gain over the background covers what is due, where only those lower the background.
+
+    The background moves in steps, so that a small change in one place seldom changes a verdict in another.
+    """
+    paying, free = np.ones(len(due), np.bool_), np.isinf(due)
+    expected = np.maximum(expected, 1e-300)
+    while True:
+        left, chance = (max(1 - each[paying].sum(), _LEAST_BACKGROUND) for each in (within, expected))
+        background = min(np.exp(np.round(np.log(left / chance) / _STEP) * _STEP), 1.0) * expected
+        gains = xlogy(within, within / background) - within + background
+        still = paying & (free | ((gains > due) & (within > LEAST_EXCESS * expected)))
+        if still.sum() == paying.sum():
+            return paying
+        paying = still
 
 
 def _fragments(graph: Graph, members: Groups, inner: Inside, degrees: Int64Array, chosen: AnyArray) -> BoolArray:

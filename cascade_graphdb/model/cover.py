@@ -64,6 +64,11 @@ class Groups:
         shifts = np.repeat(self.offsets[:-1][groups] - offsets[:-1], sizes)
         return Groups(offsets, self.items[np.arange(offsets[-1]) + shifts])
 
+    def renumbered(self, numbers: AnyArray) -> Groups:
+        """Return the groups with the new number of each item, and without the items whose new number is -1."""
+        items = numbers[self.items]
+        return Groups.of_pairs(len(self), self.owners()[items >= 0], items[items >= 0])
+
     def to_lists(self, names: AnyArray | None = None) -> list[list]:
         """Return one list for each group: of its items, or of what `names` holds at those places."""
         flat = (self.items if names is None else names[self.items]).tolist()

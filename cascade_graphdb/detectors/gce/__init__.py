@@ -6,14 +6,14 @@ from ... import progress
 from ...model.cover import Cover, Detection, Groups
 from ...model.graph import EdgeList, FloatArray
 from ..claims import cover_of
-from ..cliques.ranked import ranked
+from ..cliques.ranked import Ranked, ranked
 from ..entry import Pass
 from ..ordering import ordered
 from ..runtime.workers import Workers
 from ..structures.adjacency import Adjacency
 from .acceptance import Accepted
 from .expansion import Expander
-from .seeds import seeds_of
+from .seeds import few_seeds, seeds_of
 from .weighted import WeightedExpander
 
 _SMALL = 40
@@ -76,11 +76,8 @@ def detect(
     seeds = seeds_of(by_degree, k, float(phi), workers)
     if len(seeds) == 0:
         return Detection(Cover.concatenate([]), alpha) if hold else None
-    graph = Adjacency(by_degree.nodes, by_degree.offsets, by_degree.neighbours, by_degree.edges)
-    numbers = np.empty(edges.node_count, np.int32)
-    numbers[graph.nodes] = np.arange(len(graph.nodes), dtype=np.int32)
-    seeds = Groups(seeds.offsets, numbers[seeds.items])
-    expander = Expander(graph, seeds, workers) if weights is None else WeightedExpander(graph, seeds, workers, weights)
+    expander = _expander(by_degree, seeds, edges.node_count, workers, weights)
+    graph = expander.graph
     raises, used = 0, alpha
     while True:
         limit = len(graph.nodes) if hold or raises == _RAISES else max(len(graph.nodes) // 4, _SMALL)
@@ -91,8 +88,37 @@ def detect(
         used = round(alpha + raises / 10, 10)
 
 
-def _communities(expander: Expander, alpha: float, epsilon: float, limit: int) -> Groups | None:
-    """Expand batches of seeds at once, and accept the results in order. Return None if one grows past `limit`."""
+def sketch(edges: EdgeList, most: int, workers: Workers) -> Groups:
+    """Return the communities of one pass from triangles up, in work that is linear where degrees are bounded.
+
+    Growth stops past `most` nodes, and nothing starts over. Raise `BudgetError` where the cliques are too many.
+    """
+    by_degree = ranked(edges, workers)
+    seeds = few_seeds(by_degree, 3, 0.75, workers)
+    if len(seeds) == 0:
+        return seeds
+    grown = _communities(_expander(by_degree, seeds, edges.node_count, workers), 1.0, 0.6, most, cut_short=True)
+    assert grown is not None
+    return Groups.of_pairs(len(grown), grown.owners(), by_degree.nodes[grown.items])
+
+
+def _expander(
+    by_degree: Ranked, seeds: Groups, node_count: int, workers: Workers, weights: FloatArray | None = None
+) -> Expander:
+    graph = Adjacency(by_degree.nodes, by_degree.offsets, by_degree.neighbours, by_degree.edges)
+    numbers = np.empty(node_count, np.int32)
+    numbers[graph.nodes] = np.arange(len(graph.nodes), dtype=np.int32)
+    seeds = Groups(seeds.offsets, numbers[seeds.items])
+    return Expander(graph, seeds, workers) if weights is None else WeightedExpander(graph, seeds, workers, weights)
+
+
+def _communities(
+    expander: Expander, alpha: float, epsilon: float, limit: int, *, cut_short: bool = False
+) -> Groups | None:
+    """Expand batches of seeds at once, and accept the results in order.
+
+    One that grows past `limit` is taken as it then is under `cut_short`, and otherwise the answer is None.
+    """
     seeds, threads = expander.seeds, expander.workers.threads
     accepted = Accepted(seeds, len(expander.graph.nodes), epsilon)
     cursor, batch = 0, threads
@@ -100,7 +126,7 @@ def _communities(expander: Expander, alpha: float, epsilon: float, limit: int) -
         while cursor < len(seeds):
             picks, stop = accepted.pick(cursor, batch)
             grown, work = expander.expand(picks, alpha, limit)
-            settled = accepted.offer(picks, grown, limit)
+            settled = accepted.offer(picks, grown, len(expander.graph.nodes) if cut_short else limit)
             if settled is None:
                 return None
             if settled < len(picks):

@@ -24,15 +24,20 @@ def seeds_of(graph: Ranked, k: int, phi: float, workers: Workers) -> Groups:
     Listing them all is fastest where they are few, and a search for each size where they are not. The seeds are the
     same. Raise `BudgetError` where neither way fits the budget.
     """
+    with suppress(BudgetError):
+        return few_seeds(graph, k, phi, workers)
+    with suppress(BudgetError):
+        return _by_search(graph, k, phi, BUDGET, workers)
+    return _by_listing(graph, k, phi, BUDGET, workers)
+
+
+def few_seeds(graph: Ranked, k: int, phi: float, workers: Workers) -> Groups:
+    """Return the same seeds where listing the cliques takes work in proportion to the edges, or raise `BudgetError`."""
     if len(graph.nodes) == 0:
         return Groups.concatenate([])
     scale = len(graph.edges) // 2 + 200_000
     modest = Budget(min(2_000 * scale, BUDGET.steps), min(100 * scale, BUDGET.size))
-    with suppress(BudgetError):
-        return _by_listing(graph, k, phi, modest, workers)
-    with suppress(BudgetError):
-        return _by_search(graph, k, phi, BUDGET, workers)
-    return _by_listing(graph, k, phi, BUDGET, workers)
+    return _by_listing(graph, k, phi, modest, workers)
 
 
 def _by_listing(graph: Ranked, k: int, phi: float, budget: Budget, workers: Workers) -> Groups:

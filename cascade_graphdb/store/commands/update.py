@@ -12,6 +12,7 @@ from ... import progress
 from ...analysis.changes import AnalysisChanges, Changes
 from ...analysis.loop import Held, run_cascade
 from ...analysis.memory import MemoryLedger
+from ...analysis.weights import refined_terms
 from ...detectors.choosing import user_stages
 from ...detectors.runtime.workers import Workers
 from ...errors import UsageError
@@ -117,7 +118,7 @@ def _plan_analysis(
     limit = None if (analysis.status_after_update or analysis.status) == "complete" else len(analysis.history)
     complete = run_cascade(graph, ledger, analysis.settings, workers, held=held, limit=limit)
     totals = analysis.totals if held else Totals.of(graph)
-    new = Findings.of_iterations(graph, ledger.covers, totals)
+    new = Findings.of_iterations(graph, ledger.covers, totals, refined_terms(graph, analysis.settings))
     difference = Difference.between(snapshot, analysis, read_communities(connection, snapshot, analysis), new)
     target = replace(
         analysis,

@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from ...analysis.weights import refined_terms
 from ...measures.communities import Findings
 from ...measures.significance import Merits, weigh
-from ...model.cover import Cover
+from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray
 from ...model.summary import Iteration
 from .. import catalog
@@ -34,7 +35,7 @@ class Neo4jLedger:
         self._writer, self._snapshot = writer, snapshot
         self._writes = AnalysisWriter(writer, snapshot, analysis)
         stored = stored or Stored(Findings.of_iterations(self.graph, [], analysis.totals), np.empty(0, object))
-        self._parts = [stored]
+        self._parts, self._refined = [stored], refined_terms(self.graph, analysis.settings)
         self._merits: list[Merits] = []
         """Those of the parts that were recorded here, which is all but the first."""
         self._unassigned = np.arange(len(snapshot.edge_of_link))
@@ -52,11 +53,14 @@ class Neo4jLedger:
         wanted[self._snapshot.edge_of_link[self._unassigned]] = True
         return np.flatnonzero(wanted)
 
+    def members(self) -> Groups:
+        return Groups.concatenate([part.findings.cover.members for part in self._parts])
+
     def record(self, iteration: Iteration, cover: Cover) -> None:
         analysis, count = self.analysis, len(cover.members)
         last = max([analysis.retired_id, *(int(part.findings.ids.max(initial=0)) for part in self._parts)])
         ids, numbers = np.arange(last + 1, last + 1 + count), np.full(count, iteration.number)
-        merits = weigh(self.graph, cover.members, analysis.totals)
+        merits = weigh(self.graph, cover.members, analysis.totals, self._refined)
         found = Findings.of_merits(self.graph, cover, ids, numbers, merits)
         marks = found.marks()
         claimed = marks.iteration[self._snapshot.edge_of_link[self._unassigned]] > 0
@@ -78,7 +82,8 @@ class Neo4jLedger:
         table = pd.concat([part.table for part in parts], ignore_index=True)
         ids, iterations = table["community"].to_numpy(), table["iteration"].to_numpy()
         cover = Cover.concatenate([part.cover for part in parts])
-        merits = Merits.concatenate([weigh(self.graph, parts[0].cover.members, self.analysis.totals), *self._merits])
+        merits = weigh(self.graph, parts[0].cover.members, self.analysis.totals, self._refined)
+        merits = Merits.concatenate([merits, *self._merits])
         found = Findings.of_merits(self.graph, cover, ids, iterations, merits)
         handles = np.concatenate([part.handles for part in self._parts])
         self._writes.describe_communities(handles, changed_figures(table, found.table), ids)

@@ -1,0 +1,94 @@
+"""Refining again around a change, so that the rest stays exactly as it is."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ... import progress
+from ...measures.inside import components_of
+from ...model.cover import Groups
+from ...model.graph import BoolArray, Int64Array
+from ..runtime.workers import Workers
+from ..structures.network import Network
+from . import FAINT, ROUNDS, by_size, draw_out, size_order, usable
+from .components import bare_components
+from .moves import wake
+from .search import Search
+
+_SETTLED = 0.6
+"""The price for staying, below that for being found, so that a community near the line does not come and go."""
+
+
+def revise(
+    network: Network,
+    stored: Groups,
+    iterations: Int64Array,
+    touched: BoolArray,
+    seeds_among: Callable[[BoolArray], Groups],
+    workers: Workers,
+) -> tuple[Groups, Int64Array]:
+    """Return the communities after a change at the `touched` nodes, with the iteration of each.
+
+    Everything has the network's numbers. `seeds_among` takes a flag for each edge. Only these choose again: the
+    touched, their neighbours that are in no community, and the members of a seed or of a community that ends.
+    A new community joins iteration 1 unless most of its members are in a stored one, and then the last.
+    """
+    stored, iterations = _in_pieces(network, stored, iterations)
+    near = np.zeros(len(touched), np.bool_)
+    wake(network.arcs, touched, near)
+    nearby = near[network.edges.sources] & near[network.edges.targets]
+
+    search = Search(network, Groups.concatenate([]), np.ones(len(nearby), np.bool_), workers)
+    search.plant(stored)
+    search.spared = len(stored)
+    search.movable = touched | (near & (search.rows[:, 0] == 0))
+
+    def reseed(left: BoolArray) -> Groups:
+        seeds = seeds_among(left & nearby)
+        seeds = seeds.select(np.flatnonzero(np.bincount(seeds.owners(), touched[seeds.items], len(seeds))))
+        seeds = usable(seeds, network)
+        search.movable[seeds.items] = True
+        return seeds
+
+    with progress.task("Refining around the change"):
+        search.fit(2)
+        search.measure_clumping()
+        search.plant(reseed(search.drop_echoes()))
+        search.settle(ROUNDS, _SETTLED, free=2)
+        if search.drop_echoes().mean() > FAINT:
+            draw_out(search, reseed, _SETTLED)
+        search.drop_unpaid(1.0, spare=True)
+        search.drop_echoes()
+        members = _outcome(search, stored)
+
+    covered = np.zeros(len(touched), np.bool_)
+    covered[stored.items] = True
+    shadowed = 2 * np.bincount(members.owners(), covered[members.items], len(members)) > members.sizes
+    numbers = np.where(shadowed, iterations.max(initial=1), 1)
+    fates = search.fates[: len(stored)]
+    np.minimum.at(numbers, fates[fates >= 0], iterations[fates >= 0])
+    alone = np.flatnonzero(np.bincount(fates[fates >= 0], minlength=len(members))[fates] * (fates >= 0) == 1)
+    numbers[fates[alone]] = iterations[alone]
+
+    kept = np.flatnonzero(members.sizes >= 2)
+    members = members.select(kept)
+    bare = bare_components(network, members)
+    bare = by_size(bare.select(np.flatnonzero(np.bincount(bare.owners(), touched[bare.items], len(bare)))))
+    return Groups.concatenate([members, bare]), np.append(numbers[kept], np.ones(len(bare), np.int64))
+
+
+def _in_pieces(network: Network, stored: Groups, iterations: Int64Array) -> tuple[Groups, Int64Array]:
+    """Cut each community where the network has fallen apart, and put all in an order that their ids do not decide."""
+    keys, owners = np.unique(stored.owners() << 31 | components_of(network.edges)[stored.items], return_inverse=True)
+    pieces = Groups.of_pairs(len(keys), owners, stored.items)
+    order = size_order(pieces)
+    return pieces.select(order), iterations[keys >> 31][order]
+
+
+def _outcome(search: Search, stored: Groups) -> Groups:
+    """Return the search's communities, with the stored memberships of the nodes that did not choose again."""
+    found, fates = search.outcome(), search.fates[stored.owners()]
+    new = search.movable[found.items] | ~np.isin(found.owners(), search.fates[: len(stored)])
+    old = ~search.movable[stored.items] & (fates >= 0)
+    owners, items = np.append(found.owners()[new], fates[old]), np.append(found.items[new], stored.items[old])
+    return Groups.of_pairs(len(found), owners, items)
