@@ -106,7 +106,7 @@ def test_the_sweep_has_the_scores_of_a_cascade(tmp_path):
     networks = pd.read_csv(tmp_path / "sweep-networks.csv")
     assert networks["seed"].nunique() == 4
     assert summary[0.6, "change_mean"] == pytest.approx(networks.query("mixing == 0.6")["nmi_change"].mean(), abs=1e-5)
-    planted = cg.generate(overlap=0.5, seed=networks["seed"][0])
+    planted = cg.generate(overlap=0.5, seed=networks["seed"][0], **sweep.BOUNDS)
     scores = cg.cascade(planted.graph, preset="paper").score(planted.communities)["nmi_lfk"].iloc[[0, -2, -1]]
     assert networks.filter(like="lfk").iloc[0].tolist() == pytest.approx(scores.tolist(), abs=1e-5)
 

@@ -25,6 +25,9 @@ class Grid(NamedTuple):
 QUICK = Grid([0.1, 0.5, 0.9], [1.25, 2.5, 3.75], 1)
 FULL = Grid([step / 10 for step in range(11)], [step / 4 for step in range(5, 16)], 10)
 
+BOUNDS = {"min_size": 20, "max_size": 500, "max_degree": 50}
+"""The paper states none. Of those that we tried, these come closest to its Table S5."""
+
 _MIXINGS = (0.1, 0.6)
 _SCORES = [f"{variant}_{part}" for variant in ("lfk", "max") for part in ("first", "cascade", "significant")]
 _AS_IN_THE_PAPER = {
@@ -49,7 +52,7 @@ def conduct(plan: Plan) -> Report:
         for repeat, mu, f, tau in points
     ]
     settings = {"detector": plan.detector or "lca", "preset": plan.preset}
-    answers = plan.run([Cell(cells.swept, (recipe, settings)) for recipe in recipes])
+    answers = plan.run([Cell(cells.swept, (recipe | BOUNDS, settings)) for recipe in recipes])
     details = [recipe | _figures(answer) for recipe, answer in zip(recipes, answers, strict=True)]
 
     table = pd.DataFrame(details).reindex(columns=[*recipes[0], *_SCORES, *list(_AS_IN_THE_PAPER)[1:]]).astype(float)
