@@ -21,9 +21,10 @@ def fitness(graph, nodes, alpha):
     return inner / float(inner + outer) ** alpha
 
 
-def expand(graph, seed, alpha):
+def expand(graph, seed, alpha, most=float("inf")):
+    """Growth stops past `most` nodes, unless the seed was past it already."""
     nodes = set(seed)
-    while frontier := sorted(nx.node_boundary(graph, nodes)):
+    while not len(seed) <= most < len(nodes) and (frontier := sorted(nx.node_boundary(graph, nodes))):
         best = max(frontier, key=lambda node: fitness(graph, nodes | {node}, alpha))
         if fitness(graph, nodes | {best}, alpha) <= fitness(graph, nodes, alpha):
             break
