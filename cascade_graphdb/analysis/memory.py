@@ -118,6 +118,9 @@ def cascade(
         settings=settings,
         history=tuple(ledger.history),
     )
-    return Result(
-        summary, lambda: Findings.of_iterations(graph, ledger.covers, Totals.of(graph), refined_terms(graph, settings))
-    )
+
+    def findings() -> Findings:
+        refined = refined_terms(graph, settings)
+        return Findings.of_iterations(graph, ledger.covers, Totals.of(graph, refined), refined)
+
+    return Result(summary, findings)

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from ..model.cover import Groups
-from ..model.graph import AnyArray, BoolArray, FloatArray, Graph, Int64Array
+from ..model.graph import AnyArray, BoolArray, EdgeList, FloatArray, Graph, Int64Array
 from .inside import Inside, inside
 from .parts import PairIndex, blocks, compact_matrix
 from .surprise import LEAST_EXCESS, evidence_and_cost
@@ -38,8 +38,9 @@ class Totals(NamedTuple):
     edges: int
 
     @classmethod
-    def of(cls, graph: Graph) -> "Totals":
-        return cls(int(np.count_nonzero(graph.edges.degrees())), graph.edge_count)
+    def of(cls, graph: Graph, refined: "Refined | None" = None) -> "Totals":
+        edges = _present(graph, refined)
+        return cls(int(np.count_nonzero(edges.degrees())), len(edges.sources))
 
 
 class Refined(NamedTuple):
@@ -79,9 +80,10 @@ def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) 
 
 
 def weigh(graph: Graph, members: Groups, totals: Totals, refined: Refined | None = None) -> Merits:
-    sizes, inner = members.sizes, inside(graph.edges, members)
-    degrees = graph.edges.degrees()[members.items]
-    evidence, cost = evidence_and_cost(members, degrees, inner.degrees, totals.nodes, totals.edges)
+    sizes, inner, present = members.sizes, inside(graph.edges, members), _present(graph, refined)
+    degrees = present.degrees()[members.items]
+    inner_degrees = (inner if present is graph.edges else inside(present, members)).degrees
+    evidence, cost = evidence_and_cost(members, degrees, inner_degrees, totals.nodes, totals.edges)
     surprise, density = evidence - cost, inner.edges.sizes / np.maximum(sizes * (sizes - 1) / 2, 1)
     needed = np.full(len(members), np.inf)
     if refined is not None:
@@ -105,6 +107,13 @@ def judge(graph: Graph, members: Groups, iterations: AnyArray, merits: Merits) -
     significant = np.zeros(len(members), np.bool_)
     significant[ranked] = _mark(merits.edges.select(ranked), merits.needed[ranked], graph.edge_count)
     return Assessment(merits.density, merits.surprise, significant)
+
+
+def _present(graph: Graph, refined: Refined | None) -> EdgeList:
+    """Return the edges without those that a weight of 0 hid from refinement."""
+    if refined is None or refined.weights is None or refined.weights.all():
+        return graph.edges
+    return graph.edges.select(np.flatnonzero(refined.weights))
 
 
 def _terms(

@@ -13,7 +13,7 @@ from typing import Any
 from ... import progress
 from ...analysis.loop import run_cascade
 from ...analysis.result import Result
-from ...analysis.weights import present_part, used_weights
+from ...analysis.weights import present_part, refined_terms, used_weights
 from ...detectors.choosing import analysis_name, chosen_settings
 from ...detectors.registry import DEFAULT, count_assignable, detector_of, reads_weights
 from ...detectors.runtime.workers import Workers
@@ -202,7 +202,8 @@ def _start(
         reserved = {record["name"] for record in writer.run(statement("catalog.edge_properties"), request)}
         chosen = _free_property(name, old, reserved | snapshot.properties_in_use)
         figures = {"status": "running", "edge_property": chosen, "revision": secrets.token_hex(8), **described}
-        analysis = AnalysisRecord(network.name, name, settings, Totals.of(snapshot.graph), (), **figures)
+        totals = Totals.of(snapshot.graph, refined_terms(snapshot.graph, settings))
+        analysis = AnalysisRecord(network.name, name, settings, totals, (), **figures)
         return catalog.save_analysis(writer, old, analysis)
 
     return Neo4jLedger(writer, snapshot, writer.atomically(create, timeout=_LOCK_SECONDS), None)

@@ -117,8 +117,9 @@ def _plan_analysis(
     held = [] if retune else [Held(each.detector, each.resolution) for each in analysis.history]
     limit = None if (analysis.status_after_update or analysis.status) == "complete" else len(analysis.history)
     complete = run_cascade(graph, ledger, analysis.settings, workers, held=held, limit=limit)
-    totals = analysis.totals if held else Totals.of(graph)
-    new = Findings.of_iterations(graph, ledger.covers, totals, refined_terms(graph, analysis.settings))
+    refined = refined_terms(graph, analysis.settings)
+    totals = analysis.totals if held else Totals.of(graph, refined)
+    new = Findings.of_iterations(graph, ledger.covers, totals, refined)
     difference = Difference.between(snapshot, analysis, read_communities(connection, snapshot, analysis), new)
     target = replace(
         analysis,
