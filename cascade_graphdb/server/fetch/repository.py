@@ -24,11 +24,11 @@ class Repository:
 def choose_repository() -> Repository:
     """Return the mirror in the environment, else the one in Maven's settings, else jgo's default."""
     if url := os.environ.get(MIRROR_VARIABLE, "").strip():
-        return Repository(*_split_credentials(url, MIRROR_VARIABLE))
+        return Repository(*split_credentials(url, MIRROR_VARIABLE))
     path = _maven_folder() / "settings.xml"
     settings = _read_settings(path)
     if (mirror := _central_mirror(settings)) is not None:
-        url, credentials = _split_credentials(_text(mirror, "url"), f"the mirror in {path}")
+        url, credentials = split_credentials(_text(mirror, "url"), f"the mirror in {path}")
         for server in settings.iterfind("{*}servers/{*}server"):
             if _text(server, "id") == _text(mirror, "id") and _text(server, "username"):
                 credentials = _text(server, "username"), _text(server, "password")
@@ -92,13 +92,14 @@ def _proxy(settings: ElementTree.Element, url: str) -> str | None:
     return None
 
 
-def _split_credentials(url: str, origin: str) -> tuple[str, tuple[str, str] | None]:
+def split_credentials(url: str, origin: str, kind: str = "a Maven repository") -> tuple[str, tuple[str, str] | None]:
+    """Return an address without its user and password, and those two."""
     try:
         parts = urlsplit(url)
         valid = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
     except ValueError:
         valid = False
     if not valid:
-        raise ServerError(f"{origin} is not an http:// or https:// address. Give the root of a Maven repository.")
+        raise ServerError(f"{origin} is not an http:// or https:// address. Give the root of {kind}.")
     credentials = (unquote(parts.username), unquote(parts.password or "")) if parts.username else None
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path.rstrip('/')}", credentials
