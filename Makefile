@@ -1,8 +1,9 @@
-PYTHON ?= python3
+PYTHON ?= $(if $(filter Windows_NT,$(OS)),python,python3)
 VENV ?= .venv
-BIN := $(VENV)/bin
+BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
+PIP := $(BIN)/pip$(if $(filter Windows_NT,$(OS)),.exe)
 
-.PHONY: demo install test test-slow test-2026 lint docs bench bench-large
+.PHONY: demo install test test-slow test-2026 test-versions lint docs bench bench-large
 
 demo: install
 	$(BIN)/cascade-graphdb run examples/les-miserables.csv
@@ -19,7 +20,7 @@ test: $(VENV)/.installed-dev
 
 # These mostly wait, so there are more workers than the two cores that the tests are meant for.
 test-slow: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n 3 --dist loadgroup -m slow
+	$(BIN)/python -m pytest -n 3 --dist loadgroup -m 'slow and not versions'
 
 # The database tests on the newest Neo4j, under both of its Cypher versions at once.
 test-2026: $(VENV)/.installed-dev
@@ -27,6 +28,10 @@ test-2026: $(VENV)/.installed-dev
 
 test-cypher-%: $(VENV)/.installed-dev
 	CASCADE_GRAPHDB_TEST_SERVER=2026/$* $(BIN)/python -m pytest -q -m 'database and not slow or every_server'
+
+# The lowest dependencies, the newest Python, and beside other libraries. Each test builds an environment.
+test-versions: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -n 2 -m versions tests/release
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
@@ -43,14 +48,14 @@ bench: $(VENV)/.installed-bench
 bench-large: $(VENV)/.installed-bench
 	$(BIN)/python -m benchmarks --large $(ONLY)
 
-$(BIN)/pip:
+$(PIP):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.12")'
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.installed: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+$(VENV)/.installed: pyproject.toml | $(PIP)
+	$(PIP) install --quiet --editable '.[fast]'
 	@touch $@
 
-$(VENV)/.installed-%: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable '.[all,$*]'
+$(VENV)/.installed-%: pyproject.toml | $(PIP)
+	$(PIP) install --quiet --editable '.[all,fast,$*]'
 	@touch $@ $(VENV)/.installed
