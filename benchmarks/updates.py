@@ -1,8 +1,10 @@
-"""What a small change to a large network costs, beside its first run."""
+"""What a small change to a large network costs, and what many changes do to a refined analysis."""
 
+import gzip
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -11,9 +13,13 @@ import numpy as np
 import pandas as pd
 
 import cascade_graphdb as cg
+from cascade_graphdb.analysis.revision import revised_cascade
+from cascade_graphdb.analysis.succession import predecessors
+from cascade_graphdb.detectors.runtime.workers import Workers
+from cascade_graphdb.measures import nmi_max
 from cascade_graphdb.store.driver.connection import Transaction
 
-from .harness import DBLP, Figure, benchmark, fresh_server, network_file, once
+from .harness import DATA, DBLP, Figure, MissingDataError, benchmark, fresh_server, network_file, once
 
 _COUNTERS = "nodes_created", "nodes_deleted", "relationships_created", "relationships_deleted", "properties_set"
 
@@ -54,3 +60,41 @@ def small_update() -> Iterator[Figure]:
         "com-DBLP +100 -100 edges, update / first run, writes", sum(second) / sum(first), written, at_most=0.01
     )
     yield Figure("the same, time", update / run, f"{update:.1f} s / {run:.1f} s", at_most=0.25)
+
+
+def grown(graph: cg.Graph, updates: int = 20) -> tuple[list[list], float]:
+    """Run `auto` on four fifths of the edges, and add the rest in updates.
+
+    Return the communities at the end, and the share of the first run's ids that are still in use.
+    """
+    shuffled = np.random.default_rng(0).permutation(graph.edge_count)
+    cuts = np.linspace(0.8 * graph.edge_count, graph.edge_count, updates + 1).round().astype(int)
+    parts = (replace(graph, edges=graph.edges.select(np.sort(shuffled[:cut]))) for cut in cuts)
+    first = cg.cascade(next(parts), "auto")
+    settings, history = first.summary.settings, first.summary.history
+    members, iterations = first.findings.cover.members, first.findings.iterations
+    original = np.ones(len(members), np.bool_)
+    with Workers(None, None) as workers:
+        for part, added in zip(parts, np.split(shuffled, cuts)[1:-1], strict=True):
+            touched = graph.edges.select(np.sort(added)).degrees() > 0
+            ledger = revised_cascade(part, settings, workers, history, members, iterations, touched)
+            original = np.append(original, False)[predecessors(members, members.sizes, ledger.members(), len(touched))]
+            members, history = ledger.members(), ledger.history
+            iterations = np.repeat([each.number for each in history], [each.communities for each in history])
+    return members.to_lists(graph.node_ids), int(original.sum()) / len(first.communities)
+
+
+@benchmark
+def growing_by_updates() -> Iterator[Figure]:
+    for name in "mu0.1-tau1.5-f0.5", "mu0.6-tau3-f0.1", "mu0.6-tau1.5-f0.5":
+        file = DATA / "planted" / f"{name}.edges.txt.gz"
+        if not file.exists():
+            raise MissingDataError(f"{file.name} is not under CASCADE_GRAPHDB_DATA")
+        graph = cg.read_graph(file)
+        with gzip.open(file.with_name(f"{name}.cmty.txt.gz"), "rt") as lines:
+            truth = [list(map(int, line.split())) for line in lines if not line.startswith("#")]
+        communities, kept = grown(graph)
+        fresh, score = (nmi_max(each, truth, graph.node_ids) for each in (cg.cascade(graph, "auto"), communities))
+        detail = f"{fresh:.3f} - {score:.3f}"
+        yield Figure(f"{name} grown by 20 updates, nmi_max lost to a fresh run", fresh - score, detail, at_most=0.03)
+        yield Figure("the same, share of the first ids that stay", kept, at_least=0.9)

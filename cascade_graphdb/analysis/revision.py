@@ -1,6 +1,7 @@
 """A refined cascade after a change: it starts from its communities, and not afresh."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -48,10 +49,14 @@ def revised_cascade(
         stored = network.inward(members)
         members, iterations = revise(network, stored, iterations, touched[network.nodes], seeds_among, workers)
         members = network.outward(members)
+    order = np.argsort(-members.sizes, kind="stable")
     held = [
-        Held(each.detector, each.resolution, members.select(np.flatnonzero(iterations == each.number)))
+        Held(each.detector, each.resolution, members.select(order[iterations[order] == each.number]))
         for each in history
     ]
     ledger = MemoryLedger(graph)
     run_cascade(graph, ledger, settings, workers, held=held, limit=len(held))
+    ledger.history = [
+        replace(new, partition_density=old.partition_density) for new, old in zip(ledger.history, history, strict=True)
+    ]
     return ledger

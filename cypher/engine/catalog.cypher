@@ -38,6 +38,7 @@ SET a += $properties;
 
 // name: delete_analysis
 MATCH (a:CascadeAnalysis {network: $network, name: $analysis})
+FOREACH (d IN [(a)-[:HAS_DIGEST]->(d:CascadeDigest) | d] | DETACH DELETE d)
 DETACH DELETE a;
 
 // An iteration's node is its commit mark.

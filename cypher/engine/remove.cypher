@@ -90,8 +90,12 @@ CALL {
   MATCH (a:CascadeAnalysis {network: $network})-[:HAS_ITERATION]->(n:CascadeIteration)
   WHERE $analysis IS NULL OR (a.name = $analysis AND n.number > $after)
   RETURN n
+  UNION
+  MATCH (a:CascadeAnalysis {network: $network})-[:HAS_DIGEST]->(n:CascadeDigest)
+  WHERE $analysis IS NULL OR (a.name = $analysis AND $after < 0)
+  RETURN n
 }
 MATCH (n)-[r]-(other)
-WHERE NOT (type(r) IN ['ANALYSES', 'HAS_ITERATION']
-           AND (other:CascadeNetwork OR other:CascadeAnalysis OR other:CascadeIteration))
-RETURN type(r) AS type, count(DISTINCT r) AS ties, min(coalesce(n.name, n.number)) AS example;
+WHERE NOT (type(r) IN ['ANALYSES', 'HAS_ITERATION', 'HAS_DIGEST']
+           AND (other:CascadeNetwork OR other:CascadeAnalysis OR other:CascadeIteration OR other:CascadeDigest))
+RETURN type(r) AS type, count(DISTINCT r) AS ties, min(coalesce(n.name, n.number, n.part)) AS example;

@@ -10,13 +10,15 @@ from ...model.cover import Groups
 from ...model.graph import BoolArray, Int64Array
 from ..runtime.workers import Workers
 from ..structures.network import Network
-from . import FAINT, ROUNDS, by_size, draw_out, size_order, usable
+from . import FAINT, ROUNDS, by_size, size_order, usable
 from .components import bare_components
 from .moves import wake
 from .search import Search
 
 _SETTLED = 0.6
 """The price for staying, below that for being found, so that a community near the line does not come and go."""
+_SWEEPS = 15
+"""Faint communities get one short search at random, as it starts from a good place."""
 
 
 def revise(
@@ -33,7 +35,7 @@ def revise(
     touched, their neighbours that are in no community, and the members of a seed or of a community that ends.
     A new community joins iteration 1 unless most of its members are in a stored one, and then the last.
     """
-    stored, iterations = _in_pieces(network, stored, iterations)
+    stored, iterations = _in_pieces(network, stored, iterations, touched)
     near = np.zeros(len(touched), np.bool_)
     wake(network.arcs, touched, near)
     nearby = near[network.edges.sources] & near[network.edges.targets]
@@ -43,20 +45,19 @@ def revise(
     search.spared = len(stored)
     search.movable = touched | (near & (search.rows[:, 0] == 0))
 
-    def reseed(left: BoolArray) -> Groups:
-        seeds = seeds_among(left & nearby)
-        seeds = seeds.select(np.flatnonzero(np.bincount(seeds.owners(), touched[seeds.items], len(seeds))))
-        seeds = usable(seeds, network)
-        search.movable[seeds.items] = True
-        return seeds
-
     with progress.task("Refining around the change"):
         search.fit(2)
         search.measure_clumping()
-        search.plant(reseed(search.drop_echoes()))
+        seeds = seeds_among(search.drop_echoes() & nearby)
+        seeds = usable(seeds.select(np.flatnonzero(_reached(seeds, touched))), network)
+        search.movable[seeds.items] = True
+        search.plant(seeds)
         search.settle(ROUNDS, _SETTLED, free=2)
         if search.drop_echoes().mean() > FAINT:
-            draw_out(search, reseed, _SETTLED)
+            search.homelessness = 0.0
+            search.shake(_SWEEPS, _SETTLED)
+            search.poll(_SWEEPS)
+            search.drop_unpaid(0.0)
         search.drop_unpaid(1.0, spare=True)
         search.drop_echoes()
         members = _outcome(search, stored)
@@ -66,20 +67,26 @@ def revise(
     shadowed = 2 * np.bincount(members.owners(), covered[members.items], len(members)) > members.sizes
     numbers = np.where(shadowed, iterations.max(initial=1), 1)
     fates = search.fates[: len(stored)]
+    numbers[fates[fates >= 0]] = iterations.max(initial=1)
     np.minimum.at(numbers, fates[fates >= 0], iterations[fates >= 0])
-    alone = np.flatnonzero(np.bincount(fates[fates >= 0], minlength=len(members))[fates] * (fates >= 0) == 1)
-    numbers[fates[alone]] = iterations[alone]
 
     kept = np.flatnonzero(members.sizes >= 2)
     members = members.select(kept)
     bare = bare_components(network, members)
-    bare = by_size(bare.select(np.flatnonzero(np.bincount(bare.owners(), touched[bare.items], len(bare)))))
+    bare = by_size(bare.select(np.flatnonzero(_reached(bare, touched))))
     return Groups.concatenate([members, bare]), np.append(numbers[kept], np.ones(len(bare), np.int64))
 
 
-def _in_pieces(network: Network, stored: Groups, iterations: Int64Array) -> tuple[Groups, Int64Array]:
-    """Cut each community where the network has fallen apart, and put all in an order that their ids do not decide."""
-    keys, owners = np.unique(stored.owners() << 31 | components_of(network.edges)[stored.items], return_inverse=True)
+def _reached(groups: Groups, touched: BoolArray) -> BoolArray:
+    return np.bincount(groups.owners(), touched[groups.items], len(groups)) > 0
+
+
+def _in_pieces(
+    network: Network, stored: Groups, iterations: Int64Array, touched: BoolArray
+) -> tuple[Groups, Int64Array]:
+    """Cut each touched community where the network has fallen apart, and put all in an order that ids do not decide."""
+    parts = components_of(network.edges)[stored.items] * _reached(stored, touched)[stored.owners()]
+    keys, owners = np.unique(stored.owners() << 31 | parts, return_inverse=True)
     pieces = Groups.of_pairs(len(keys), owners, stored.items)
     order = size_order(pieces)
     return pieces.select(order), iterations[keys >> 31][order]

@@ -22,7 +22,7 @@ from ..schema.upgrade import writing
 from ..scope import Scope
 from ..write import removal
 
-_OURS = {f"Cascade{name}" for name in "Node Community Network Analysis Iteration Schema Lease Fence".split()}  # noqa: SIM905
+_OURS = {f"Cascade{name}" for name in "Node Community Network Analysis Iteration Digest Schema Lease Fence".split()}  # noqa: SIM905
 
 
 def attach(

@@ -15,7 +15,7 @@ from ...analysis.loop import run_cascade
 from ...analysis.result import Result
 from ...analysis.weights import present_part, refined_terms, used_weights
 from ...detectors.choosing import analysis_name, chosen_settings
-from ...detectors.registry import DEFAULT, count_assignable, detector_of, reads_weights
+from ...detectors.registry import DEFAULT, count_assignable, detector_of, is_refined, reads_weights
 from ...detectors.runtime.workers import Workers
 from ...errors import ConflictError, DetectorError, NetworkChangedError, UsageError
 from ...measures.significance import Totals
@@ -30,6 +30,7 @@ from ..read.communities import read_communities
 from ..read.snapshot import Snapshot, read_snapshot
 from ..schema.upgrade import writing
 from ..write import removal
+from ..write.digests import Digests
 from ..write.ledger import Neo4jLedger
 from .load import PendingLoad
 
@@ -206,7 +207,10 @@ def _start(
         analysis = AnalysisRecord(network.name, name, settings, totals, (), **figures)
         return catalog.save_analysis(writer, old, analysis)
 
-    return Neo4jLedger(writer, snapshot, writer.atomically(create, timeout=_LOCK_SECONDS), None)
+    analysis = writer.atomically(create, timeout=_LOCK_SECONDS)
+    if old is not None or is_refined(settings):
+        Digests.compare(connection, snapshot, analysis).write(writer, analysis)
+    return Neo4jLedger(writer, snapshot, analysis, None)
 
 
 def _resume(

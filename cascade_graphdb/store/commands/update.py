@@ -12,13 +12,16 @@ from ... import progress
 from ...analysis.changes import AnalysisChanges, Changes
 from ...analysis.loop import Held, run_cascade
 from ...analysis.memory import MemoryLedger
+from ...analysis.revision import revised_cascade
 from ...analysis.weights import refined_terms
 from ...detectors.choosing import user_stages
+from ...detectors.registry import is_refined
 from ...detectors.runtime.workers import Workers
 from ...errors import UsageError
 from ...measures.communities import Findings
 from ...measures.significance import Totals
-from ...model.graph import Graph
+from ...model.cover import Groups
+from ...model.graph import BoolArray, Graph, Int64Array
 from ...model.settings import Detectors
 from .. import catalog
 from ..catalog import AnalysisRecord
@@ -30,6 +33,7 @@ from ..read.snapshot import Snapshot, read_snapshot
 from ..schema.upgrade import writing
 from ..write import removal
 from ..write.difference import Difference
+from ..write.digests import Digests
 from ..write.edge_changes import Edit, plan_edit
 from .run import describe_graph
 
@@ -113,14 +117,22 @@ def _chosen_analyses(connection: Connection, request: Request) -> tuple[list[Ana
 def _plan_analysis(
     connection: Connection, snapshot: Snapshot, analysis: AnalysisRecord, retune: bool, workers: Workers
 ) -> _Step:
-    graph, ledger = snapshot.graph, MemoryLedger(snapshot.graph)
+    graph, refined = snapshot.graph, refined_terms(snapshot.graph, analysis.settings)
+    old, digests = read_communities(connection, snapshot, analysis), Digests.compare(connection, snapshot, analysis)
+    if refined is not None and analysis.status == "updating" and not retune:
+        progress.notice(f"An update of analysis {analysis.name!r} was cut off, so its communities are found afresh.")
+        retune = True
     held = [] if retune else [Held(each.detector, each.resolution) for each in analysis.history]
-    limit = None if (analysis.status_after_update or analysis.status) == "complete" else len(analysis.history)
-    complete = run_cascade(graph, ledger, analysis.settings, workers, held=held, limit=limit)
-    refined = refined_terms(graph, analysis.settings)
+    complete = (analysis.status_after_update or analysis.status) == "complete"
+    if refined is not None and held:
+        start = _starting_point(snapshot, analysis, old.finished(analysis).findings, digests.touched())
+        ledger = revised_cascade(graph, analysis.settings, workers, analysis.history, *start)
+    else:
+        ledger, limit = MemoryLedger(graph), None if complete else len(analysis.history)
+        complete = run_cascade(graph, ledger, analysis.settings, workers, held=held, limit=limit)
     totals = analysis.totals if held else Totals.of(graph, refined)
     new = Findings.of_iterations(graph, ledger.covers, totals, refined)
-    difference = Difference.between(snapshot, analysis, read_communities(connection, snapshot, analysis), new)
+    difference = Difference.between(snapshot, analysis, old, new, digests)
     target = replace(
         analysis,
         totals=totals,
@@ -131,6 +143,37 @@ def _plan_analysis(
         **describe_graph(snapshot, analysis.settings, workers),
     )
     return _Step(difference, target)
+
+
+def _starting_point(
+    snapshot: Snapshot, analysis: AnalysisRecord, old: Findings, touched: BoolArray
+) -> tuple[Groups, Int64Array, BoolArray]:
+    """Return the members and iterations that a refined analysis goes on from, and the nodes that choose again.
+
+    Communities and memberships that someone deleted are put back from the marks that name them. Where that is not
+    enough, they are sought among the edges that have no mark.
+    """
+    links, marks = snapshot.links, snapshot.links.marks[analysis.name]
+    same_edges = snapshot.fingerprint(analysis.settings) == analysis.fingerprint
+    if same_edges and (snapshot.scope.keyed or touched.all()):
+        # Someone has deleted digests, or a copy into another database has changed every element id.
+        touched = np.zeros_like(touched)
+
+    shared = [(link, id) for link, listed in marks.shared.items() for id in listed if type(id) is int]
+    rows, named = np.array(shared, np.int64).reshape(-1, 2).T
+    rows, named = np.append(np.arange(len(marks.community)), rows), np.append(marks.community, named)
+    marked = (marks.iteration > 0) & (marks.iteration <= len(analysis.history))
+    ours = marked[rows] & (named > 0) & (named <= analysis.highest_id)
+    rows, named = rows[ours], named[ours]
+    ids, firsts, places = np.unique(np.append(old.ids, named), return_index=True, return_inverse=True)
+    claimants, stored = places[len(old.ids) :], old.cover.members
+    owners = np.concatenate([places[stored.owners()], claimants, claimants])
+    members = Groups.of_pairs(len(ids), owners, np.concatenate([stored.items, links.starts[rows], links.ends[rows]]))
+
+    communities, memberships = np.sum([(each.communities, each.memberships) for each in analysis.history], axis=0)
+    if len(members) < communities or (same_edges and len(members.items) < memberships):
+        touched[links.starts[~marked]] = touched[links.ends[~marked]] = True
+    return members, np.append(old.iterations, marks.iteration[rows])[firsts], touched
 
 
 def _edges_moved(difference: Difference) -> int:
@@ -165,10 +208,12 @@ def _report(request: Request, edit: Edit, steps: list[_Step], skipped: list[str]
         born, changed = difference.born, difference.changed
         drifted = target.drift > _DRIFT_SHARE * target.totals.edges
         if drifted:
-            progress.notice(
-                f"Over {_DRIFT_SHARE:.0%} of the edges have moved since analysis {target.name!r} chose its "
-                "resolutions. `update --retune` chooses them afresh."
+            since = (
+                "was last run whole. `update --retune` runs it afresh."
+                if is_refined(target.settings)
+                else "chose its resolutions. `update --retune` chooses them afresh."
             )
+            progress.notice(f"Over {_DRIFT_SHARE:.0%} of the edges have moved since analysis {target.name!r} {since}")
         unchanged = len(difference.before) - len(born) - len(changed)
         counts = born, changed, difference.dissolved, unchanged, len(difference.links), drifted
         analyses[target.name] = AnalysisChanges(target.summary(), *counts)

@@ -1,4 +1,4 @@
-"""A digest of a graph's edges that no order or direction changes. It is stored, so its rule is part of the format."""
+"""Digests of a graph's edges that no order or direction changes. They are stored, so their rules are in the format."""
 
 import hashlib
 import json
@@ -39,6 +39,31 @@ def fingerprint(graph: Graph, *, keyed: bool = True, weighted: bool = False) -> 
             colours = _scrambled(around)
         digest.update(np.sort(colours[sources] + colours[targets]).astype("<u8").tobytes())
     return digest.hexdigest()[:32]
+
+
+def node_digests(graph: Graph, *, weighted: bool) -> tuple[AnyArray, AnyArray]:
+    """Return a hash of each node's id, and one of that, its neighbours' ids and, if `weighted`, its edges' weights.
+
+    >>> path, longer = Graph.from_ends([1, 2], [2, 3]), Graph.from_ends([1, 2, 3], [2, 3, "x"])
+    >>> np.isin(node_digests(longer, weighted=False)[1], node_digests(path, weighted=False)[1]).tolist()
+    [True, True, False, False]
+    """
+    ids = graph.node_ids
+    if ids.dtype == object:
+        ids = np.array([_text_hash(id) if isinstance(id, str) else id for id in ids.tolist()], np.int64)
+    names = _scrambled(ids.astype(np.uint64) + np.uint64(0xD6E8FEB86659FD93))
+    weights = _weight_bits(graph) if weighted else None
+    salts = np.uint64(1) if weights is None else _scrambled(weights)
+    _, sources, targets = graph.edges
+    sums = names.copy()
+    np.add.at(sums, sources, _scrambled(names[targets] + salts))
+    np.add.at(sums, targets, _scrambled(names[sources] + salts))
+    return names, sums
+
+
+def _text_hash(text: str) -> int:
+    digest = hashlib.blake2b(text.encode(errors="surrogatepass"), digest_size=8).digest()
+    return int.from_bytes(digest, "little", signed=True)
 
 
 def _weight_bits(graph: Graph) -> AnyArray | None:

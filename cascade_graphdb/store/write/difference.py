@@ -20,6 +20,7 @@ from ..locking.writer import Writer
 from ..read.communities import Stored
 from ..read.snapshot import Snapshot
 from . import removal
+from .digests import Digests
 from .elements import AnalysisWriter, changed_figures
 
 
@@ -42,9 +43,12 @@ class Difference:
     marks: Marks
     links: AnyArray
     """Those whose marks change."""
+    digests: Digests
 
     @classmethod
-    def between(cls, snapshot: Snapshot, analysis: AnalysisRecord, old: Stored, new: Findings) -> Difference:
+    def between(
+        cls, snapshot: Snapshot, analysis: AnalysisRecord, old: Stored, new: Findings, digests: Digests
+    ) -> Difference:
         """Give the `new` communities their ids, and find everything that differs."""
         _refuse_foreign_marks(snapshot, analysis, old)
         old_ids, old_members, members = old.findings.ids, old.findings.cover.members, new.cover.members
@@ -85,6 +89,7 @@ class Difference:
             leaving=(leaving_rows[in_staying], leaving_nodes[in_staying]),
             marks=marks,
             links=_differing_links(snapshot, snapshot.links.marks[analysis.name], marks),
+            digests=digests,
         )
 
     @property
@@ -107,7 +112,8 @@ class Difference:
         """The number of nodes and relationships to write."""
         emptied = int(self.old.findings.cover.members.sizes[self.going].sum())
         communities = int(np.count_nonzero(self.before < 0)) + len(self.going) + len(self.figures)
-        return communities + len(self.joining[0]) + len(self.leaving[0]) + emptied + len(self.links)
+        memberships = len(self.joining[0]) + len(self.leaving[0]) + emptied
+        return communities + memberships + len(self.links) + len(self.digests.differing)
 
     def write(self, writer: Writer, target: AnalysisRecord, *, force: bool) -> None:
         """Write the difference, and then the `target` record. Until that, the status is `updating`.
@@ -133,6 +139,7 @@ class Difference:
         rows, nodes = self.leaving
         writes.delete_memberships(old.handles[rows], old.findings.ids[rows], nodes)
         removal.delete_communities(writer, scope, analysis, old.handles[self.going], force=force)
+        self.digests.write(writer, analysis)
         catalog.save_analysis(writer, updating, replace(target, **reserved))
 
 
