@@ -61,7 +61,7 @@ async def _install(request: dict[str, Any]) -> None:
         cache_dir=downloads / "packages",
         client=client,
         execute_link_scripts=False,
-        reporter=_Reporter(),
+        reporter=_Reporter(),  # type: ignore[abstract]  # the inherited methods are meant to do nothing
     )
 
 
