@@ -60,7 +60,7 @@ def connect(
     """Connect to Neo4j.
 
     What is left out comes from `NEO4J_URI`, `NEO4J_USERNAME`, `NEO4J_PASSWORD` and `NEO4J_DATABASE`, in the
-    environment or else in `.env`. With no URI anywhere, the local server starts.
+    order that docs/server.md gives. With no URI anywhere, the local server starts.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""Where to connect: arguments first, then the environment, then a `.env` file, and else the local server."""
+"""Where to connect, and as whom."""
 
 import io
 import os
@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.parse import unquote, urlsplit
 
 from ... import progress
@@ -25,6 +25,34 @@ class Credentials:
     """None stands for the user's home database."""
 
 
+class _Source(NamedTuple):
+    name: str
+    values: Mapping[str, str]
+
+    def get(self, *variables: str) -> str | None:
+        return next((self.values[each] for each in variables if self.values.get(each)), None)
+
+    def speaks_for(self, uri: str) -> bool:
+        """Say whether its login may go to `uri`: it names that server, or none."""
+        own = self.get("NEO4J_URI")
+        try:
+            return own is None or _server(_split(own)[0]) == _server(uri)
+        except UsageError:
+            return False
+
+
+def _sources(env_file: str | PathLike[str] | None) -> list[_Source]:
+    """Return what comes after the arguments, in the order of precedence."""
+    environment = _Source("the environment", os.environ)
+    if env_file is None:
+        return [environment, _Source(".env", read_env_file(None))]
+    return [_Source(str(env_file), read_env_file(env_file)), environment]
+
+
+def _address(sources: list[_Source]) -> str | None:
+    return next(filter(None, (source.get("NEO4J_URI") for source in sources)), None)
+
+
 def find_credentials(
     uri: str | None = None,
     auth: Any = None,
@@ -35,21 +63,27 @@ def find_credentials(
     env_file: str | PathLike[str] | None = None,
 ) -> Credentials:
     """Settle how to connect, and start the local server if nothing names another."""
-    sources = [os.environ, read_env_file(env_file)]
-
-    def setting(*names: str) -> str | None:
-        return next((source[name] for source in sources for name in names if source.get(name)), None)
-
-    uri = uri or setting("NEO4J_URI")
+    sources = _sources(env_file)
+    uri = uri or _address(sources)
     if uri is None:
         if env_file is not None:
             raise InputError(f"{env_file} sets no NEO4J_URI. Add a line such as NEO4J_URI=bolt://localhost:7687.")
         return _local(auth, user, password, database)
-    uri, uri_user, uri_password = _split(uri.strip())
-    user = user or uri_user or setting("NEO4J_USERNAME", "NEO4J_USER") or "neo4j"
-    password = password or uri_password or setting("NEO4J_PASSWORD")
-    if auth is None and password is not None:
-        auth = user, password
+    uri, uri_user, uri_password = _split(uri)
+
+    def setting(*variables: str, default: str | None = None) -> str | None:
+        offers = [source for source in sources if source.get(*variables)]
+        for source in offers:
+            if source.speaks_for(uri):
+                return source.get(*variables)
+        if offers and offers[0].get(*variables) != default:
+            progress.notice(
+                f"{variables[0]} in {offers[0].name} is not used for {uri}, since NEO4J_URI there names another server."
+            )
+        return default
+
+    if auth is None and (password := password or uri_password or setting("NEO4J_PASSWORD")):
+        auth = user or uri_user or setting("NEO4J_USERNAME", "NEO4J_USER", default="neo4j"), password
     return Credentials(uri, auth, database or setting("NEO4J_DATABASE"))
 
 
@@ -57,8 +91,7 @@ def is_configured(uri: str | None, env_file: str | PathLike[str] | None) -> bool
     """Say whether there is a database to look in: one that is named, or a local one that has run before."""
     from ...server import LocalServer
 
-    named = uri or os.environ.get("NEO4J_URI") or read_env_file(env_file).get("NEO4J_URI")
-    return bool(named) or LocalServer().status().log.exists()
+    return bool(uri or _address(_sources(env_file))) or LocalServer().status().log.exists()
 
 
 def read_env_file(path: str | PathLike[str] | None) -> Mapping[str, str]:
@@ -95,9 +128,14 @@ def _local(auth: Any, user: str | None, password: str | None, database: str | No
     return Credentials(address.uri, auth or (user or address.user, password or address.password), database)
 
 
+def _server(uri: str) -> tuple[str | None, int]:
+    parts = urlsplit(uri)
+    return "localhost" if parts.hostname in ("127.0.0.1", "::1") else parts.hostname, parts.port or 7687
+
+
 def _split(uri: str) -> tuple[str, str | None, str | None]:
     """Take the user and password out of a URI, so that no message can show them."""
-    scheme, separator, rest = uri.partition("://")
+    scheme, separator, rest = uri.strip().partition("://")
     secret, _, address = (rest if separator else scheme).rpartition("@")
     shown = f"{scheme.lower()}://{address}" if separator else address
     try:

@@ -2,6 +2,7 @@ import pytest
 
 import cascade_graphdb as cg
 from cascade_graphdb.store.driver.credentials import Credentials, find_credentials
+from tests.data import ROOT
 
 AURA = (
     "# Wait 60 seconds before connecting\r\nNEO4J_URI=neo4j+s://01234567.example\r\nNEO4J_USERNAME=01234567\r\n"
@@ -59,3 +60,50 @@ def test_a_named_file_must_exist_and_name_a_server(env_file):
     env_file.write_text("OTHER=1\n")
     with pytest.raises(cg.InputError, match="sets no NEO4J_URI"):
         find_credentials(env_file=env_file)
+
+
+def login(name, uri=None):
+    values = {"NEO4J_URI": uri, "NEO4J_USERNAME": name, "NEO4J_PASSWORD": f"{name}-secret", "NEO4J_DATABASE": name}
+    return {variable: value for variable, value in values.items() if value}
+
+
+A, B = "bolt://a.example", "bolt://b.example"
+
+
+@pytest.mark.parametrize(
+    ("uri", "environment", "file", "named", "address", "whose"),
+    [
+        (None, login("shell", A), login("file", B), True, B, "file"),
+        (None, login("shell", A), login("file", B), False, A, "shell"),
+        (None, login("shell", A), {"NEO4J_URI": B}, True, B, None),
+        (None, {"NEO4J_URI": A}, login("file", B), False, A, None),
+        (None, {"NEO4J_URI": A}, login("file", A), False, A, "file"),
+        (None, {"NEO4J_URI": A}, login("file"), False, A, "file"),
+        (None, login("shell"), login("file", B), False, B, "shell"),
+        (None, login("shell"), login("file", B), True, B, "file"),
+        (A, login("shell"), {}, False, A, "shell"),
+        (A, login("shell", B), {}, False, A, None),
+        (A, login("shell", B), login("file", A), False, A, "file"),
+        (A, {}, login("file", B), True, A, None),
+        (A, login("shell", "neo4j://A.example:7687"), {}, False, A, "shell"),
+        (A, login("shell", A + ":7688"), {}, False, A, None),
+        (A, login("shell", "no address"), {}, False, A, None),
+        ("bolt://localhost", {}, login("file", "bolt://127.0.0.1:7687"), False, "bolt://localhost", "file"),
+    ],
+)
+def test_a_login_never_goes_to_another_server(
+    env_file, monkeypatch, caplog, uri, environment, file, named, address, whose
+):
+    env_file.write_text("".join(f"{variable}={value}\n" for variable, value in file.items()))
+    for variable, value in environment.items():
+        monkeypatch.setenv(variable, value)
+    found = find_credentials(uri, env_file=env_file if named else None)
+    assert found == Credentials(address, whose and (whose, f"{whose}-secret"), whose)
+    assert ("NEO4J_PASSWORD" in caplog.text) == (whose is None)
+    assert "secret" not in caplog.text
+
+
+def test_the_template_quotes_its_password_so_that_compose_leaves_it_alone(env_file):
+    template = (ROOT / ".env.example").read_text("utf-8")
+    env_file.write_text(template.replace("NEO4J_PASSWORD=''", "NEO4J_PASSWORD='pa$word ${HOME} #$$'"), "utf-8")
+    assert find_credentials().auth == ("neo4j", "pa$word ${HOME} #$$")
