@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, as_completed
+from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import is_dataclass
 from pathlib import Path
@@ -15,6 +15,7 @@ from .. import progress
 from ..errors import BudgetError
 from ..formats.export.targets import whole_file
 from ..model.release import __version__
+from ..model.waiting import as_they_end
 
 Answer = dict[str, Any]
 
@@ -55,7 +56,7 @@ def run_cells(cells: Sequence[Cell], folder: Path, executor: Executor | None = N
                 future = executor.submit(answer, cell)
                 stack.callback(future.cancel)
                 futures[future] = path
-            finished = ((futures[future], future.result()) for future in as_completed(futures))
+            finished = ((futures[future], future.result()) for future in as_they_end(futures))
         for path, found in finished:
             text = json.dumps(found)
             with whole_file(path) as file:

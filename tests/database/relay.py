@@ -11,17 +11,18 @@ HANDSHAKE = b"\x60\x60\xb0\x17"
 
 
 @contextmanager
-def relay(address, alter):
+def relay(address, alter, answer=bytes):
     """Yield an address that leads to the server.
 
     `alter(data)` sees what the client sends, and returns what to pass on and whether to cut the client off then.
+    `answer(data)` returns what to pass on of what the server sends. Each connection calls `alter` on its own thread.
     """
     listener = socket.create_server(("127.0.0.1", 0))
 
     def downstream(server, client):
         with suppress(OSError), server:
             while data := server.recv(1 << 16):
-                client.sendall(data)
+                client.sendall(answer(data))
 
     def upstream(client):
         server = socket.create_connection(("127.0.0.1", urlsplit(address.uri).port))

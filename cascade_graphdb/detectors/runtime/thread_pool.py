@@ -7,6 +7,8 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
 from itertools import islice
 from typing import Generic, TypeVar
 
+from ...model.waiting import result_of
+
 Result = TypeVar("Result")
 
 
@@ -36,7 +38,7 @@ class _Call(Generic[Result]):
 
     def result(self) -> Result:
         self.run()
-        return self.future.result()
+        return result_of(self.future)
 
 
 class Crew:

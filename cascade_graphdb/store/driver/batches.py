@@ -6,7 +6,7 @@ import math
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
@@ -14,7 +14,8 @@ import numpy as np
 
 from ... import progress
 from ...model.graph import AnyArray
-from .connection import Connection, Records
+from ...model.waiting import as_they_end
+from .connection import Connection, Records, stop_retrying_when
 from .failures import TooLargeError
 
 BATCH_ROWS = 10_000
@@ -56,9 +57,9 @@ class Batches:
             for lane, rows in busy:
                 self._run_lane(lane, rows, work, advance)
             return
-        with ThreadPoolExecutor(_AT_ONCE, "neo4j") as pool:
+        with ThreadPoolExecutor(_AT_ONCE, "neo4j", stop_retrying_when, (self._failed,)) as pool:
             try:
-                for future in as_completed(pool.submit(self._run_lane, *each, work, advance) for each in busy):
+                for future in as_they_end([pool.submit(self._run_lane, *each, work, advance) for each in busy]):
                     future.result()
             except BaseException:
                 self._failed.set()

@@ -4,28 +4,43 @@ from __future__ import annotations
 
 import logging
 import random
+import re
+import sys
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import ExitStack
 from typing import Any, TypeVar
 
 import neo4j
 
-from ...errors import DatabaseError
+from ... import progress
 from ...model.release import __version__
+from ...model.statements import statement
+from ...model.waiting import result_of
 from .credentials import Credentials
-from .failures import DRIVER_ERRORS, TOO_OLD, explain, is_disconnect, is_passing
+from .failures import DRIVER_ERRORS, OLDEST, LostError, explain, is_disconnect, is_passing, too_old
 
 T = TypeVar("T")
 Records = list[neo4j.Record]
 
 _CONNECT_SECONDS = 5.0
-_RECONNECT_SECONDS = 8.0
-_RETRY_SECONDS = 60.0
+_IDLE_SECONDS = 5.0
+"""A pooled connection that has lain so long is checked before use, since a firewall may have dropped it unsaid."""
+_RETRY_SECONDS = 120.0
+"""Long enough for a cluster to choose a new leader, or for a server to restart."""
+_BRIEF_SECONDS = 2.0
+
+_this_thread = threading.local()
 
 # Without a handler, Python prints the driver's log on stderr, beside our own message about the same fault.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
+
+
+def stop_retrying_when(event: threading.Event) -> None:
+    """Let the calling thread give up on a passing fault once `event` is set."""
+    _this_thread.unwanted = event
 
 
 class _Column(list[Any]):
@@ -60,14 +75,14 @@ class Connection:
             "database": database,
             "bookmark_manager": neo4j.GraphDatabase.bookmark_manager(),
         }
+        self._reached = self._closed = False
+        self._said_away = threading.Lock()
         try:
-            server = driver.get_server_info()
-        except (*DRIVER_ERRORS, ValueError, OSError) as error:
+            server = self._greet()
+        except BaseException:
             self.close()
-            raise explain(error, self.uri, connected=False) from error
-        if server.protocol_version < (5, 0):
-            self.close()
-            raise DatabaseError(TOO_OLD.format(uri=self.uri))
+            raise
+        self._reached = True
         if server.protocol_version >= (5, 2):
             self._options["notifications_min_severity"] = "OFF"
 
@@ -80,6 +95,7 @@ class Connection:
                 user_agent=f"cascade-graphdb/{__version__}",
                 connection_timeout=_CONNECT_SECONDS,
                 connection_acquisition_timeout=_CONNECT_SECONDS + 2,
+                liveness_check_timeout=_IDLE_SECONDS,
                 telemetry_disabled=True,
             )
         except (*DRIVER_ERRORS, ValueError) as error:
@@ -87,6 +103,7 @@ class Connection:
         return cls(driver, credentials.database, uri=credentials.uri)
 
     def close(self) -> None:
+        self._closed = True
         if self._owned:
             self._driver.close()
 
@@ -133,22 +150,53 @@ class Connection:
 
         return self._retrying(attempt)
 
+    def _greet(self) -> neo4j.ServerInfo:
+        """Ask in our own database. The driver's own check routes to the home database, which a user may lack."""
+
+        def attempt() -> neo4j.ServerInfo:
+            with self._session(neo4j.READ_ACCESS) as session:
+                return session.run(statement("server.greet")).consume().server
+
+        try:
+            server = self._retrying(attempt)
+        except (ValueError, OSError) as error:
+            raise explain(error, self.uri, connected=False) from error
+        release = re.match(r"Neo4j/(\d+)\.(\d+)", server.agent)
+        if release and (int(release[1]), int(release[2])) < OLDEST:
+            raise too_old(self.uri, f"{release[1]}.{release[2]}")
+        if server.protocol_version < (5, 0):
+            raise too_old(self.uri)
+        return server
+
     def _session(self, mode: str) -> neo4j.Session:
         return self._driver.session(default_access_mode=mode, fetch_size=-1, **self._options)
 
     def _retrying(self, attempt: Callable[[], T]) -> T:
         """Retry here, not in the driver, which would send a batch that is too large again and again."""
+        # Tidying up after Ctrl-C, or after the server was given up, must not start the whole wait anew.
+        patience = _BRIEF_SECONDS if isinstance(sys.exception(), KeyboardInterrupt | LostError) else _RETRY_SECONDS
         first_failure, pause = None, 0.05
-        while True:
-            try:
-                return _interruptible(attempt)
-            except DRIVER_ERRORS as error:
-                first_failure = first_failure or time.monotonic()
-                patience = _RECONNECT_SECONDS if is_disconnect(error) else _RETRY_SECONDS
-                if not is_passing(error) or time.monotonic() - first_failure > patience:
-                    raise explain(error, self.uri, connected=True) from error
-            time.sleep(pause * random.uniform(0.5, 1.5))
-            pause = min(2 * pause, 1.0)
+        with ExitStack() as announcement:
+            while True:
+                try:
+                    return _interruptible(attempt)
+                except DRIVER_ERRORS as error:
+                    first_failure = first_failure or time.monotonic()
+                    waited = time.monotonic() - first_failure
+                    if waited > patience or not self._is_worth_retrying(error):
+                        raise explain(error, self.uri, connected=self._reached) from error
+                    if waited > _BRIEF_SECONDS and is_disconnect(error) and self._said_away.acquire(blocking=False):
+                        announcement.callback(self._said_away.release)
+                        progress.notice(f"Neo4j at {self.uri} does not answer. Trying for up to {patience:.0f} s.")
+                time.sleep(pause * random.uniform(0.5, 1.5))
+                pause = min(2 * pause, 1.0)
+
+    def _is_worth_retrying(self, error: Exception) -> bool:
+        unwanted = getattr(_this_thread, "unwanted", None)
+        if self._closed or (unwanted is not None and unwanted.is_set()):
+            return False
+        # An address that has never answered is more likely wrong than away.
+        return is_passing(error) and (self._reached or not is_disconnect(error))
 
 
 def _interruptible(attempt: Callable[[], T]) -> T:
@@ -164,4 +212,4 @@ def _interruptible(attempt: Callable[[], T]) -> T:
             outcome.set_exception(error)
 
     threading.Thread(target=work, name="neo4j", daemon=True).start()
-    return outcome.result()
+    return result_of(outcome)

@@ -12,11 +12,16 @@ from neo4j.exceptions import (
 from ...errors import CascadeError, ConflictError, DatabaseError
 
 DRIVER_ERRORS = (Neo4jError, DriverError)
-TOO_OLD = "Neo4j at {uri} is older than 5.0. Upgrade it, or leave NEO4J_URI out to use the local server."
+OLDEST = (5, 3)
+"""Before it, Neo4j scans the whole database for each node that we ask for by its element id."""
 
 
 class TooLargeError(DatabaseError):
     """The server has not enough memory for one transaction. A smaller one may do."""
+
+
+class LostError(DatabaseError):
+    """The server went away, and stayed away."""
 
 
 class VanishedError(ConflictError):
@@ -24,7 +29,10 @@ class VanishedError(ConflictError):
 
 
 def is_disconnect(error: Exception) -> bool:
-    return isinstance(error, ServiceUnavailable | SessionExpired)
+    # The pool's timeout has no class that both driver 5 and 6 know.
+    return isinstance(error, ServiceUnavailable | SessionExpired) or (
+        not _code(error).startswith("Neo.") and "failed to obtain a connection" in str(error)
+    )
 
 
 def is_passing(error: Exception) -> bool:
@@ -32,6 +40,13 @@ def is_passing(error: Exception) -> bool:
     if _lacks_memory(error):
         return False
     return is_disconnect(error) or (isinstance(error, DRIVER_ERRORS) and error.is_retryable())
+
+
+def too_old(uri: str, release: str = "older than 5.0") -> DatabaseError:
+    return DatabaseError(
+        f"Neo4j at {uri} is {release}, and {OLDEST[0]}.{OLDEST[1]} or later is needed. "
+        "Upgrade it, or leave NEO4J_URI out to use the local server."
+    )
 
 
 def explain(error: Exception, uri: str, *, connected: bool) -> CascadeError:
@@ -47,7 +62,7 @@ def explain(error: Exception, uri: str, *, connected: bool) -> CascadeError:
             "or pass --user and --ask-password."
         )
     if isinstance(error, UnsupportedServerProduct):
-        return DatabaseError(TOO_OLD.format(uri=uri))
+        return too_old(uri)
     if code.endswith("DatabaseNotFound"):
         return DatabaseError(f"Neo4j at {uri} has no such database: {detail}. Check --database or NEO4J_DATABASE.")
     if "Forbidden" in code or "ReadOnly" in code:
@@ -57,13 +72,13 @@ def explain(error: Exception, uri: str, *, connected: bool) -> CascadeError:
         )
     if code.endswith("EntityNotFound"):
         return VanishedError(detail)
-    if not connected and not isinstance(error, Neo4jError):
+    if not connected and (is_disconnect(error) or not isinstance(error, Neo4jError)):
         return DatabaseError(
             f"can't reach Neo4j at {uri}: {detail}. Check that it is running, and --uri or NEO4J_URI; "
             "leave both out to use the local server."
         )
     if is_disconnect(error):
-        return DatabaseError(f"lost the connection to Neo4j at {uri}. When it is back, the same command goes on.")
+        return LostError(f"lost the connection to Neo4j at {uri}. When it is back, the same command goes on.")
     return DatabaseError(f"Neo4j said: {detail} ({code or type(error).__name__}).")
 
 
