@@ -1,6 +1,7 @@
 """The Typer application, and the decorator that gives every command its shared flags and its error handling."""
 
 import inspect
+import io
 import os
 import sys
 from collections.abc import Callable
@@ -19,7 +20,15 @@ from . import options
 _ORDER = ["run", "load", "attach", "update", "rewind", "drop", "list", "show", "query", "export", "report", "score"]
 
 
-class _Ordered(TyperGroup):
+class _Program(TyperGroup):
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        # On Windows a pipe has a code page, which lacks most letters.
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            sys.stdout.reconfigure(errors="backslashreplace")
+        # There Typer would also expand `$name`, `%name%` and `*` in every argument, quoted Cypher too.
+        options["windows_expand_args"] = False
+        return super().main(*arguments, **options)
+
     def list_commands(self, ctx: Any) -> list[str]:
         return sorted(self.commands, key=lambda name: _ORDER.index(name) if name in _ORDER else len(_ORDER))
 
@@ -35,7 +44,7 @@ def group(**more: Any) -> typer.Typer:
     )
 
 
-app = group(cls=_Ordered)
+app = group(cls=_Program)
 _debugging = False
 
 

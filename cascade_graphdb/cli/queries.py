@@ -1,6 +1,8 @@
 """The `query` command."""
 
+import codecs
 import json
+import sys
 from dataclasses import replace
 from typing import Annotated, Any
 
@@ -54,7 +56,7 @@ def query(
     parameters |= {key: value for key, value in [("network", network), ("analysis", analysis)] if value is not None}
     if name is not None and show:
         text = _text_of(name, parameters, connecting)
-        return printing.print({"name": name, "cypher": text}, lambda: print(text, end=""))
+        return printing.print({"name": name, "cypher": text}, lambda: _print_cypher(text))
 
     if name is None and cypher is None:
         frame = _cookbook()
@@ -95,6 +97,13 @@ def _text_of(name: str, parameters: dict[str, Any], connecting: Connecting) -> s
         return as_written
     with connecting.open() as database:
         return database.query_text(name, parameters)
+
+
+def _print_cypher(text: str) -> None:
+    """Keep to ASCII where the output is not UTF-8. Cypher has JSON's escapes, and takes them in names too."""
+    if codecs.lookup(sys.stdout.encoding or "utf-8").name != "utf-8":
+        text = "".join(each if each.isascii() else json.dumps(each)[1:-1] for each in text)
+    print(text, end="")
 
 
 def _parameter(text: str, *, typed: bool) -> tuple[str, Any]:

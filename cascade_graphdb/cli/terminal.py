@@ -64,9 +64,7 @@ def printable(text: str) -> str:
 
 
 def say(text: str = "") -> None:
-    line = printable(text)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(line.encode(encoding, "backslashreplace").decode(encoding))
+    print(printable(text))
 
 
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], *, numeric: Iterable[int] = ()) -> None:
@@ -83,9 +81,8 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[Any]], *, numer
     console = Console(width=None if sys.stdout.isatty() else _UNLIMITED)
     with console.capture() as captured:
         console.print(table)
-    encoding = sys.stdout.encoding or "utf-8"
     for line in captured.get().splitlines():
-        print(line.rstrip().encode(encoding, "backslashreplace").decode(encoding))
+        print(line.rstrip())
 
 
 def print_frame(frame: pd.DataFrame) -> None:
