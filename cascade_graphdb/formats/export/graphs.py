@@ -16,6 +16,8 @@ _ESCAPES = str.maketrans(
 )
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
 _ID_LISTS = ("communities", "assigned_communities")
+_CYTOSCAPE_COLUMNS = ("name", "shared name", "selected", "suid")
+_GEPHI_LOOKS = ("x", "y", "z", "xpos", "ypos", "size", "color", "r", "g", "b", "d3")
 _LINES_AT_ONCE = 20_000
 
 
@@ -30,9 +32,11 @@ class _Column(NamedTuple):
 def graph_pieces(findings: Findings, target: Target) -> Iterator[bytes]:
     graph = findings.graph
     ids = [_escaped(str(each), target) for each in graph.node_ids.tolist()]
-    nodes = _columns(node_attributes(findings, taken=("id", "label")), target)
+    taken = ("id", "label", *(_CYTOSCAPE_COLUMNS if target.format == "graphml" else ()))
+    nodes = _columns(node_attributes(findings, taken), target)
     edges = _columns(edge_attributes(findings), target)
-    names = nodes["name"].texts if "name" in nodes else [None] * len(ids)
+    # A name goes out as the label. Cytoscape would write it over the id.
+    names = nodes.pop("name").texts if "name" in nodes else [None] * len(ids)
     labels = [each if name is None else name for each, name in zip(ids, names, strict=True)]
     pairs = zip(graph.edges.sources.tolist(), graph.edges.targets.tolist(), strict=True)
     ends = (f'source="{ids[first]}" target="{ids[second]}"' for first, second in pairs)
@@ -50,7 +54,9 @@ def _graphml(
     yield _DECLARATION + '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n'
     for owner, columns in ("node", node_keys), ("edge", edges):
         for key, column in columns.items():
-            yield f'<key id="{key}" for="{owner}" attr.name="{column.name}" attr.type="{column.type}"/>\n'
+            # Gephi turns such a key for nodes into their looks, and keeps one for all as a column.
+            domain = "all" if column.name.lower() in _GEPHI_LOOKS else owner
+            yield f'<key id="{key}" for="{domain}" attr.name="{column.name}" attr.type="{column.type}"/>\n'
     yield '<graph id="G" edgedefault="undirected">\n'
     form = '<data key="{}">{}</data>'
     for each, data in zip(ids, _data(node_keys, form), strict=False):
@@ -63,7 +69,7 @@ def _graphml(
 def _gexf(
     ids: list[str], labels: list[str], ends: Iterator[str], nodes: dict[str, _Column], edges: dict[str, _Column]
 ) -> Iterator[str]:
-    node_keys = {f"node_{place}": column for place, (name, column) in enumerate(nodes.items()) if name != "name"}
+    node_keys = {f"node_{place}": column for place, column in enumerate(nodes.values())}
     weights = edges.pop("weight").texts if "weight" in edges else repeat(None)
     yield _DECLARATION + '<gexf xmlns="http://www.gexf.net/1.2draft" version="1.2">\n'
     yield '<graph mode="static" defaultedgetype="undirected">\n'

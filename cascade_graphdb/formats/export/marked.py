@@ -18,7 +18,7 @@ Attributes = dict[str, list[Any]]
 
 
 def node_attributes(findings: Findings, taken: Iterable[str] = ()) -> Attributes:
-    """Return the nodes' own attributes and their communities. An attribute whose name is `taken` gets another."""
+    """Return the nodes' own attributes and their communities. One that is `taken`, bar `name`, is renamed."""
     graph, members = findings.graph, findings.cover.members
     rows = Groups.of_pairs(graph.node_count, members.items, members.owners())
     lists = [sorted(ids) for ids in rows.to_lists(findings.ids)]
@@ -31,7 +31,7 @@ def node_attributes(findings: Findings, taken: Iterable[str] = ()) -> Attributes
     reserved = {*ours, *taken}
     for key, column in () if graph.attributes is None else graph.attributes.items():
         name = str(key)
-        while name.lower() in reserved or (name != key and name in graph.attributes):  # type: ignore[operator]
+        while (name != "name" and name.lower() in reserved) or (name != key and name in graph.attributes):  # type: ignore[operator]
             name = f"original_{name}"
         if name != key:
             progress.notice(f"The node attribute {shown(key)} is exported as {shown(name)}, since its name is taken.")

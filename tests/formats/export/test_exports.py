@@ -2,6 +2,7 @@ import gzip
 import json
 import subprocess
 import sys
+from xml.etree import ElementTree
 
 import networkx as nx
 import openpyxl
@@ -68,6 +69,20 @@ def test_networkx_reads_the_graph(tmp_path, result, said, suffix):
     assert graph.nodes[0].items() >= {**own, "original_community": "mine"}.items()
     assert graph.nodes[999] == {"label": "999", "community_count": 0}
     assert "'original_community'" in said.notices[0]
+
+
+def test_graphml_keeps_clear_of_what_cytoscape_and_gephi_take_for_their_own(tmp_path):
+    looks = {"size": "large", "Color": "sea", "x": 0.5, "y": 1, "z": 2, "r": 0.25, "g": 3, "b": 4, "xpos": 5}
+    columns = {"Name": "Dr A", "shared name": "s", "selected": "no", "SUID": 7}
+    graph = nx.cycle_graph("abc")
+    graph.nodes["a"].update(looks, name="Ann", **columns)
+    cg.cascade(graph).export(path := tmp_path / "out.graphml")
+    keys = {key.get("attr.name"): key.get("for") for key in ElementTree.parse(path).findall("{*}key")}
+    assert {keys[name] for name in looks} == {"all"}
+    assert not {"name", "shared name", "selected", "suid"} & set(map(str.lower, keys))
+    kept = {**looks, **{f"original_{name}": value for name, value in columns.items()}}
+    assert nx.read_graphml(path).nodes["a"].items() >= {**kept, "label": "Ann"}.items()
+    assert cg.read_graph(path).attributes.iloc[0].to_dict().items() >= {**kept, "name": "Ann"}.items()
 
 
 def test_communities_as_sets_json_and_lines(tmp_path, result):
