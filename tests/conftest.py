@@ -1,4 +1,6 @@
+import _thread
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -16,3 +18,11 @@ def _away_from_the_developers_database(tmp_path_factory):
         patch.setenv("CASCADE_GRAPHDB_HOME", str(tmp_path_factory.mktemp("unused-home")))
         patch.chdir(tmp_path_factory.mktemp("folder"))
         yield
+
+
+@pytest.fixture
+def ctrl_c():
+    """Press Ctrl-C as on Windows, where it wakes no wait. A run in the background would otherwise ignore it."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield _thread.interrupt_main
+    signal.signal(signal.SIGINT, before)

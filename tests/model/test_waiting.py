@@ -1,6 +1,5 @@
-"""`interrupt_main` wakes no wait, which is how Ctrl-C arrives on Windows."""
+"""Waits that Ctrl-C can end."""
 
-import _thread
 import threading
 from concurrent.futures import Future
 
@@ -20,11 +19,11 @@ def in_a_crew(work):
 
 
 @pytest.mark.parametrize("wait_for", [connection._interruptible, in_a_crew])
-def test_ctrl_c_ends_a_wait_before_the_work_ends(wait_for):
+def test_ctrl_c_ends_a_wait_before_the_work_ends(wait_for, ctrl_c):
     released, ended = threading.Event(), threading.Event()
 
     def work():
-        threading.Timer(0.2, _thread.interrupt_main).start()
+        threading.Timer(0.2, ctrl_c).start()
         released.wait(20)
         ended.set()
 
@@ -34,11 +33,11 @@ def test_ctrl_c_ends_a_wait_before_the_work_ends(wait_for):
     released.set()
 
 
-def test_ctrl_c_stops_the_lanes():
+def test_ctrl_c_stops_the_lanes(ctrl_c):
     run, stopped = batches.Batches(), []
 
     def work(lane, rows):
-        threading.Timer(0.2, _thread.interrupt_main).start()
+        threading.Timer(0.2, ctrl_c).start()
         stopped.append(run._failed.wait(20))
 
     with pytest.raises(KeyboardInterrupt):

@@ -1,6 +1,5 @@
 """What managed servers and clusters do to a connection, staged with the real server behind a relay."""
 
-import _thread
 import re
 import threading
 import time
@@ -112,11 +111,11 @@ def test_a_server_that_stays_away_is_given_up_and_the_same_command_goes_on(db, a
 
 
 @pytest.mark.slow
-def test_ctrl_c_does_not_wait_for_a_server_that_is_away(db, address, name, monkeypatch):
+def test_ctrl_c_does_not_wait_for_a_server_that_is_away(db, address, name, monkeypatch, ctrl_c):
     monkeypatch.setattr(batches, "BATCH_ROWS", 150)
     monkeypatch.setattr(lease, "LIFE_SECONDS", 3)
     network, outage = db.load(clustered(1), name=name), Outage(MARKING, 60)
-    threading.Thread(target=lambda: outage.begun.wait(120) and _thread.interrupt_main(), daemon=True).start()
+    threading.Thread(target=lambda: outage.begun.wait(120) and ctrl_c(), daemon=True).start()
     with relay(address, outage) as spoilt, connect(spoilt) as other, pytest.raises(KeyboardInterrupt):
         other.network(name).run("lca")
     assert time.monotonic() < outage.end
