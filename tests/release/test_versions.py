@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 import subprocess
 import sys
 
@@ -96,8 +95,4 @@ def test_the_newest_python(call, main_job, tmp_path):
 def test_windows_and_macs_need_no_compiler(call, platform, python):
     """pip takes the newest version even if it has no wheel, so asking for wheels must change nothing."""
     command = *UV, "compile", ROOT / "pyproject.toml", "--python-platform", platform, "--python-version", python
-
-    def numba(*options):
-        return re.findall(r"^(?:numba|llvmlite)==.*", call(*command, *options), re.MULTILINE)
-
-    assert numba("--only-binary", ":all:") == numba() != []
+    assert call(*command, "--no-header", "--only-binary", ":all:") == call(*command, "--no-header") != ""
