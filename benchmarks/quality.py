@@ -1,0 +1,91 @@
+"""How close the answers come to known communities, beside the peers' recorded scores."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import cascade_graphdb as cg
+
+from .harness import DATA, Figure, MissingDataError, benchmark
+
+PEERS = ["infomap", "oslom", "leiden", "gds leiden", "gds sllpa"]
+OURS: dict[str, dict[str, Any]] = {
+    "auto": {"detector": "auto"},
+    "lca --refine": {"detector": "lca", "refine": True},
+    "gce --refine": {"detector": "gce", "refine": True},
+}
+UNEVEN = {"nodes": 5000, "min_size": 5, "max_size": 500, "max_degree": 200, "size_exponent": 2}
+
+
+def known_networks() -> dict[str, Path]:
+    """Return the file of edges of each network whose communities are known. Its name starts with its family."""
+    files = {
+        prefix + path.name.removesuffix(".edges.txt.gz"): path
+        for folder, prefix in (("truth", ""), ("planted", "planted-"))
+        for path in sorted((DATA / folder).glob("*.edges.txt.gz"))
+    }
+    if not files:
+        raise MissingDataError("no network with known communities is under CASCADE_GRAPHDB_DATA")
+    return files
+
+
+def nmi_max(result: cg.Result, truth: list[set[Any]], last: int | None = None) -> float:
+    """Score the communities of three or more, of all iterations or of those up to the `last`, over all nodes."""
+    table = result.communities
+    wanted = (table["size"] >= 3) & (table["iteration"] <= (last or np.inf))
+    found = [nodes for nodes, kept in zip(result.to_sets(), wanted, strict=True) if kept]
+    return cg.measures.nmi_max(found, truth, nodes=result.graph.node_ids)
+
+
+def truth_of(edges: Path, graph: cg.Graph) -> list[set[Any]]:
+    from cascade_graphdb.analysis.score_table import true_communities
+
+    known = true_communities(edges.with_name(edges.name.replace(".edges.", ".cmty.")), graph)
+    return list(map(set, known.to_lists(graph.node_ids)))
+
+
+@benchmark
+def quality() -> Iterator[Figure]:
+    rows = []
+    for name, path in known_networks().items():
+        graph = cg.read_graph(path)
+        truth = truth_of(path, graph)
+        for method, settings in OURS.items():
+            result = cg.cascade(graph, **settings, weighted=True if graph.weights is not None else None)
+            rows.append((name, method, nmi_max(result, truth)))
+            if method == "auto":
+                rows.append((name, "auto, iteration 1", nmi_max(result, truth, last=1)))
+    ours = pd.DataFrame(rows, columns=["network", "method", "nmi_max"])
+    recorded = pd.read_csv(DATA / "truth" / "peers.csv")
+    scores = pd.concat([ours, recorded[recorded["network"].isin(ours["network"])]])
+    by_network = scores.pivot_table("nmi_max", "network", "method", sort=False)
+    families = by_network.groupby(lambda name: name.split("-")[0]).mean()
+    print(by_network[[*ours["method"].unique(), *PEERS[:2]]].round(3).to_string(), end="\n\n")
+    print(families.T.assign(overall=families.mean()).round(3).to_string(), end="\n\n")
+
+    yield Figure("auto, overall", families["auto"].mean(), at_least=0.57)
+    # The bar is set by every recorded method, our own unrefined detectors too.
+    others = families[[method for method in recorded["method"].unique() if method != "sketch"]]
+    for family, best in others.idxmax(axis="columns").items():
+        share = families.at[family, "auto"] / families.at[family, best]
+        yield Figure(f"auto / the best other on {family}", share, str(best), at_least=0.9)
+    for method, least in zip(OURS, (0.85, 0.72, 0.72), strict=True):
+        yield Figure(f"{method} on planted", families.at["planted", method], at_least=least)
+
+
+@benchmark
+def later_iterations() -> Iterator[Figure]:
+    """Score `auto` after its first iteration and after all, on generated networks of very uneven sizes and degrees."""
+    for mixing, overlap in (0.3, 0.3), (0.5, 0.3), (0.5, 0.7), (0.6, 0.5):
+        scores = []
+        for seed in range(3):
+            planted = cg.generate(**UNEVEN, mixing=mixing, overlap=overlap, seed=seed)
+            result, truth = cg.cascade(planted.graph, "auto"), list(map(set, planted.communities))
+            later = int((result.communities["iteration"] > 1).sum())
+            scores.append((nmi_max(result, truth, last=1), nmi_max(result, truth), later))
+        first, whole, later = np.mean(scores, axis=0)
+        detail = f"{first:.3f} to {whole:.3f}, by {later:.0f} communities"
+        yield Figure(f"gain in nmi_max at mixing {mixing} and overlap {overlap}", whole - first, detail)
