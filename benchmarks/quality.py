@@ -1,9 +1,12 @@
 """How close the answers come to known communities, beside the peers' recorded scores."""
 
 from collections.abc import Iterator
+from functools import partial
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
@@ -76,16 +79,29 @@ def quality() -> Iterator[Figure]:
         yield Figure(f"{method} on planted", families.at["planted", method], at_least=least)
 
 
+def cut_across(seed: int) -> tuple[Any, list[Any]]:
+    """Return ten large, loose groups, with a hundred small cliques whose members come from any of them."""
+    graph, draws = nx.planted_partition_graph(10, 200, 0.1, 0.001, seed=seed), np.random.default_rng(seed)
+    cliques = [draws.choice(len(graph), draws.integers(4, 9), replace=False).tolist() for _ in range(100)]
+    edges = [*graph.edges, *(pair for clique in cliques for pair in combinations(clique, 2))]
+    return edges, [*graph.graph["partition"], *cliques]
+
+
+def uneven(mixing: float, overlap: float, seed: int) -> tuple[Any, list[Any]]:
+    planted = cg.generate(**UNEVEN, mixing=mixing, overlap=overlap, seed=seed)
+    return planted.graph, list(planted.communities)
+
+
 @benchmark
 def later_iterations() -> Iterator[Figure]:
-    """Score `auto` after its first iteration and after all, on generated networks of very uneven sizes and degrees."""
-    for mixing, overlap in (0.3, 0.3), (0.5, 0.3), (0.5, 0.7), (0.6, 0.5):
+    """Score `auto` after its first iteration and after all, on generated networks of very uneven sizes."""
+    kinds = {f"mixing {mu}, overlap {share}": partial(uneven, mu, share) for mu, share in ((0.3, 0.3), (0.6, 0.7))}
+    for kind, make in {"cliques across large groups": cut_across, **kinds}.items():
         scores = []
-        for seed in range(3):
-            planted = cg.generate(**UNEVEN, mixing=mixing, overlap=overlap, seed=seed)
-            result, truth = cg.cascade(planted.graph, "auto"), list(map(set, planted.communities))
-            later = int((result.communities["iteration"] > 1).sum())
-            scores.append((nmi_max(result, truth, last=1), nmi_max(result, truth), later))
-        first, whole, later = np.mean(scores, axis=0)
-        detail = f"{first:.3f} to {whole:.3f}, by {later:.0f} communities"
-        yield Figure(f"gain in nmi_max at mixing {mixing} and overlap {overlap}", whole - first, detail)
+        for graph, known in map(make, range(3)):
+            result, truth = cg.cascade(graph, "auto"), list(map(set, known))
+            first = int((result.communities["iteration"] == 1).sum())
+            scores.append((nmi_max(result, truth, last=1), nmi_max(result, truth), first, len(result.communities)))
+        before, after, first, every = np.mean(scores, axis=0)
+        detail = f"{before:.3f} to {after:.3f}, with {first:.0f} and then {every:.0f} communities"
+        yield Figure(f"gain in nmi_max, {kind}", after - before, detail)

@@ -34,11 +34,15 @@ class Fitted(NamedTuple):
     fixed: int
 
 
-def partners(arcs: Arcs, fitted: Fitted, asking: Int64Array, start: int, stop: int) -> Int64Array:
-    """Return for a range of the `asking` communities the two that each is most tied to for their volume, or -1."""
+def partners(arcs: Arcs, fitted: Fitted, asking: Int64Array, start: int, stop: int) -> tuple[Int64Array, FloatArray]:
+    """Return for a range of the `asking` communities the two that each is most tied to for their volume, or -1.
+
+    Also return those ties: the weight between the two, where a node in m communities counts 1 / m in each.
+    """
     found, count = np.full((stop - start, 2), -1, np.int64), len(fitted.rates)
-    _find_partners(arcs, fitted, asking[start:stop], np.zeros(count), np.empty(count, np.int32), found)
-    return found
+    ties = np.zeros((stop - start, 2))
+    _find_partners(arcs, fitted, asking[start:stop], np.zeros(count), np.empty(count, np.int32), found, ties)
+    return found, ties
 
 
 def gains(arcs: Arcs, fitted: Fitted, pairs: Int64Array, start: int, stop: int) -> FloatArray:
@@ -64,7 +68,13 @@ def match(pairs: Int64Array, new: Int64Array) -> None:
 
 @kernel
 def _find_partners(
-    arcs: Arcs, fitted: Fitted, asking: Int64Array, ties: FloatArray, met: Int32Array, found: Int64Array
+    arcs: Arcs,
+    fitted: Fitted,
+    asking: Int64Array,
+    ties: FloatArray,
+    met: Int32Array,
+    found: Int64Array,
+    found_ties: FloatArray,
 ) -> None:
     offsets, neighbours, weights, cells = raw(arcs.offsets), raw(arcs.neighbours), raw(arcs.weights), raw(fitted.rows)
     for turn in range(len(asking)):
@@ -89,6 +99,8 @@ def _find_partners(
                     found[turn, 0], found[turn, 1], first, second = other, found[turn, 0], tie, first
                 elif tie > second:
                     found[turn, 1], second = other, tie
+        found_ties[turn, 0] = first * math.sqrt(fitted.volumes[found[turn, 0]])
+        found_ties[turn, 1] = second * math.sqrt(fitted.volumes[found[turn, 1]])
 
 
 @kernel

@@ -150,9 +150,12 @@ def _sweep(
                 )
                 entry_count += 1
 
-        # Add the best candidate, again and again, and keep the best of those counts.
+        # Add the best candidate while an edge is unexplained, and keep the best of those counts.
         best, best_count, load, prior = model.priors[0] + _jolt(noise, model.salt, node, -1), 0, 0.0, 0.0
+        unexplained = width
         for chosen in range(min(candidate_count, MOST)):
+            if unexplained == 0 and chosen >= kept:
+                break
             pick, luck, count = chosen, 0.0, chosen + 1
             if chosen >= kept:
                 for candidate in range(candidate_count):
@@ -178,6 +181,7 @@ def _sweep(
             prior += math.log((sizes[community] + 1e-9) * count) - log_memberships
             for entry in range(entry_count):
                 if entries[entry] & 0xFFFFFFFF == pick:
+                    unexplained -= explained[entries[entry] >> 32] == 0 and entry_lifts[entry] > 0
                     explained[entries[entry] >> 32] += entry_lifts[entry]
             total = prior + model.priors[count] + luck - degree * (load / count + model.reluctance * chosen)
             if count == 1 and kept == 0:

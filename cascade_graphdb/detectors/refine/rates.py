@@ -18,15 +18,16 @@ _ROW = MOST + 1
 
 
 def explained(
-    arcs: Arcs, rows: Int32Array, rates: FloatArray, background: float, start: int, stop: int
+    arcs: Arcs, rows: Int32Array, rates: FloatArray, background: float, wanted: int, start: int, stop: int
 ) -> tuple[FloatArray, float]:
     """Share out the edges whose lower end is in the range, as a step of EM does.
 
     Return for each community its part of the weight, what the edges' log-likelihood would lose without it, and the
-    whole weight between its members; and then the background's part.
+    whole weight between its members; and then the background's part. With a `wanted` above 0, only the sums of the
+    communities from that number on are whole.
     """
     sums = np.zeros((len(rates), 3))
-    return sums, _explain(arcs, rows, rates, background, sums, start, stop)
+    return sums, _explain(arcs, rows, rates, background, wanted, sums, start, stop)
 
 
 def coincidences(arcs: Arcs, rows: Int32Array, count: int, start: int, stop: int) -> FloatArray:
@@ -42,16 +43,28 @@ def coincidences(arcs: Arcs, rows: Int32Array, count: int, start: int, stop: int
 
 @kernel
 def _explain(
-    arcs: Arcs, rows: Int32Array, rates: FloatArray, background: float, sums: FloatArray, start: int, stop: int
+    arcs: Arcs,
+    rows: Int32Array,
+    rates: FloatArray,
+    background: float,
+    wanted: int,
+    sums: FloatArray,
+    start: int,
+    stop: int,
 ) -> float:
     offsets, neighbours, weights, cells = raw(arcs.offsets), raw(arcs.neighbours), raw(arcs.weights), raw(rows)
     rate, summed, left, last = raw(rates), raw(sums), 0.0, len(arcs.neighbours) - 1
+    ratio, loss = 1.0, 0.0
     for node in range(start, stop):
-        own = _ROW * node
+        own, needed = _ROW * node, wanted == 0
+        for place in range(1, cells[own] + 1):
+            needed |= cells[own + place] >= wanted
+        if not needed:
+            continue
         for arc in range(offsets[node + 1] - 1, offsets[node] - 1, -1):
             if neighbours[arc] < node:
                 break
-            prefetch(cells, _ROW * neighbours[min(arc + 16, last)])
+            prefetch(cells, _ROW * neighbours[min(arc + 24, last)])
             other, weight, shared, mask = _ROW * neighbours[arc], weights[arc], 0.0, 0
             for place in range(1, cells[own] + 1):
                 for across in range(1, cells[other] + 1):
@@ -68,7 +81,10 @@ def _explain(
                 if mask >> place & 1:
                     community = cells[own + place]
                     summed[3 * community] += weight * rate[community] / total
-                    summed[3 * community + 1] += weight * math.log(total / max(total - rate[community], floor))
+                    if total / max(total - rate[community], floor) != ratio:  # Most are as the one before.
+                        ratio = total / max(total - rate[community], floor)
+                        loss = math.log(ratio)
+                    summed[3 * community + 1] += weight * loss
                     summed[3 * community + 2] += weight
     return left
 

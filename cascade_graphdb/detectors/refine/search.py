@@ -1,6 +1,7 @@
 """The state of one refinement, and the steps that change it."""
 
 import numpy as np
+from scipy.special import xlogy
 
 from ...model.cover import Groups, offsets_of
 from ...model.graph import AnyArray, BoolArray, FloatArray, Int64Array, pair_keys, run_starts
@@ -10,17 +11,26 @@ from ..structures.network import Network
 from . import merges, moves, rates, rims, rows
 from .rows import MOST
 
-MERGE_PRICE = 0.4
+MERGE_PRICE = 0.2
 """The share of the cost that a merge saves which counts in its favour."""
+ONE_FEWER = 3.0
+"""What a merge also saves, in nats: one community's rate and size. It tells in small networks."""
 LEAST_PRICE = 0.15
 SELF_CONTAINED = 0.8
 """A community that keeps this share of its members' weight inside pays nothing."""
 LEAST_BACKGROUND = 0.02
 """The share of all weight that the background explains at least, so that no edge is impossible."""
 RELUCTANCE = 6.0
+"""What a further membership costs, for each unit of the node's degree and of the clumping."""
 TEMPERING = 0.15
+"""How far gains shrink, for each unit of the mean degree and of the clumping."""
 HOMELESSNESS = 2.0
 """What it costs a node to be in no community, beyond how rare that is. Without it a poor start can empty them all."""
+
+SLACK = 1.0
+"""A merge is worked out in full unless a rough estimate loses more than this."""
+CALM = 0.01
+"""A round in which no more than this share of the nodes and communities change is the last."""
 
 _FIRST_RATE = 10.0
 
@@ -42,10 +52,13 @@ class Search:
         self._unsettled = np.empty(0, np.bool_)
         """The communities whose merges were not tried since they last changed."""
         self._awake = np.zeros(len(network.nodes), np.bool_)
+        self._restless = np.zeros(len(network.nodes), np.int64)
+        """For how many sweeps in a row each node has moved."""
         self._total = float(network.arcs.degrees.sum())
-        self._sweeps = 0
+        self._sweeps = self.fixed = 0
         # The fixed ones leave each node room for more.
-        self.plant(earlier, room=MOST - 2)
+        if len(earlier):
+            self.plant(earlier, room=MOST - 2)
         self.fixed = len(earlier)
         self._awake[:] = False
 
@@ -71,7 +84,7 @@ class Search:
             self.fit()
             changed = self.merge()
             changed += self.drop_unpaid(price if number >= free else 0.0)
-            if number >= free and 1000 * (moved + 3 * changed) <= len(self.rows):
+            if number >= free and moved + 3 * changed <= CALM * self.movable.sum():
                 return
 
     def shake(self, sweeps: int, price: float) -> None:
@@ -95,19 +108,23 @@ class Search:
         self.fit()
 
     def fit(self, steps: int = 1) -> None:
-        """Take steps of EM, and bring the totals up to date."""
+        """Take steps of EM, and bring the totals up to date. Fixed communities hold the background too."""
         arcs, totals = self.network.arcs, np.zeros((len(self.rates), 4))
         rows.add_totals(self.rows, arcs.degrees, totals)
         self.sizes, self.volumes, squares, self.reaches = np.ascontiguousarray(totals.T)
         self._chances = np.maximum((self.volumes**2 - squares) / 2 / self._total, 1e-12)
         all_chances = (self._total - float(np.square(arcs.degrees).sum()) / self._total) / 2
+        held = self.fixed
         for _ in range(steps):
-            parts = self.workers.run(rates.explained, self.network.lanes, arcs, self.rows, self.rates, self.background)
+            parts = self.workers.run(
+                rates.explained, self.network.lanes, arcs, self.rows, self.rates, self.background, held
+            )
             credits, losses, self.inner = sum((sums for sums, _ in parts[1:]), parts[0][0]).T
             self.gains = losses - self.rates * self._chances
-            self.rates = credits / self._chances
-            left = sum(left for _, left in parts)
-            self.background = max(left + 1, LEAST_BACKGROUND * self._total / 2) / all_chances
+            self.rates[held:] = credits[held:] / self._chances[held:]
+            if not held:
+                left = sum(left for _, left in parts)
+                self.background = max(left + 1, LEAST_BACKGROUND * self._total / 2) / all_chances
 
     def measure_clumping(self) -> None:
         """Find how much more often than by chance two outer edges of one node lead into one community.
@@ -119,7 +136,7 @@ class Search:
         sums = np.sum(self.workers.run(rates.coincidences, lanes, self.network.arcs, self.rows, count), axis=0)
         outer, pairs, together = sums[count:]
         self.clumping = max(float(together / (pairs + 10) - np.square(sums[:count] / max(outer, 1)).sum()), 0.0)
-        self._wake(self._flag(self.members().items[int(self.sizes[: self.fixed].sum()) :]))
+        self._awake[self.members().items[int(self.sizes[: self.fixed].sum()) :]] = True
         self._unsettled[:] = True
 
     def move(self, *, at_random: bool = False) -> int:
@@ -138,11 +155,12 @@ class Search:
             self._sweeps,
         )
         old, self.rows, moved = self.rows, self.rows.copy(), np.zeros(count, np.bool_)
-        awake = self.movable if at_random else self._awake & self.movable
+        resting = self._resting()
+        awake = self.movable if at_random else self._awake & self.movable & ~resting
         self.workers.run(moves.sweep, self.network.lanes, self.network.arcs, old, self.rows, model, awake, moved)
         for each in old[moved], self.rows[moved]:
             self._unsettled[each[:, 1:][np.arange(MOST) < each[:, :1]]] = True
-        self._awake[:] = False
+        self._awake, self._restless = resting, np.where(moved, self._restless + 1, 0)
         self._wake(moved)
         return int(np.count_nonzero(moved))
 
@@ -154,12 +172,18 @@ class Search:
         figures = self.rates, self.background, self.volumes, self.reaches, self.rates * self._chances
         fitted = merges.Fitted(self.rows, members.offsets, members.items, *figures, self.fixed)
         found = self.workers.run(merges.partners, self._ranges(self.reaches[asking]), arcs, fitted, asking)
-        others = np.concatenate([np.empty((0, 2), np.int64), *found]).ravel()
-        keys = np.sort(pair_keys(np.repeat(asking, 2)[others >= 0], others[others >= 0]))
+        others = np.concatenate([np.empty(0, np.int64), *(each.ravel() for each, _ in found)])
+        ties = np.concatenate([np.empty(0), *(each.ravel() for _, each in found)])[others >= 0]
+        pairs = np.column_stack([np.repeat(asking, 2), others])[others >= 0]
+        keys = np.sort(pair_keys(*pairs[self._may_gain(pairs, ties)].T))
         pairs = np.column_stack(np.divmod(keys[run_starts(keys)], 2**31))
         weighed = self.workers.run(merges.gains, self._ranges(self.reaches[pairs].sum(axis=1)), arcs, fitted, pairs)
         gains, joint_rates, sizes = np.concatenate([np.empty((0, 3)), *weighed]).T
-        scores = self._tempered(gains) + MERGE_PRICE * (self._cost(self.sizes[pairs]).sum(axis=1) - self._cost(sizes))
+        scores = (
+            self._tempered(gains)
+            + ONE_FEWER
+            + MERGE_PRICE * (self._cost(self.sizes[pairs]).sum(axis=1) - self._cost(sizes))
+        )
         good = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores > 0)]
         if not len(good):
             return 0
@@ -169,6 +193,7 @@ class Search:
         done = good[new[pairs[good, 1]] == pairs[good, 0]]
         self.rates[pairs[done, 0]] = joint_rates[done]
         self._rename(new, members.select(pairs[done].ravel()))
+        self.fit()
         return len(done)
 
     def drop_unpaid(self, price: float, *, spare: bool = False) -> int:
@@ -209,6 +234,23 @@ class Search:
         homeless = self.rows[:, 0] == 0
         return Groups.concatenate(self.workers.run(rims.rimmed, ranges, self.network.arcs, members, homeless))
 
+    def _resting(self) -> BoolArray:
+        """Flag half of the restless nodes. Two neighbours in different lanes could otherwise swap places for ever."""
+        restless = np.flatnonzero(self._restless >= 2)
+        return self._flag(restless[np.random.PCG64(self._sweeps).random_raw(len(restless)) >> np.uint64(63) == 0])
+
+    def _may_gain(self, pairs: Int64Array, ties: FloatArray) -> BoolArray:
+        """Judge merges from the totals alone, and generously, so that few have to be worked out edge by edge."""
+
+        def likelihood(weight: FloatArray, chance: FloatArray) -> FloatArray:
+            return xlogy(weight, weight / chance / self.background + 1e-300) - weight
+
+        chances, sizes = self._chances[pairs], self.sizes[pairs]
+        credits = self.rates[pairs] * chances
+        together = likelihood(credits.sum(1) + ties, chances.sum(1) + self.volumes[pairs].prod(1) / self._total)
+        saved = self._cost(sizes).sum(1) - self._cost(np.minimum(sizes.sum(1), len(self.rows)))
+        return self._tempered(together - likelihood(credits, chances).sum(1)) + ONE_FEWER + MERGE_PRICE * saved > -SLACK
+
     def _spared(self) -> BoolArray:
         fates = self.fates[: self.spared]
         return self._flag(fates[fates >= 0], len(self.rates))
@@ -230,7 +272,8 @@ class Search:
         self.rates, self._unsettled = self.rates[staying], self._unsettled[staying]
         self.movable[changing.items] = True
         self._wake(self._flag(changing.items))
-        self.fit()
+        self.fit(0)
+        self.gains, self.inner = self.gains[staying], self.inner[staying]
 
     def _wake(self, moved: BoolArray) -> None:
         moves.wake(self.network.arcs, moved, self._awake)

@@ -89,8 +89,8 @@ def _by_structure(edges: EdgeList, weights: AnyArray) -> Int32Array:
     ranks[ranked] = np.arange(len(ranked))
     leaders, near, far = np.arange(len(ranked)), ranks[edges.sources], ranks[edges.targets]
     np.minimum.at(leaders, np.maximum(near, far), np.minimum(near, far))
-    order = np.argsort(leaders[leaders] << 31 | leaders, kind="stable")
-    return ranked[order].astype(np.int32)
+    second = leaders[leaders]
+    return ranked[np.lexsort((second << 31 | leaders, second[second] << 31 | leaders[second]))].astype(np.int32)
 
 
 @kernel
