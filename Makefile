@@ -6,7 +6,11 @@ PIP := $(BIN)/pip$(if $(filter Windows_NT,$(OS)),.exe)
 .PHONY: demo install test test-slow test-2026 test-versions lint docs bench bench-large
 
 demo: install
-	$(BIN)/cascade-graphdb run examples/les-miserables.csv
+	$(BIN)/cascade-graphdb run examples/les-miserables.csv --detector auto
+	@echo
+	$(BIN)/cascade-graphdb run examples/office.csv --detector auto
+	@echo
+	$(BIN)/cascade-graphdb query shadowed-by --network office --analysis auto --param community=7
 	@echo
 	@echo "First 'source $(BIN)/activate'. Neo4j stays up until 'cascade-graphdb server stop'."
 

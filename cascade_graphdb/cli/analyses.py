@@ -51,7 +51,7 @@ def run(
 
     \b
     Examples:
-      cascade-graphdb run edges.csv
+      cascade-graphdb run edges.csv --detector $recommended
       cascade-graphdb run edges --detector $example --iterations 2
     """
     from ..detectors.choosing import check_given
@@ -80,7 +80,7 @@ def run(
             del loading
             options = {"analysis": analysis, "iterations": iterations, "restart": restart, "force": force}
             result = stored.run(**options, threads=threads, scheduler=cluster, **given(detecting))  # type: ignore[arg-type]
-    printing.print(result.summary.to_dict(), lambda: print_result(result))
+    printing.print(result.summary.to_dict(), lambda: print_result(result, named="detector" in given(detecting)))
 
 
 @command()

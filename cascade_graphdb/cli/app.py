@@ -12,7 +12,7 @@ import typer
 from typer.core import TyperGroup
 
 from .. import progress
-from ..detectors.registry import DEFAULT, EXAMPLE
+from ..detectors.registry import DEFAULT, EXAMPLE, RECOMMENDED
 from ..errors import CascadeError, UsageError
 from ..model.release import __version__
 from . import options
@@ -54,19 +54,21 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
+_HELP = f"""Find overlapping communities in networks stored in Neo4j, the shadowed ones too.
+
+\b
+Example:
+  cascade-graphdb run edges.csv --detector {RECOMMENDED}
+"""
+
+
+@app.callback(help=_HELP)
 def _root(
     version: Annotated[
         bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
     ] = False,
     debug: Annotated[bool, typer.Option("--debug", help="Show the traceback of an error.")] = False,
 ) -> None:
-    """Find overlapping communities in networks stored in Neo4j, the shadowed ones too.
-
-    \b
-    Example:
-      cascade-graphdb run edges.csv
-    """
     global _debugging
     _debugging = debug
 
@@ -74,7 +76,7 @@ def _root(
 def command(name: str | None = None, parent: typer.Typer = app) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Register a command. A parameter whose type is a dataclass of options.py stands for that class's flags.
 
-    In its docstring, `$default` and `$example` stand for the names of detectors.
+    In its docstring, `$default`, `$recommended` and `$example` stand for the names of detectors.
     """
 
     def register(function: Callable[..., None]) -> Callable[..., None]:
@@ -92,7 +94,9 @@ def command(name: str | None = None, parent: typer.Typer = app) -> Callable[[Cal
         flags = [each.replace(kind=inspect.Parameter.KEYWORD_ONLY) for each in flags]
         invoke.__signature__ = inspect.Signature(flags)  # type: ignore[attr-defined]
         invoke.__annotations__ = {each.name: each.annotation for each in flags}
-        text = Template(inspect.getdoc(function) or "").safe_substitute(default=DEFAULT, example=EXAMPLE)
+        text = Template(inspect.getdoc(function) or "").safe_substitute(
+            default=DEFAULT, recommended=RECOMMENDED, example=EXAMPLE
+        )
         parent.command(name or function.__name__, help=text)(invoke)
         return function
 

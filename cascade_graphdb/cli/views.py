@@ -5,6 +5,7 @@ from __future__ import annotations
 import shlex
 from typing import TYPE_CHECKING, Any
 
+from ..detectors.registry import DEFAULT, RECOMMENDED
 from .terminal import print_table, say
 
 if TYPE_CHECKING:
@@ -43,17 +44,21 @@ def print_summary(summary: Summary) -> None:
     print_table([heading.replace(" ", "_") for heading in headings], rows, numeric=range(2, len(headings)))
 
 
-def print_result(result: Result) -> None:
-    """Show the iterations, a few communities by name, and a way on."""
+def print_result(result: Result, *, named: bool) -> None:
+    """Show the iterations, a few communities by name, and a way on. `named` says if the user chose the detector."""
     print_summary(result.summary)
+    if not named and result.summary.settings.name == DEFAULT:
+        say()
+        say(f"This is the default detector, {DEFAULT}. --detector {RECOMMENDED} usually gives a better answer.")
     found = result.findings
     table = found.table.sort_values(["significant", "size"], ascending=False, kind="stable")
     if table.empty:
         return
-    first = table["iteration"] == 1
+    first, degrees = table["iteration"] == 1, found.graph.edges.degrees()
     rows: list[list[Any]] = []
     for row in [*table.index[first][:_COMMUNITIES_SHOWN], *table.index[~first][:_COMMUNITIES_SHOWN]]:
         members = found.cover.members[row]
+        members = members[(-degrees[members]).argsort(kind="stable")]
         more = f" and {len(members) - _NAMES_SHOWN:,} more" if len(members) > _NAMES_SHOWN else ""
         figures = [table.at[row, name] for name in ("community", "iteration", "size")]
         verdict = "yes" if table.at[row, "significant"] else "no"

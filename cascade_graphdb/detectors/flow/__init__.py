@@ -15,10 +15,15 @@ from .moves import description_length
 from .search import Effort, Partition, trial
 
 
-def run(task: Pass) -> Detection:
-    """Make one pass of a cascade. Each module claims the edges between its members."""
+def run(task: Pass) -> Detection | None:
+    """Make one pass of a cascade. Each module claims the edges between its members.
+
+    After the first iteration, a single module is only all that is left, and no finding.
+    """
     edges = task.edges
     members, length = modules(edges, task.weights, task.workers, thorough=True)
+    if len(members) == 1 and not task.first:
+        return None
     homes = np.full(edges.node_count, -1)
     homes[members.items] = members.owners()
     owners = homes[edges.sources]

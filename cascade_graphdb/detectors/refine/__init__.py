@@ -11,7 +11,7 @@ from ..claims import claiming
 from ..entry import Pass
 from ..structures.network import Network
 from .components import bare_components
-from .search import Search
+from .search import WHOLE, Search
 
 ROUNDS = 12
 FAINT = 0.45
@@ -19,8 +19,6 @@ FAINT = 0.45
 RANDOM_WORK = 12_000_000
 """The arcs that sweeps at random may visit in all. They are cut short to fit, and left out on a large network."""
 
-_WHOLE = 0.8
-"""A seed with this share of all nodes says nothing."""
 _LENIENT = 0.6
 _CYCLES, _SHAKES, _POLLS = 5, 15, 20
 
@@ -78,7 +76,7 @@ def draw_out(search: Search, reseed: Reseed | None, price: float = 1.0) -> None:
 
 def usable(seeds: Groups, network: Network) -> Groups:
     """Return the seeds that are worth planting, largest first."""
-    return by_size(seeds.select(np.flatnonzero((seeds.sizes >= 3) & (seeds.sizes < _WHOLE * len(network.nodes)))))
+    return by_size(seeds.select(np.flatnonzero((seeds.sizes >= 3) & (seeds.sizes < WHOLE * len(network.nodes)))))
 
 
 def by_size(groups: Groups) -> Groups:

@@ -10,14 +10,18 @@ SMALL = 50
 
 
 def bare_components(network: Network, found: Groups) -> Groups:
-    """Return the components in which nothing was `found`.
+    """Return the components in which nothing was `found`, and the bulk of a network where that is what is left.
 
-    One that is most of a network and loosely knit is left out: there the right answer is that it has no community.
+    Most of a network is a community only if one node knows half of it. Otherwise the right answer is that it has none.
     """
-    count, labels = len(network.nodes), components_of(network.edges)
+    count, (_, sources, targets) = len(network.nodes), network.edges
+    covered = np.zeros(count, np.bool_)
+    covered[found.items] = True
+    bare = network.edges.select(np.flatnonzero(~covered[sources] & ~covered[targets]))
+    labels, degrees = components_of(bare), bare.degrees()
     sizes, widest = np.bincount(labels), np.zeros(labels.max() + 1, np.int64)
-    np.maximum.at(widest, labels, np.diff(network.arcs.offsets))
-    wanted = (sizes <= max(SMALL, count // 2)) | (2 * widest >= sizes)
-    wanted[labels[found.items]] = False
+    np.maximum.at(widest, labels, degrees)
+    whole = np.bincount(labels, np.diff(network.arcs.offsets) - degrees) == 0
+    wanted = (whole & (sizes <= max(SMALL, count // 2))) | ((2 * sizes > count) & (2 * widest >= sizes))
     nodes = np.flatnonzero(wanted[labels])
     return Groups.of_pairs(int(wanted.sum()), (np.cumsum(wanted) - 1)[labels[nodes]], nodes)

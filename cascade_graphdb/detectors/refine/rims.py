@@ -16,7 +16,7 @@ CLOSE_KNIT = 0.2
 HEART = 2.5
 """One edge is enough all the same where it leads to a member whose degree is this many times the mean inner degree."""
 LIFT = 2.0
-"""An outsider joins only with this many times the edges that chance would give it."""
+"""An outsider joins only with this many times the edges that chance would give it, or with one to every member."""
 
 
 def rimmed(arcs: Arcs, members: Groups, homeless: BoolArray, start: int, stop: int) -> Groups:
@@ -98,7 +98,7 @@ def _settle_rims(
             node = met[place]
             chance = (arcs.offsets[node + 1] - arcs.offsets[node]) * volume / len(arcs.neighbours)
             belongs = inside[node] or (homeless[node] and 2 * ties[node] >= arcs.degrees[node])
-            belongs |= links[node] >= max(2, mean, LIFT * chance) and ties[node] * size >= inner_weight
+            belongs |= links[node] >= max(2, mean, min(LIFT * chance, size)) and ties[node] * size >= inner_weight
             at_heart = arcs.offsets[anchors[node] + 1] - arcs.offsets[anchors[node]] >= HEART * mean
             if belongs and (links[node] > 1 or at_heart or not close_knit):
                 owners[used], items[used] = community, node

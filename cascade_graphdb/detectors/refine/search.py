@@ -18,6 +18,8 @@ ONE_FEWER = 3.0
 LEAST_PRICE = 0.15
 SELF_CONTAINED = 0.8
 """A community that keeps this share of its members' weight inside pays nothing."""
+WHOLE = 0.8
+"""A community with this share of all nodes says nothing, and would hide those within it."""
 LEAST_BACKGROUND = 0.02
 """The share of all weight that the background explains at least, so that no edge is impossible."""
 RELUCTANCE = 6.0
@@ -27,8 +29,8 @@ TEMPERING = 0.15
 HOMELESSNESS = 2.0
 """What it costs a node to be in no community, beyond how rare that is. Without it a poor start can empty them all."""
 
-SLACK = 1.0
-"""A merge is worked out in full unless a rough estimate loses more than this."""
+CLOSE = 0.05
+"""Two with a tie of this share of the smaller's weight may overlap, and then no estimate from totals will do."""
 CALM = 0.01
 """A round in which no more than this share of the nodes and communities change is the last."""
 
@@ -184,6 +186,8 @@ class Search:
             + ONE_FEWER
             + MERGE_PRICE * (self._cost(self.sizes[pairs]).sum(axis=1) - self._cost(sizes))
         )
+        # A union of over half the network tells a reader little, so it gets no help.
+        scores = np.where(2 * sizes > len(self.rows), gains, scores)
         good = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores > 0)]
         if not len(good):
             return 0
@@ -197,14 +201,16 @@ class Search:
         return len(done)
 
     def drop_unpaid(self, price: float, *, spare: bool = False) -> int:
-        """Drop the communities of under three nodes, and those that do not gain `price` times their cost. Count them.
+        """Drop the communities of under three nodes or nearly all, and those that do not gain `price` times their cost.
 
         The more of its members' weight one keeps inside, the less it has to pay. With `spare`, the spared pay nothing.
+        Return how many went.
         """
         contained = 2 * self.inner / np.maximum(self.reaches, 1e-12)
         due = price * np.maximum(1 - contained, LEAST_PRICE) * self._cost(self.sizes)
+        vast = self.sizes >= WHOLE * len(self.rows)
         paid = (price == 0) | (self._tempered(self.gains) >= due) | (contained >= SELF_CONTAINED)
-        return self._keep((paid | (self._spared() & spare)) & (self.sizes >= 3))
+        return self._keep((paid | (self._spared() & spare)) & (self.sizes >= 3) & ~(vast & ~self._spared()))
 
     def drop_echoes(self) -> BoolArray:
         """Taking the largest first, drop those with over half their inner edges held already. Flag the edges left."""
@@ -240,7 +246,7 @@ class Search:
         return self._flag(restless[np.random.PCG64(self._sweeps).random_raw(len(restless)) >> np.uint64(63) == 0])
 
     def _may_gain(self, pairs: Int64Array, ties: FloatArray) -> BoolArray:
-        """Judge merges from the totals alone, and generously, so that few have to be worked out edge by edge."""
+        """Judge merges from the totals alone, so that few have to be worked out edge by edge."""
 
         def likelihood(weight: FloatArray, chance: FloatArray) -> FloatArray:
             return xlogy(weight, weight / chance / self.background + 1e-300) - weight
@@ -249,7 +255,8 @@ class Search:
         credits = self.rates[pairs] * chances
         together = likelihood(credits.sum(1) + ties, chances.sum(1) + self.volumes[pairs].prod(1) / self._total)
         saved = self._cost(sizes).sum(1) - self._cost(np.minimum(sizes.sum(1), len(self.rows)))
-        return self._tempered(together - likelihood(credits, chances).sum(1)) + ONE_FEWER + MERGE_PRICE * saved > -SLACK
+        estimates = self._tempered(together - likelihood(credits, chances).sum(1)) + ONE_FEWER + MERGE_PRICE * saved
+        return (estimates > 0) | (ties > CLOSE * credits.min(1))
 
     def _spared(self) -> BoolArray:
         fates = self.fates[: self.spared]

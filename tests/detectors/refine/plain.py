@@ -104,6 +104,8 @@ def choice(graph, homes, model, node, memberships):
     top = score(best) + (0.0 if best else jolt(-1))
     offered = {each for other in graph[node] for each in homes[other] if each >= model.fixed}
     while offered - chosen and len(chosen) < MOST:
+        if all(any(model.lifts[each] > 0 for each in chosen & homes[other]) for other in graph[node]):
+            break
         total, pick = max(
             (score(chosen | {each}) + jolt(each * (MOST + 1) + len(chosen)), each) for each in offered - chosen
         )
@@ -158,7 +160,9 @@ def rimmed(graph, community, homeless):
         known = community & set(graph[node])
         tie = sum(graph[node][member]["weight"] for member in known)
         by_chance = graph.degree(node) * volume / (2 * graph.size())
-        as_tied = len(known) >= max(2, mean, rims.LIFT * by_chance) and tie * len(community) >= 2 * inner.size("weight")
+        as_tied = len(known) >= max(2, mean, min(rims.LIFT * by_chance, len(community))) and tie * len(
+            community
+        ) >= 2 * inner.size("weight")
         adopted = node in homeless and tie >= degree(graph, node) / 2
         hangs_on = close_knit and len(known) == 1 and graph.degree(min(known)) < rims.HEART * mean
         if (node in community or as_tied or adopted) and not hangs_on:

@@ -77,10 +77,12 @@ def test_a_new_choice_takes_the_place_of_the_least_voted(rounds):
 @given(scenes())
 def test_edges_are_shared_out_by_rate(scene):
     given = scene.network.arcs, scene.rows, scene.rates, scene.background
-    parts = [rates.explained(*given, *lane) for lane in scene.ranges(len(scene.graph))]
+    parts = [rates.explained(*given, 0, *lane) for lane in scene.ranges(len(scene.graph))]
     sums, left = plain.explained(scene.graph, scene.homes, scene.rates, scene.background)
     assert sum(part for part, _ in parts) == close(sums)
     assert sum(part for _, part in parts) == pytest.approx(left)
+    wanted = len(scene.rates) // 2
+    assert rates.explained(*given, wanted, 0, len(scene.graph))[0][wanted:] == close(sums[wanted:])
 
 
 @few
@@ -139,9 +141,11 @@ def test_partners_are_the_two_most_tied(scene):
     fixed = int(scene.random.integers(len(scene.rates) // 2 + 1))
     given, asking = fitted(scene, fixed), np.flatnonzero(scene.members().sizes)
     for start, stop in scene.ranges(len(asking)):
-        found = merges.partners(scene.network.arcs, given, asking, start, stop).tolist()
-        for community, partners in zip(asking[start:stop].tolist(), found, strict=True):
+        found, weights = merges.partners(scene.network.arcs, given, asking, start, stop)
+        for community, partners, tied in zip(asking[start:stop].tolist(), found.tolist(), weights, strict=True):
             ties = plain.ties(scene.graph, scene.homes, community, fixed)
+            expected = [ties[each] * given.volumes[each] ** 0.5 if each >= 0 else 0 for each in partners]
+            assert tied.tolist() == pytest.approx(expected)
             # Equal ties may fall either way, so compare their strengths.
             assert [ties[each] for each in partners if each >= 0] == pytest.approx(sorted(ties.values())[::-1][:2])
             assert partners[0] != partners[1] or partners == [-1, -1]

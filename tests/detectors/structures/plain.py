@@ -26,8 +26,11 @@ def digests(graph, generations):
 
 
 def by_structure(graph, generations):
-    """A node's leader is the best ranked of itself and its neighbours. Sort by the leader's leader, and then down."""
+    """A node's leader is the best ranked of itself and its neighbours. Sort by the fourth leader up, and then down."""
     digest = digests(graph, generations)
     ranked = sorted(graph, key=lambda node: (-graph.degree(node), digest[node], node))
     leader = {node: min([node, *graph[node]], key=ranked.index) for node in graph}
-    return sorted(graph, key=lambda node: [ranked.index(each) for each in (leader[leader[node]], leader[node], node)])
+    chains = {node: [node] for node in graph}
+    for _ in range(4):
+        chains = {node: [leader[chain[0]], *chain] for node, chain in chains.items()}
+    return sorted(graph, key=lambda node: list(map(ranked.index, chains[node])))
