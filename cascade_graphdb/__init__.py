@@ -22,6 +22,7 @@ from .model.release import __version__ as __version__
 
 if TYPE_CHECKING:
     from . import measures
+    from . import server as server
     from .analysis.memory import cascade
     from .analysis.result import Result
     from .api import Database, Network, connect
@@ -73,9 +74,11 @@ _HOMES = {
     "study": "studies.api",
 }
 
+_PACKAGES = "analysis", "api", "cluster", "detectors", "formats", "measures", "report", "server", "store", "studies"
+
 
 def __getattr__(name: str) -> Any:
-    if name == "measures" or name in compat.MOVED:
+    if name in _PACKAGES or name in compat.MOVED:
         return import_module(f".{name}", __name__)
     if name in _HOMES:
         return getattr(import_module(f".{_HOMES[name]}", __name__), name)

@@ -134,7 +134,7 @@ class Database:
         network : str, optional
             Another spelling of `name`, which mirrors the flag.
         replace : bool
-            Drop a different network of this name, with its analyses.
+            Take the place of a different network of this name, which goes with its analyses once the new one is whole.
         force : bool
             Also delete your own relationships to what has to go.
         **options
@@ -193,7 +193,7 @@ class Database:
         combine : {"max", "sum", "count"}, optional
             The weight of parallel relationships. The default is the stored choice, else their largest `weight`.
         replace : bool
-            Drop a different network of this name, with its analyses.
+            Take the place of a different network of this name, which goes with its analyses once the new one is whole.
         force : bool
             Also delete your own relationships to what has to go.
 
@@ -256,6 +256,7 @@ class Database:
         >>> db.network("bowtie")
         <Network 'bowtie'>
         """
+        load.finish_replacing(self._connection, catalog.check_name("network", name))
         return Network(self._connection, catalog.ready_network(self._connection, name).name)
 
     def query(self, cypher: str, parameters: dict[str, Any] | None = None, /, **more: Any) -> pd.DataFrame:

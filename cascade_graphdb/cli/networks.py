@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Abort, Argument, Option, confirm
 
-from ..errors import CascadeError
+from ..errors import CascadeError, UsageError
 from .app import command
 from .options import Connecting, Force, NetworkName, NewName, Printing, Reading, Replace, given
 
@@ -93,6 +93,9 @@ def drop(
     Example:
       cascade-graphdb drop edges --analysis $example
     """
+    if network is None:
+        # Some releases of Typer and Click together let a required argument go missing.
+        raise UsageError("no network is named. Give the one to drop: `drop NETWORK`.")
     what = f"network {network!r} with its analyses" if analysis is None else f"analysis {analysis!r} of {network!r}"
     with connecting.open() as database:
         if not yes and (analysis is None or sys.stdin.isatty()):

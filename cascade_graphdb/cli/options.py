@@ -19,7 +19,7 @@ NetworkName = Annotated[str, typer.Argument(metavar="NETWORK", help="A network t
 NewName = Annotated[str | None, Option("--network", metavar="NAME", help="Its name. Default: the file's.")]
 Analysis = Annotated[str | None, Option(metavar="NAME", help="Which analysis, if the network has several.")]
 Force = Annotated[bool, Option("--force", help="Also delete your own relationships to what has to go.")]
-Replace = Annotated[bool, Option("--replace", help="Drop a different network of this name, with its analyses.")]
+Replace = Annotated[bool, Option("--replace", help="Replace a different network of this name, and drop its analyses.")]
 Threads = Annotated[int | None, Option(metavar="N", min=1, help="Threads for detection. Default: all cores.")]
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Spread the work over this Dask cluster; local starts one.")
@@ -74,9 +74,22 @@ def _flags(declared: Mapping[str, options.Option], *, defaults: bool) -> type:
     fields: list[Any] = []
     for name, option in declared.items():
         spelt = options.flag(name) + (f"/{options.flag(f'no_{name}')}" if option.negatable else "")
-        flag = Option(spelt, help=option.help, metavar=option.metavar, min=option.least, show_default=False)
-        fields.append((name, Annotated[option.kind | None, flag], field(default=option.default if defaults else None)))
+        kind, metavar, parser = option.kind, option.metavar, None
+        if not defaults and kind in (int, float):
+            kind, metavar, parser = str, f"{metavar or ('N' if kind is int else 'X')}|auto", _number_or_auto(kind)
+        flag = Option(spelt, help=option.help, metavar=metavar, min=option.least, parser=parser, show_default=False)
+        fields.append((name, Annotated[kind | None, flag], field(default=option.default if defaults else None)))
     return make_dataclass("Flags", fields)
+
+
+def _number_or_auto(kind: type) -> Callable[[str], Any]:
+    def parse(text: str) -> Any:
+        try:
+            return text if text.lower() == "auto" else kind(text)
+        except ValueError:
+            raise typer.BadParameter(f"{text!r} is not a {'whole ' * (kind is int)}number, or auto.") from None
+
+    return parse
 
 
 def _detector_option() -> options.Option:

@@ -20,6 +20,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "detectors.crew": ("detectors.runtime.thread_pool",),
     "detectors.disjoint_sets": ("detectors.structures.disjoint_sets",),
     "detectors.dispatch": ("detectors.registry",),
+    "detectors.gce.claims": ("detectors.claims",),
     "detectors.kernel": ("detectors.runtime.kernel",),
     "detectors.pointers": ("detectors.runtime.pointers",),
     "detectors.workers": ("detectors.runtime.workers",),

@@ -8,13 +8,15 @@ from typing import Any, Unpack
 from .. import progress
 from ..errors import UsageError
 from ..model.options import SharedSettings, declared, flag
-from ..model.settings import Detectors, Settings, Stage
+from ..model.settings import DetectorFunction, Detectors, Settings, Stage
 from .entry import Weights
+from .identity import function_digest
 from .importing import function_name, import_function
 from .registry import DEFAULT, DETECTORS, EXAMPLE_LIST, SettingKeywords, all_settings, detector_of
 
 _BY_POSITION = "preset", "threshold", "min_density", "k", "extensive_ratio", "alpha", "phi", "epsilon", "min_size_cv"
 """The order in which release 0.1.0 took settings. Later ones go by keyword alone."""
+_NUMBER = re.compile(r"<[0-9]+>$")
 
 
 class ChosenSettings(Settings):
@@ -55,6 +57,9 @@ def chosen_settings(given: Mapping[str, Any], old: Settings | None = None) -> Se
     """
     old = old or ChosenSettings()
     stages = old.stages if given.get("detector") is None else user_stages(given["detector"])
+    if _unnumbered(stages) == old.stages:
+        # Release 0.1.0 did not number the functions that share a name.
+        stages = _unnumbered(stages)
     values, used = _checked(given), _used(stages)
     for name in [name for name in values if name not in used]:
         progress.notice(f"{flag(name)} is ignored: {replace(old, stages=stages).detector} does not use it.")
@@ -82,15 +87,15 @@ def analysis_name(detector: Detectors, refine: bool | None) -> str:
     >>> analysis_name("GCE:1, lca", refine=True)
     'gce:1,lca-refined'
     """
-    return ChosenSettings(user_stages(detector), refine=refine).name
+    return ChosenSettings(_unnumbered(user_stages(detector)), refine=refine).name
 
 
 def user_stages(detector: Detectors) -> tuple[Stage, ...]:
     """Return the stages that the user has just named, with any function of theirs imported."""
-    stages = []
+    stages: list[Stage] = []
     for part in detector if isinstance(detector, list | tuple) else [detector]:
         if callable(part):
-            stages.append(Stage(function_name(part), function=part))
+            stages.append(Stage(_own_name(part, stages), function=part))
         elif isinstance(part, str):
             for stage in map(_stage, part.split(",")):
                 stages.append(replace(stage, function=import_function(stage.name)) if stage.is_own else stage)
@@ -99,6 +104,25 @@ def user_stages(detector: Detectors) -> tuple[Stage, ...]:
     if not stages:
         raise UsageError("the list of detectors is empty. Name at least one.")
     return tuple(stages)
+
+
+def _own_name(function: DetectorFunction, earlier: list[Stage]) -> str:
+    """Name a function. One that shares its name with a different one before it gets a number, from `<2>`."""
+    name = function_name(function)
+    namesakes = [stage for stage in earlier if _NUMBER.sub("", stage.name) == name and stage.function is not None]
+    for stage in namesakes:
+        if stage.function == function:
+            return stage.name
+    return f"{name}<{len(namesakes) + 1}>" if namesakes else name
+
+
+def _unnumbered(stages: tuple[Stage, ...]) -> tuple[Stage, ...]:
+    return tuple(replace(stage, name=_NUMBER.sub("", stage.name)) for stage in stages)
+
+
+def function_digests(settings: Settings) -> list[str]:
+    """Return a digest for each stage, which is empty unless we hold the user's function for it."""
+    return ["" if stage.function is None else function_digest(stage.function) for stage in settings.stages]
 
 
 def _used(stages: tuple[Stage, ...]) -> set[str]:
@@ -130,7 +154,8 @@ def _checked(given: Mapping[str, Any]) -> dict[str, Any]:
             continue
         if name not in options:
             raise UsageError(f"there is no setting {name!r}. The settings are detector, {', '.join(options)}.")
-        values[name] = options[name].check(name, value)
+        unset = options[name].kind in (int, float) and isinstance(value, str) and value.lower() == "auto"
+        values[name] = None if unset else options[name].check(name, value)
     return values
 
 

@@ -6,7 +6,7 @@ The command line reads this to print its help, so it imports no NumPy.
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, TypedDict
 
-from ..model.options import Option, SharedSettings, declared, number
+from ..model.options import Auto, Option, SharedSettings, declared, number
 from ..model.settings import Settings, Stage
 from .entry import Assignable, Detector, Pass, Resolution, Weights, run_of
 
@@ -23,19 +23,21 @@ _CLIQUE_SIZE = number("a whole number of at least 3", lambda x: 3 <= x < 2**31 a
 
 
 class LcaSettings(TypedDict, total=False):
-    threshold: Annotated[float | None, Option("the similarity at which its first iteration cuts", None, _FRACTION)]
+    threshold: Annotated[
+        float | Auto | None, Option("the similarity at which its first iteration cuts", None, _FRACTION)
+    ]
     min_density: Annotated[float | None, Option("stop below this partition density", 0.001, _FRACTION)]
 
 
 class CpaSettings(TypedDict, total=False):
-    k: Annotated[int | None, Option("its first clique size", None, _CLIQUE_SIZE)]
+    k: Annotated[int | Auto | None, Option("its first clique size", None, _CLIQUE_SIZE)]
     extensive_ratio: Annotated[
         float | None, Option("the second community must exceed this share of the largest", 0.5, _PROPER_FRACTION)
     ]
 
 
 class GceSettings(TypedDict, total=False):
-    k: Annotated[int | None, Option("the smallest seed (4)", None, _CLIQUE_SIZE)]
+    k: Annotated[int | Auto | None, Option("the smallest seed (4)", None, _CLIQUE_SIZE)]
     alpha: Annotated[float | None, Option("the first exponent tried; higher gives smaller ones", 1.0, _EXPONENT)]
     phi: Annotated[float | None, Option("drop a seed this much covered by others", 0.75, _SHARE)]
     epsilon: Annotated[float | None, Option("drop a community that overlaps this much", 0.6, _SHARE)]

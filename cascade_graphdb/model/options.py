@@ -8,12 +8,15 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from numbers import Integral, Real
-from typing import Annotated, Any, TypedDict, get_args, get_type_hints
+from typing import Annotated, Any, Literal, TypedDict, get_args, get_type_hints
 
 from ..errors import UsageError
 
 Check = Callable[[str, Any], Any]
 """Takes an option's name and a value. Returns the value in its own type, or raises a `UsageError`."""
+
+Auto = Literal["auto"]
+"""As the value of a setting that is a number, it unsets a stored one."""
 
 Column = str | int
 """A column's name, or its position from 1."""
@@ -45,7 +48,7 @@ def declared(keywords: type) -> Mapping[str, Option]:
     options = {}
     for name, hint in get_type_hints(keywords, include_extras=True).items():
         annotation, option = get_args(hint)
-        kinds = set(get_args(annotation) or [annotation]) - {type(None)}
+        kinds = set(get_args(annotation) or [annotation]) - {type(None), Auto}
         options[name] = replace(option, kind=kinds.pop() if kinds in ({bool}, {int}, {float}) else str)
     return options
 
@@ -97,7 +100,7 @@ class SharedSettings(TypedDict, total=False):
         Option("default, or paper for the published rules.", "default", choice("default", "paper"), metavar="NAME"),
     ]
     min_size_cv: Annotated[
-        float | None,
+        float | Auto | None,
         Option(
             "Stop after iteration 1 if its community sizes vary less than this.",
             check=number("a number of at least 0", lambda x: x >= 0),

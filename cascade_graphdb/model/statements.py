@@ -26,6 +26,11 @@ class MarkNames(NamedTuple):
         suffix = edge_property.removeprefix("assigned_iter")
         return cls(edge_property, f"assigned_community{suffix}", f"assigned_communities{suffix}")
 
+    @staticmethod
+    def suffixed(analysis: str) -> str:
+        """Return the edge property of an analysis that can't have the plain one."""
+        return "assigned_iter_" + re.sub(r"\W+", "_", analysis)
+
     def slots(self) -> dict[str, str]:
         return {slot: quote(name) for slot, name in self._asdict().items()}
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, fields, replace
+from types import EllipsisType
 from typing import Any
 
-from ..detectors.choosing import stored_settings
+from ..detectors.choosing import function_digests, stored_settings
 from ..errors import ConflictError, NotFoundError, UsageError
 from ..measures.significance import Totals
 from ..model.settings import Settings
@@ -23,7 +24,7 @@ _LONGEST_NAME = 200
 class NetworkRecord:
     scope: Scope
     status: str
-    """`ready`, or else `loading` or `dropping`, in which it is out of view."""
+    """`ready`, or else `loading`, `dropping`, `leaving` or `arriving`, in which it is out of view."""
     nodes: int = 0
     edges: int = 0
     weighted: bool = False
@@ -70,6 +71,10 @@ class AnalysisRecord:
     """About how many edges have moved since the resolutions were chosen."""
     status_after_update: str | None = None
     dropping: bool = False
+    marked_to: int | None = None
+    """The last iteration that can have marks, while that is known."""
+    functions: str | None = None
+    """The digests of the user's own detectors, joined by commas, stage by stage."""
 
     @property
     def marks(self) -> MarkNames:
@@ -78,6 +83,11 @@ class AnalysisRecord:
     @property
     def parameters(self) -> dict[str, Any]:
         return {"network": self.network, "analysis": self.name}
+
+    def other_functions(self, settings: Settings) -> list[str]:
+        """Return the stages for which `settings` hold another function than the one that made this analysis."""
+        pairs = zip(settings.stages, (self.functions or "").split(","), function_digests(settings), strict=False)
+        return [stage.name for stage, stored, given in pairs if stored and given and stored != given]
 
     def summary(self) -> Summary:
         figures = self.nodes, self.edges, self.assignable_edges
@@ -111,23 +121,27 @@ def check_name(kind: str, name: object) -> str:
     return name
 
 
-def networks(connection: Connection, name: str | None = None) -> list[NetworkRecord]:
-    """Return every network, or the one named, whatever its status."""
-    records = connection.read(statement("catalog.networks"), {"network": name})
+def networks(connection: Connection, name: str | EllipsisType = ...) -> list[NetworkRecord]:
+    """Return every network, or the one named, whatever its status. None names no network."""
+    records = connection.read(statement("catalog.networks"), _named(name))
     return [NetworkRecord.from_properties(record["network"]) for record in records]
 
 
-def analyses(connection: Connection, network: str | None = None) -> list[AnalysisRecord]:
+def analyses(connection: Connection, network: str | EllipsisType = ...) -> list[AnalysisRecord]:
     """Return every analysis, or those of one network, including any that are half dropped."""
-    records = connection.read(statement("catalog.analyses"), {"network": network})
+    records = connection.read(statement("catalog.analyses"), _named(network))
     return [AnalysisRecord.from_properties(*record) for record in records]
+
+
+def _named(network: str | EllipsisType) -> dict[str, Any]:
+    return {"every": network is ..., "network": None if network is ... else network}
 
 
 def ready_network(connection: Connection, name: str) -> NetworkRecord:
     for network in networks(connection, name):
         if network.status == "ready":
             return network
-        command = "load" if network.status == "loading" else "drop"
+        command = {"loading": "load", "dropping": "drop"}.get(network.status, "--replace")
         raise NotFoundError(f"network {name!r} is not whole: its `{command}` has not ended. Run that command again.")
     raise no_such_network(connection, name)
 
@@ -171,8 +185,15 @@ def save_network(writer: Writer, network: NetworkRecord, **changes: Any) -> Netw
     return network
 
 
-def save_analysis(writer: Writer, before: AnalysisRecord | None, after: AnalysisRecord) -> AnalysisRecord:
-    """Write what differs between two states of an analysis and of its iterations, in one transaction."""
+def save_analysis(
+    writer: Writer, before: AnalysisRecord | None, after: AnalysisRecord, *, cutting: bool = False
+) -> AnalysisRecord:
+    """Write what differs between two states of an analysis and of its iterations, in one transaction.
+
+    Marks may follow any state that is not at rest, unless it is saved in `cutting` the analysis back.
+    """
+    if after != before and not cutting:
+        after = replace(after, marked_to=len(after.history) if after.status in ("paused", "complete") else None)
     old, old_history = ({}, ()) if before is None else (before.properties(), before.history)
     changed = {name: value for name, value in after.properties().items() if old.get(name) != value}
     iterations = [

@@ -2,19 +2,26 @@
 
 // name: networks
 MATCH (n:CascadeNetwork)
-WHERE $network IS NULL OR n.name = $network
+WHERE $every OR n.name = $network
 RETURN properties(n) AS network
 ORDER BY n.name;
 
 // name: analyses
 MATCH (a:CascadeAnalysis)
-WHERE $network IS NULL OR a.network = $network
+WHERE $every OR a.network = $network
 RETURN properties(a) AS analysis, [(a)-[:HAS_ITERATION]->(i:CascadeIteration) | properties(i)] AS iterations
 ORDER BY a.network, a.name;
 
 // name: save_network
 MERGE (n:CascadeNetwork {name: $network})
 SET n += $properties;
+
+// name: rename_network
+MATCH (n:CascadeNetwork {name: $network})
+SET n.name = $to, n.status = $status
+WITH n
+MATCH (a:CascadeAnalysis {network: $network})
+SET a.network = $to;
 
 // name: delete_network
 MATCH (n:CascadeNetwork {name: $network})

@@ -5,7 +5,7 @@
 // The write to the schema node is a lock, which puts all who ask in a queue.
 // name: acquire
 MATCH (schema:CascadeSchema)
-SET schema.version = schema.version
+SET schema.version = schema.version, schema.guest = null, schema.guest_step = null
 WITH count(*) AS locked
 OPTIONAL MATCH (rival:CascadeLease)
 WHERE rival.token <> $token AND (rival.network IS NULL OR rival.network = $network)
@@ -21,7 +21,7 @@ RETURN [rival IN rivals | rival {.*, lapsed: rival.expires < timestamp()}] AS ri
 // Release 0.1.0 looks only for leases on its own network, so each network gets one too, with the same token.
 // name: acquire_store
 MATCH (schema:CascadeSchema)
-SET schema.version = schema.version
+SET schema.version = schema.version, schema.guest = null, schema.guest_step = null
 WITH count(*) AS locked
 OPTIONAL MATCH (rival:CascadeLease)
 WHERE rival.token <> $token
@@ -58,6 +58,26 @@ SET fence.lane = $lane
 WITH fence, fence.step AS previous
 SET fence.step = $step
 RETURN previous;
+
+// A full database has no room for a lease or a fence. A guest writes its token on the schema node, which is then its
+// fence. It is turned out by the next guest, and by anyone who asks for a lease.
+// name: admit_guest
+MATCH (schema:CascadeSchema)
+SET schema.guest = $token, schema.guest_step = null
+RETURN count(*) AS admitted;
+
+// name: guest_fence
+MATCH (schema:CascadeSchema)
+SET schema.version = schema.version
+WITH schema, schema.guest_step AS previous
+WHERE schema.guest = $token
+  AND NOT EXISTS { MATCH (rival:CascadeLease) WHERE rival.network IS NULL OR rival.network = $network }
+SET schema.guest_step = $step
+RETURN previous;
+
+// name: dismiss_guest
+MATCH (schema:CascadeSchema {guest: $token})
+REMOVE schema.guest, schema.guest_step;
 
 // Once this has committed, the holder can commit nothing more.
 // name: end

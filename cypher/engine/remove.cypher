@@ -7,26 +7,76 @@ CASE WHEN n:CascadeCommunity THEN n.network = $network AND n.analysis = $analysi
 // name: own_node
 CASE WHEN n:CascadeNode THEN n.network = $network END
 
-// A mark of ours has both properties. A lone `assigned_iter` is the user's.
+// Our marks are a pair of whole numbers, neither higher than the analysis has given. Any other value is the user's.
+// name: own_pair
+CASE WHEN $after < r.{{iteration}} <= $last AND 0 < r.{{community}} <= $highest
+THEN toString(r.{{iteration}}) + toString(r.{{community}})
+  = toString(toInteger(r.{{iteration}})) + toString(toInteger(r.{{community}}))
+ELSE false END
+
+// The community that a relationship's marks name first.
+// name: claimant
+CASE WHEN 0 < r.{{community}} <= $highest THEN r.{{community}}
+WHEN [1] < r.{{communities}} < [$highest + 1] THEN CASE WHEN size(r.{{communities}}) > 1 THEN r.{{communities}}[0] END END
+
+// What is left of a mark that the user has partly removed or overwritten is ours if it names a community of both ends.
+// name: own_remnant
+CASE WHEN coalesce(r.{{iteration}} IN range(1, $after), false) THEN false
+ELSE any(c IN [(n)-[:IN_COMMUNITY]->(found) WHERE found.id = claimant | found]
+  WHERE c:CascadeCommunity AND c.network = $network AND c.analysis = $analysis AND c.iteration > $after
+    AND (other)-[:IN_COMMUNITY]->(c))
+END
+
+// A list of ours begins with the claimant, and has more.
+// name: take_marks
+WITH DISTINCT r, pair, claimant LIMIT $limit
+SET r.{{iteration}} = CASE WHEN pair THEN null ELSE r.{{iteration}} END,
+    r.{{community}} = CASE WHEN r.{{community}} = claimant THEN null ELSE r.{{community}} END,
+    r.{{communities}} = CASE WHEN [claimant] < r.{{communities}} < [claimant + 1] THEN null ELSE r.{{communities}} END
+RETURN count(*) AS done
+
 // name: unmark
 UNWIND $nodes AS handle
 MATCH (n) WHERE elementId(n) = handle
-MATCH (n)-[r:{{types}}]->()
-WHERE r.{{iteration}} > $after AND r.{{community}} IS NOT NULL
-WITH r LIMIT $limit
-REMOVE r.{{iteration}}, r.{{community}}, r.{{communities}}
-RETURN count(*) AS done;
+MATCH (n)-[r:{{types}}]->(other)
+WITH n, r, other, {{own_pair}} AS pair, {{claimant}} AS claimant
+WHERE CASE WHEN pair THEN true WHEN claimant IS NOT NULL THEN {{own_remnant}} END
+{{take_marks}};
 
-// The marks at members that have left the network.
-// name: unmark_departed
+// The marks that these nodes' memberships vouch for, wherever the nodes now are.
+// name: unmark_members
 UNWIND $nodes AS handle
 MATCH (n) WHERE elementId(n) = handle
 WITH n, [(n)-[:IN_COMMUNITY]->(c) WHERE c.network = $network AND c.analysis = $analysis | c.id] AS ids
-MATCH (n)-[r:{{types}}]-()
-WHERE r.{{community}} IN ids AND r.{{iteration}} > $after
-WITH DISTINCT r LIMIT $limit
-REMOVE r.{{iteration}}, r.{{community}}, r.{{communities}}
-RETURN count(*) AS done;
+MATCH (n)-[r:{{types}}]-(other)
+WITH n, r, other, ids, {{own_pair}} AS pair, {{claimant}} AS claimant
+WHERE claimant IN ids AND CASE WHEN pair THEN true ELSE {{own_remnant}} END
+{{take_marks}};
+
+// The marks outside the network, for when no membership leads to them. This reads every relationship of its types.
+// name: unmark_strays
+MATCH (n)-[r:{{types}}]->(other)
+WHERE r.{{community}} IS NOT NULL AND NOT (n:{{labels}} AND other:{{labels}})
+WITH r, {{own_pair}} AS pair, r.{{community}} AS claimant
+WHERE pair
+{{take_marks}};
+
+// name: membership_count
+UNWIND $nodes AS handle
+MATCH (n) WHERE elementId(n) = handle
+RETURN sum(COUNT { (n)<-[:IN_COMMUNITY]-() }) AS memberships;
+
+// All of a network's communities, whether or not their analysis is on record.
+// name: communities
+MATCH (c:CascadeCommunity)
+USING INDEX c:CascadeCommunity(network, analysis, id)
+WHERE c.network = $network AND c.analysis IS NOT NULL AND c.id IS NOT NULL
+RETURN c.analysis AS analysis, elementId(c) AS handle;
+
+// What hung from an analysis whose node the user has deleted.
+// name: loose_records
+MATCH (n:CascadeIteration|CascadeDigest) WHERE NOT (n)--()
+DELETE n;
 
 // name: memberships
 UNWIND $nodes AS handle
@@ -81,18 +131,18 @@ RETURN type(r) AS type, count(DISTINCT r) AS ties, min(n.id) AS example;
 // The user's own relationships at the nodes of the catalogue that are to go.
 // name: catalog_ties
 CALL {
-  MATCH (n:CascadeNetwork {name: $network}) WHERE $analysis IS NULL
+  MATCH (n:CascadeNetwork {name: $network}) WHERE $whole
   RETURN n
   UNION
-  MATCH (n:CascadeAnalysis {network: $network}) WHERE $analysis IS NULL OR (n.name = $analysis AND $after < 0)
+  MATCH (n:CascadeAnalysis {network: $network}) WHERE $whole OR (n.name = $analysis AND $after < 0)
   RETURN n
   UNION
   MATCH (a:CascadeAnalysis {network: $network})-[:HAS_ITERATION]->(n:CascadeIteration)
-  WHERE $analysis IS NULL OR (a.name = $analysis AND n.number > $after)
+  WHERE $whole OR (a.name = $analysis AND n.number > $after)
   RETURN n
   UNION
   MATCH (a:CascadeAnalysis {network: $network})-[:HAS_DIGEST]->(n:CascadeDigest)
-  WHERE $analysis IS NULL OR (a.name = $analysis AND $after < 0)
+  WHERE $whole OR (a.name = $analysis AND $after < 0)
   RETURN n
 }
 MATCH (n)-[r]-(other)

@@ -12,6 +12,12 @@ MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
 SET n += $properties[i]
 RETURN count(*) AS matched;
 
+// name: move_nodes
+UNWIND $nodes AS handle
+MATCH (n) WHERE elementId(n) = handle AND CASE WHEN n:CascadeNode|CascadeCommunity THEN n.network = $network END
+SET n.network = $to
+RETURN count(*) AS matched;
+
 // Each node is found once in a batch, and `starts` and `ends` are places among those found.
 // name: create_links
 UNWIND range(0, size($nodes) - 1) AS i

@@ -32,3 +32,10 @@ RETURN collect(label) AS names;
 // name: types
 CALL db.relationshipTypes() YIELD relationshipType
 RETURN collect(relationshipType) AS names;
+
+// name: procedures
+SHOW PROCEDURES YIELD name, mode, admin;
+
+// name: property_keys
+CALL db.propertyKeys() YIELD propertyKey
+RETURN collect(propertyKey) AS names;

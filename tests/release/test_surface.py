@@ -2,6 +2,8 @@
 
 import json
 import pickle
+import subprocess
+import sys
 from dataclasses import replace
 from importlib import import_module
 from importlib.util import find_spec
@@ -66,6 +68,11 @@ def test_an_old_path_gives_the_moved_module_itself():
     assert pickle.loads(b"ccascade_graphdb.result\nResult\n.") is cg.Result
     with pytest.raises(ModuleNotFoundError):
         import_module("cascade_graphdb.store.never_there")
+
+
+def test_a_subpackage_is_there_after_importing_the_package_alone():
+    program = "import cascade_graphdb as cg; assert cg.server.LocalServer is cg.LocalServer; cg.formats.read_graph"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 
 
 def test_settings_are_made_changed_and_unpickled_as_they_were():

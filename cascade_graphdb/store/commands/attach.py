@@ -21,6 +21,7 @@ from ..read.snapshot import Snapshot, read_snapshot
 from ..schema.upgrade import writing
 from ..scope import Scope
 from ..write import removal
+from ..write.replacing import standing, take_place, waiting_name
 
 _OURS = {f"Cascade{name}" for name in "Node Community Network Analysis Iteration Digest Schema Lease Fence".split()}  # noqa: SIM905
 
@@ -49,21 +50,25 @@ def attach(
     network = NetworkRecord(replace(scope, id_properties=properties, combine=combine or kept), "ready")
     snapshot = read_snapshot(connection, network)
     graph = snapshot.graph
+    network = replace(network, nodes=graph.node_count, edges=graph.edge_count)
     if combine is None and before is None:
         _say_parallel(snapshot)
     if not graph.edge_count:
         progress.notice(f"No {catalog.listing(types)} relationship joins two {catalog.listing(labels)} nodes yet.")
 
     with writing(connection, name) as writer:
-        for old in catalog.networks(connection, name):
-            if _same_selection(old, scope):
-                continue
-            if old.status == "ready" and not replacing:
-                raise ConflictError(
-                    f"there is a different network called {name!r}. Pick another name, or pass --replace to drop it."
-                )
-            removal.drop_network(writer, old, force=force)
-        catalog.save_network(writer, network, nodes=graph.node_count, edges=graph.edge_count)
+        old = standing(writer, name, force=force)
+        if old is None or _same_selection(old, scope):
+            catalog.save_network(writer, network)
+            return
+        if not replacing:
+            raise ConflictError(
+                f"there is a different network called {name!r}. Pick another name, or pass --replace to drop it."
+            )
+        if not force:
+            removal.refuse_tied_network(connection, old)
+        waiting = replace(network.scope, network=waiting_name(name))
+        take_place(writer, old, catalog.save_network(writer, network, scope=waiting, status="loading"), force=force)
 
 
 def _say_parallel(snapshot: Snapshot) -> None:

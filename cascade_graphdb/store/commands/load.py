@@ -13,13 +13,14 @@ from ...model.graph import Graph
 from .. import catalog
 from ..catalog import NetworkRecord
 from ..driver.connection import Connection
+from ..driver.failures import FullError
 from ..locking.writer import Writer
 from ..read.fingerprint import fingerprint
 from ..read.nodes import Nodes
 from ..read.snapshot import Snapshot, read_snapshot
 from ..schema.upgrade import writing
 from ..scope import Scope
-from ..write import elements, removal
+from ..write import elements, removal, replacing
 from ..write.storable import attribute_names, storable
 
 
@@ -27,26 +28,50 @@ def load(connection: Connection, name: str, graph: Graph, *, replace: bool, forc
     """Store a graph under a name, and return False if it was there already. The network is out of view until whole."""
     graph = storable(graph)
     seen = catalog.networks(connection, name)
+    if replacing.leftovers(connection, name):
+        seen = []
     if seen and seen[0].status == "ready" and _keep(connection, seen[0], graph, replace):
         return False
     with writing(connection, name) as writer:
-        for old in catalog.networks(connection, name):
-            if old.status == "ready" and [old] != seen and _keep(connection, old, graph, replace, writer):
-                return False
-            removal.drop_network(writer, old, force=force)
-        network = NetworkRecord(Scope(name), "loading", graph.node_count, graph.edge_count, graph.weights is not None)
-        network = catalog.save_network(writer, network, attributes=attribute_names(graph))
+        old = replacing.standing(writer, name, force=force)
+        if old is None:
+            catalog.save_network(writer, _write(writer, name, graph), status="ready")
+            return True
+        if [old] != seen and _keep(connection, old, graph, replace, writer):
+            return False
+        if not force:
+            removal.refuse_tied_network(connection, old)
         try:
-            nodes = Nodes(graph.node_ids, graph.node_ids, elements.create_nodes(writer, network.scope, graph.node_ids))
-            if network.attributes:
-                elements.describe_nodes(writer, network.scope, nodes, dict(enumerate(graph.node_properties())))
-            elements.create_links(writer, network.scope, nodes, graph.edges.sources, graph.edges.targets, graph.weights)
-        except CascadeError:
-            with suppress(CascadeError):
-                removal.drop_network(writer, network, force=False)
-            raise
-        catalog.save_network(writer, network, status="ready")
+            new = _write(writer, replacing.waiting_name(name), graph)
+        except FullError as error:
+            raise FullError(
+                f"{error} Network {name!r} is as it was: --replace needs room for the old and the new one at once."
+            ) from error
+        replacing.take_place(writer, old, new, force=force)
     return True
+
+
+def _write(writer: Writer, name: str, graph: Graph) -> NetworkRecord:
+    """Write a network that is still out of view. If that fails, take away what there is of it."""
+    network = NetworkRecord(Scope(name), "loading", graph.node_count, graph.edge_count, graph.weights is not None)
+    network = catalog.save_network(writer, network, attributes=attribute_names(graph))
+    try:
+        nodes = Nodes(graph.node_ids, graph.node_ids, elements.create_nodes(writer, network.scope, graph.node_ids))
+        if network.attributes:
+            elements.describe_nodes(writer, network.scope, nodes, dict(enumerate(graph.node_properties())))
+        elements.create_links(writer, network.scope, nodes, graph.edges.sources, graph.edges.targets, graph.weights)
+    except CascadeError:
+        with suppress(CascadeError):
+            removal.drop_network(writer, network, force=False)
+        raise
+    return network
+
+
+def finish_replacing(connection: Connection, name: str) -> None:
+    """Bring a network into view that was cut off while it took another's place."""
+    if any(each.status in ("leaving", "arriving") for each in catalog.networks(connection, name)):
+        with writing(connection, name) as writer:
+            replacing.finish_trade(writer, name)
 
 
 class PendingLoad:
@@ -60,7 +85,9 @@ class PendingLoad:
     def seems_stored(self) -> bool:
         """Say whether the load is still open, and the network's record fits its graph."""
         graph = self._graph
-        return graph is not None and any(
+        if graph is None or replacing.leftovers(self._connection, self._name):
+            return False
+        return any(
             each.status == "ready"
             and each.scope.loaded
             and (each.nodes, each.edges) == (graph.node_count, graph.edge_count)
@@ -89,11 +116,11 @@ def say_stored(name: str) -> None:
 
 
 def _keep(
-    connection: Connection, network: NetworkRecord, graph: Graph, replacing: bool, writer: Writer | None = None
+    connection: Connection, network: NetworkRecord, graph: Graph, replace: bool, writer: Writer | None = None
 ) -> bool:
     """Say whether the stored network stands for this graph. If it does not and may not be replaced, refuse."""
     if not network.scope.loaded:
-        if replacing:
+        if replace:
             return False
         raise ConflictError(
             f"{network.name!r} is an attached network. Pick another name with --network, or pass --replace."
@@ -101,7 +128,7 @@ def _keep(
     snapshot = read_snapshot(connection, network, details=True)
     stored = snapshot.graph
     same, same_weights = _compare(snapshot, graph)
-    if replacing and not (same_weights and stored.node_count == graph.node_count):
+    if replace and not (same_weights and stored.node_count == graph.node_count):
         return False
     if not same:
         raise ConflictError(

@@ -30,7 +30,7 @@ def rewind(connection: Connection, network_name: str, name: str | None, to: int,
             return analysis.summary()
         if not force:
             removal.refuse_tied_analysis(connection, network.scope, analysis, to)
-        analysis = removal.cut_back(writer, analysis, to)
+        analysis = removal.cut_back(writer, network.scope, analysis, to)
         removal.undo_unfinished(writer, network.scope, analysis, force=force)
         snapshot = read_snapshot(connection, network, [analysis])
         if not snapshot.is_described_by(analysis):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-import re
 import secrets
 from contextlib import suppress
 from dataclasses import replace
@@ -14,7 +13,7 @@ from ... import progress
 from ...analysis.loop import run_cascade
 from ...analysis.result import Result
 from ...analysis.weights import present_part, refined_terms, used_weights
-from ...detectors.choosing import analysis_name, chosen_settings
+from ...detectors.choosing import analysis_name, chosen_settings, function_digests
 from ...detectors.registry import DEFAULT, count_assignable, detector_of, is_refined, reads_weights
 from ...detectors.runtime.workers import Workers
 from ...errors import ConflictError, DetectorError, NetworkChangedError, UsageError
@@ -30,6 +29,7 @@ from ..read.communities import read_communities
 from ..read.snapshot import Snapshot, read_snapshot
 from ..schema.upgrade import writing
 from ..write import removal
+from ..write.difference import foreign_marks, refuse_foreign_marks
 from ..write.digests import Digests
 from ..write.ledger import Neo4jLedger
 from .load import PendingLoad
@@ -161,6 +161,12 @@ def _refuse_other_settings(analysis: AnalysisRecord, settings: Settings) -> None
                 f"analysis {analysis.name!r} of network {analysis.network!r} was run with {_spelt(name, old)}, "
                 f"not {now}. Pass --restart to run it afresh, or --analysis NAME to keep both."
             )
+    if others := analysis.other_functions(settings):
+        raise ConflictError(
+            f"analysis {analysis.name!r} of network {analysis.network!r} was run with another function called "
+            f"{others[0]}, or with other arguments to it. "
+            "Pass --restart to run it afresh, or --analysis NAME to keep both."
+        )
 
 
 def _spelt(name: str, value: Any) -> str:
@@ -184,19 +190,23 @@ def _start(
     if old is not None:
         if not force:
             removal.refuse_tied_analysis(connection, scope, old, 0)
-        if reads_weights(settings):
-            # Weights that can't be used are refused while the old analysis is still whole.
-            snapshot = snapshot or _read_whole(connection, network, old, settings)
-            used_weights(snapshot.graph, settings)
-        if snapshot is not None and old.status != "running" and snapshot.is_described_by(old):
+    elif removal.drop_orphans(writer, scope, [name], force=force):
+        snapshot = None
+    # A network or weights that can't be used are refused while the old analysis is still whole.
+    snapshot = snapshot or _read_whole(connection, network, old, settings)
+    described = describe_graph(snapshot, settings, workers)
+    if old is not None:
+        own = old.status != "running" and snapshot.is_described_by(old) and not foreign_marks(snapshot, old).any()
+        old = removal.cut_back(writer, scope, old, 0, settings=settings, dropping=False)
+        removal.undo_unfinished(writer, scope, old, force=force)
+        if own:
             # All values under the old marks' names are ours, and are about to go.
             snapshot = replace(snapshot, properties_in_use=snapshot.properties_in_use.difference(old.marks))
         else:
-            snapshot = None
-        old = removal.cut_back(writer, old, 0, settings=settings, dropping=False)
-        removal.undo_unfinished(writer, scope, old, force=force)
-    snapshot = snapshot or _read_whole(connection, network, None, settings)
-    described = describe_graph(snapshot, settings, workers)
+            snapshot = _read_whole(connection, network, None, settings)
+            described = describe_graph(snapshot, settings, workers)
+    functions = function_digests(settings)
+    described["functions"] = ",".join(functions) if any(functions) else None
 
     def create() -> AnalysisRecord:
         request = {**scope.parameters, "analysis": name, "kind": scope.kind}
@@ -225,6 +235,7 @@ def _resume(
             f"network {network.name!r} has changed since analysis {analysis.name!r} was made. "
             "Run `update` to take the changes in, or pass --restart."
         )
+    refuse_foreign_marks(snapshot, analysis, stored)
     if analysis.status == "running":
         if not force:
             removal.refuse_tied_analysis(connection, network.scope, analysis, len(analysis.history))
@@ -234,7 +245,7 @@ def _resume(
 
 def _free_property(name: str, old: AnalysisRecord | None, taken: set[str] | frozenset[str]) -> str:
     """Pick the first set of mark names that is free. A restarted analysis keeps its own if it can."""
-    own = "assigned_iter_" + re.sub(r"\W+", "_", name)
+    own = MarkNames.suffixed(name)
     first = [*([old.edge_property] if old else []), "assigned_iter", own]
     candidates = itertools.chain(first, (f"{own}_{counter}" for counter in itertools.count(2)))
     return next(candidate for candidate in candidates if taken.isdisjoint(MarkNames.of(candidate)))

@@ -103,10 +103,10 @@ def _chosen_analyses(connection: Connection, request: Request) -> tuple[list[Ana
     for analysis in stored:
         stages = tuple(replace(stage, function=functions.get(stage.name)) for stage in analysis.settings.stages)
         settings = replace(analysis.settings, stages=stages)
-        if missing := settings.unnamed_detectors:
+        if missing := settings.unnamed_detectors or analysis.other_functions(settings):
             progress.notice(
                 f"Skipped analysis {analysis.name!r}, which uses your own detector. "
-                f"Name it again with --detector {','.join(missing)}."
+                f"Name it again with --detector {','.join(missing)}, as it was when the analysis ran."
             )
             skipped.append(analysis.name)
         else:

@@ -168,6 +168,16 @@ class Connection:
             raise too_old(self.uri)
         return server
 
+    def plan(self, text: str, parameters: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+        """Return the type of a statement (`r`, `w`, `rw` or `s`) and the server's plan for it. It is not run."""
+
+        def attempt() -> tuple[str, dict[str, Any]]:
+            with self._session(neo4j.READ_ACCESS) as session:
+                summary = session.run(f"EXPLAIN {text}", parameters).consume()
+                return summary.query_type or "", summary.plan or {}
+
+        return self._retrying(attempt)
+
     def _session(self, mode: str) -> neo4j.Session:
         return self._driver.session(default_access_mode=mode, fetch_size=-1, **self._options)
 

@@ -1,5 +1,7 @@
 """What the driver's exceptions mean, to us and to the user."""
 
+import re
+
 from neo4j.exceptions import (
     AuthError,
     DriverError,
@@ -22,6 +24,10 @@ class TooLargeError(DatabaseError):
 
 class LostError(DatabaseError):
     """The server went away, and stayed away."""
+
+
+class FullError(DatabaseError):
+    """The database may hold no more nodes, or no more relationships."""
 
 
 class VanishedError(ConflictError):
@@ -55,6 +61,11 @@ def explain(error: Exception, uri: str, *, connected: bool) -> CascadeError:
     if _lacks_memory(error):
         return TooLargeError(
             "Neo4j has too little memory for this transaction. Raise db.memory.transaction.max, or the heap."
+        )
+    if cap := re.search(r"logical size limit of (\d+) (\w+)", detail):
+        return FullError(
+            f"the database is full: its plan allows {int(cap[1]):,} {cap[2]}. "
+            "Make room with `drop`, or move to a larger plan."
         )
     if isinstance(error, AuthError) or code.endswith(("AuthenticationRateLimit", "CredentialsExpired")):
         return DatabaseError(

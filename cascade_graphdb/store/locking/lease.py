@@ -18,7 +18,7 @@ from ... import progress
 from ...errors import BusyError, CascadeError, DatabaseError
 from ...model.statements import statement
 from ..driver.connection import Connection
-from ..driver.failures import VanishedError
+from ..driver.failures import FullError, VanishedError
 
 LANES = 2
 LIFE_SECONDS = 15.0
@@ -41,6 +41,25 @@ def lease(connection: Connection, network: str | None, analysis: str | None = No
         # If the server is gone, the lease lapses by itself.
         with suppress(CascadeError):
             _end(connection, token)
+
+
+@contextmanager
+def guest_pass(connection: Connection, network: str) -> Iterator[str]:
+    """Stand in for the lease on a network where no node can be created, and yield a token for `lease.guest_fence`."""
+    token = secrets.token_hex(16)
+
+    def rivals() -> list[dict[str, Any]]:
+        leases = [row["rival"] for row in connection.read(statement("lease.others"), {"token": token})]
+        return [each for each in leases if each.get("network", network) == network]
+
+    _outlast(connection, rivals)
+    try:
+        if not connection.send(statement("lease.admit_guest"), {"token": token})[0]["admitted"]:
+            raise FullError("the database is full, and our :CascadeSchema node is gone. Make room for four nodes.")
+        yield token
+    finally:
+        with suppress(CascadeError):
+            connection.send(statement("lease.dismiss_guest"), {"token": token})
 
 
 def turn_away_latecomers(connection: Connection, token: str) -> None:

@@ -16,7 +16,7 @@ from ...model.statements import statement
 from ..driver.batches import Batches, objects
 from ..driver.connection import Connection, Records, Transaction
 from ..driver.failures import TooLargeError, VanishedError
-from .lease import lease, turn_away_latecomers
+from .lease import guest_pass, lease, turn_away_latecomers
 
 T = TypeVar("T")
 Columns = Callable[[AnyArray], dict[str, Any]]
@@ -42,12 +42,19 @@ def holding(connection: Connection, network: str | None, analysis: str | None = 
             ) from error
 
 
+@contextmanager
+def holding_without_room(connection: Connection, network: str) -> Iterator[Writer]:
+    """Yield a writer of one lane for a network in a database that is too full for a lease."""
+    with guest_pass(connection, network) as token:
+        yield Writer(connection, token, guest_of=network)
+
+
 class Writer:
     """Writes as the holder of a lease."""
 
-    def __init__(self, connection: Connection, token: str) -> None:
+    def __init__(self, connection: Connection, token: str, *, guest_of: str | None = None) -> None:
         self.connection = connection
-        self._token = token
+        self._token, self._guest_of = token, guest_of
         self._steps = itertools.count(1)
         self._open: Transaction | None = None
 
@@ -134,11 +141,11 @@ class Writer:
         """
         if self._open is not None:
             return work(self._open)
-        stamp = {"token": self._token, "lane": lane, "step": next(self._steps)}
+        stamp = {"token": self._token, "lane": lane, "step": next(self._steps), "network": self._guest_of}
         outcomes: list[T] = []
 
         def attempt(transaction: Transaction) -> T:
-            fence = transaction.run(statement("lease.fence"), stamp)
+            fence = transaction.run(statement("lease.guest_fence" if self._guest_of else "lease.fence"), stamp)
             if not fence:
                 raise _overtaken()
             if fence[0]["previous"] != stamp["step"]:
@@ -149,7 +156,11 @@ class Writer:
             return self.connection.transact(attempt, {"app": "cascade-graphdb", "lease": self._token}, timeout=timeout)
         except (DatabaseError, VanishedError) as error:
             ended = isinstance(error, VanishedError) or "Terminated" in str(error)
-            if ended and not self.connection.read(statement("lease.held"), {"token": self._token}):
+            if (
+                ended
+                and not self._guest_of
+                and not self.connection.read(statement("lease.held"), {"token": self._token})
+            ):
                 raise _overtaken() from error
             raise
 

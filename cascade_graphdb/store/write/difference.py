@@ -18,7 +18,7 @@ from ..catalog import AnalysisRecord
 from ..driver.batches import objects
 from ..locking.writer import Writer
 from ..read.communities import Stored
-from ..read.snapshot import Snapshot
+from ..read.snapshot import FOREIGN, Snapshot
 from . import removal
 from .digests import Digests
 from .elements import AnalysisWriter, changed_figures
@@ -50,7 +50,7 @@ class Difference:
         cls, snapshot: Snapshot, analysis: AnalysisRecord, old: Stored, new: Findings, digests: Digests
     ) -> Difference:
         """Give the `new` communities their ids, and find everything that differs."""
-        _refuse_foreign_marks(snapshot, analysis, old)
+        refuse_foreign_marks(snapshot, analysis, old)
         old_ids, old_members, members = old.findings.ids, old.findings.cover.members, new.cover.members
         departed_rows = pd.Index(old_ids).get_indexer([id for id, _ in old.departed])
         old_sizes = old_members.sizes + np.bincount(departed_rows, minlength=len(old_ids))
@@ -123,6 +123,7 @@ class Difference:
         scope, analysis, old, ids = self.snapshot.scope, self.analysis, self.old, self.new.ids
         if not self.rows and target == analysis:
             return
+        removal.unmark_strays(writer, scope, analysis)
         highest = int(max(analysis.highest_id, ids.max(initial=0), old.findings.ids.max(initial=0)))
         reserved: dict[str, Any] = {"highest_id": highest, "retired_id": highest, "revision": secrets.token_hex(8)}
         resting = analysis.status_after_update or analysis.status
@@ -156,11 +157,22 @@ def _differing_links(snapshot: Snapshot, present: Marks, wanted: Marks) -> AnyAr
     return np.flatnonzero(differing)
 
 
-def _refuse_foreign_marks(snapshot: Snapshot, analysis: AnalysisRecord, old: Stored) -> None:
+def foreign_marks(snapshot: Snapshot, analysis: AnalysisRecord) -> AnyArray:
+    """Flag the links that hold, under one of an analysis's names, a value that it can't have written."""
+    marks = snapshot.links.marks[analysis.name]
+    foreign = (marks.iteration == FOREIGN) | (marks.iteration > removal.last_marked(analysis))
+    foreign |= (marks.community == FOREIGN) | (marks.community > analysis.highest_id)
+    for link, ids in marks.shared.items():
+        foreign[link] |= len(ids) < 2 or not all(type(id) is int and 0 < id <= analysis.highest_id for id in ids)
+    return foreign
+
+
+def refuse_foreign_marks(snapshot: Snapshot, analysis: AnalysisRecord, old: Stored) -> None:
     """Stop if a relationship has come with a value of the user's under one of our names."""
     marks = snapshot.links.marks[analysis.name]
-    lone = np.flatnonzero((marks.iteration != 0) != (marks.community != 0))
-    if count := int(np.count_nonzero(~np.isin(marks.community[lone], old.findings.ids))):
+    foreign, lone = foreign_marks(snapshot, analysis), (marks.iteration != 0) != (marks.community != 0)
+    foreign[lone] |= ~np.isin(marks.community[lone], old.findings.ids)
+    if count := int(np.count_nonzero(foreign)):
         raise ConflictError(
             f"{count:,} relationships of network {analysis.network!r} have an {analysis.marks.iteration} or "
             f"{analysis.marks.community} that analysis {analysis.name!r} did not write. Nothing was changed. "
