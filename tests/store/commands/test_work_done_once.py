@@ -42,4 +42,4 @@ def test_another_graph_of_the_same_size_is_not_taken_for_the_stored_one(cli, cyp
 def test_each_community_is_weighed_once(db, name, monkeypatch):
     weighings = calls_of(monkeypatch, ledger, "weigh")
     result = db.load(clustered(1), name=name).run()
-    assert sum(len(members) for _, members, _ in weighings) == len(result.communities) > 0
+    assert sum(len(members) for _, members, *_ in weighings) == len(result.communities) > 0
