@@ -7,6 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
+from .. import progress
 from ..cluster import open_cluster
 from ..detectors.choosing import chosen_settings
 from ..detectors.registry import DEFAULT, SettingKeywords, count_assignable
@@ -19,6 +20,7 @@ from ..model.graph import AnyArray, Graph
 from ..model.options import ReadingKeywords, check_count, declared
 from ..model.settings import Detectors
 from ..model.summary import Summary
+from .advice import advice
 from .loop import Iteration, held_resolutions, run_cascade
 from .result import Result
 from .weights import present_part, refined_terms, used_weights
@@ -123,4 +125,7 @@ def cascade(
         refined = refined_terms(graph, settings)
         return Findings.of_iterations(graph, ledger.covers, Totals.of(graph, refined), refined)
 
-    return Result(summary, findings)
+    result = Result(summary, findings)
+    if not summary.history and (hint := advice(result)):
+        progress.notice(f"No community was found. {hint}")
+    return result

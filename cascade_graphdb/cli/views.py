@@ -46,8 +46,13 @@ def print_summary(summary: Summary) -> None:
 
 def print_result(result: Result, *, named: bool) -> None:
     """Show the iterations, a few communities by name, and a way on. `named` says if the user chose the detector."""
+    from ..analysis.advice import advice
+
     print_summary(result.summary)
-    if not named and result.summary.settings.name == DEFAULT:
+    if hint := advice(result):
+        say()
+        say(hint)
+    elif not named and result.summary.settings.name == DEFAULT:
         say()
         say(f"This is the default detector, {DEFAULT}. --detector {RECOMMENDED} usually gives a better answer.")
     found = result.findings

@@ -1,0 +1,34 @@
+import networkx as nx
+
+import cascade_graphdb as cg
+from cascade_graphdb.analysis.advice import advice
+from cascade_graphdb.cli.views import print_result
+
+LOGINS = [("ann", "ip1"), ("bob", "ip1"), ("cy", "ip1"), ("dee", "ip2"), ("ed", "ip2"), ("fay", "ip3")]
+
+
+def test_finding_nothing_in_a_two_mode_graph_is_explained(capsys):
+    print_result(cg.cascade(LOGINS, "lca"), named=True)
+    shown = " ".join(capsys.readouterr().out.split())
+    assert all(words in shown for words in ("No community", "no triangle", "two-mode", "--detector auto", "--project"))
+
+
+def test_an_odd_cycle_is_not_called_two_mode():
+    assert advice(cg.cascade(nx.cycle_graph(5), "cpa")) == "Try --detector auto."
+
+
+def test_a_community_of_most_nodes_is_pointed_out():
+    orders = [(customer, "bread") for customer in range(30)]
+    hint = advice(cg.cascade(orders, "auto", project=1))
+    assert "30 of the 30 nodes" in hint
+    assert "--min-shared" in hint
+    assert "--detector" not in hint
+
+
+def test_a_telling_result_needs_no_advice():
+    assert advice(cg.cascade(nx.ring_of_cliques(5, 5), "auto")) is None
+
+
+def test_it_is_explained_in_python_too(caplog):
+    cg.cascade(LOGINS, "lca")
+    assert "two-mode" in caplog.text
