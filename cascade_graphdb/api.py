@@ -732,6 +732,16 @@ def read_changes(add: Any, remove: Any, **options: Unpack[ReadingKeywords]) -> t
     """
     if options.get("nodes") is not None and add is None:
         raise UsageError("--nodes describes the nodes of --add. For the whole network, `load` its file with --nodes.")
+    if options.get("project") is not None:
+        raise UsageError(
+            "an update can't take --project: a link depends on all the rows, and only the links are stored. "
+            "`load` the whole table again with --project and --replace, or keep it in Neo4j and use `attach --via`."
+        )
+    if options.get("two_mode"):
+        raise UsageError(
+            "an update can't take --two-mode, since a few rows do not show how the whole table's ids were kept apart. "
+            "Leave it out, and write the ids as they are stored, such as user:1 or L1 if they have a prefix."
+        )
     added = None if add is None else read_graph(add, **options)
     options.pop("nodes", None)
     options["combine"] = "max"  # The weights of edges that go do not matter.

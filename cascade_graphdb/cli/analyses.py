@@ -64,6 +64,8 @@ def run(
         loading = read_file(what, network, reading) if _is_file(what, connecting) else None
         if loading is None and network not in (None, what):
             raise InputError(f"{what}: there is no such file. Check the path; --network only names a file's copy.")
+        if loading is None and given(reading).keys() & {"two_mode", "project"}:
+            raise InputError(f"{what}: there is no such file. --two-mode and --project read one, so give its path.")
         if loading is None and (flags := given(reading)):
             raise UsageError(
                 f"{flag(min(flags))} is for reading a file, and {what!r} is not one. Give the file's path."

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
-from ..model.options import Column, ReadingKeywords, declared
+from ..errors import UsageError
+from ..model.options import Column, ReadingKeywords, declared, flag
 
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
@@ -15,6 +16,22 @@ class ReadOptions:
         if unknown := [name for name in given if name not in options]:
             raise TypeError(f"read_graph() got an unexpected keyword argument {unknown[0]!r}")
         vars(self).update({name: each.check(name, given.get(name, each.default)) for name, each in options.items()})
+        if self.project is None:
+            self._refuse(["min_shared", "max_via_degree"], "needs --project. Name the column whose nodes to link")
+        else:
+            self._refuse(["weight", "combine"], "has no use with --project, which makes the weights. Leave it out")
+            self.two_mode = True
+
+    def _refuse(self, names: list[str], reason: str) -> None:
+        for name in names:
+            if getattr(self, name) is not None:
+                raise UsageError(f"{flag(name)} {reason}.")
+
+    def refuse_two_mode(self, what: str) -> None:
+        """Stop if an input that has no columns was to be read as two-mode."""
+        if self.two_mode:
+            asked = "--two-mode" if self.project is None else "--project"
+            raise UsageError(f"{asked} needs a table with two columns, and {what}. Give its edges as a table.")
 
     if TYPE_CHECKING:
 
@@ -28,7 +45,7 @@ class ReadOptions:
     @property
     def columns(self) -> dict[str, Column]:
         """The columns that were asked for, by role."""
-        roles = {"source": self.source, "target": self.target, "weight": self.weight}
+        roles = {"source": self.source, "target": self.target, "weight": self.weight, "project": self.project}
         return {role: column for role, column in roles.items() if column is not None}
 
     @property

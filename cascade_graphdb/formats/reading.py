@@ -24,8 +24,8 @@ def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
     data : path, DataFrame, networkx graph, iterable of pairs or Graph
         The network. The path "-" is standard input.
     **keywords
-        How to read it. Each mirrors a flag that `load --help` explains. `source`, `target` and `weight` give a
-        column by its name, or by its position from 1. `nodes` is a table of names and attributes, as a path or a
+        How to read it. Each mirrors a flag that `load --help` explains. `source`, `target`, `weight` and `project`
+        give a column by its name, or by its position from 1. `nodes` is a table of names and attributes, as a path or a
         DataFrame.
 
     Returns
@@ -40,6 +40,7 @@ def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
     """
     options = ReadOptions(keywords)
     if isinstance(data, Graph):
+        options.refuse_two_mode("this is a Graph")
         if options.combine not in (None, "max"):
             raise UsageError("a Graph has each edge once already. Pass `combine` where the Graph is made.")
         graph = data
@@ -68,6 +69,8 @@ def _read_file(file: Source, format_name: str | None, options: ReadOptions) -> G
         raise InputError(f"{file.name} {verb} {format.title}, which can't be read. {format.advice}")
     if options.sheet is not None and format.module != "edges.excel":
         raise UsageError(f"{file.name} is not a spreadsheet. Leave --sheet out.")
+    if not format.module.startswith("edges."):
+        options.refuse_two_mode(f"{file.name} is {format.title}")
     return import_module(f".{format.module}", __package__).read(file, options)
 
 

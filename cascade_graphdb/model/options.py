@@ -130,6 +130,14 @@ def check_combine(name: str, value: str | None) -> str | None:
     return value
 
 
+def _count(least: int) -> Check:
+    def check(name: str, value: int | None) -> int | None:
+        check_count(name, value, least)
+        return value
+
+    return check
+
+
 class ReadingKeywords(TypedDict, total=False):
     """How to read a network. None leaves the choice to the reader."""
 
@@ -147,3 +155,13 @@ class ReadingKeywords(TypedDict, total=False):
     skip_bad_lines: Annotated[bool, Option("Skip lines that hold no edge.", False)]
     sheet: Annotated[str | int | None, Option("A workbook's sheet, by name or from 1.", metavar="NAME")]
     nodes: Annotated[Any, Option("A table of node ids with names and attributes.", metavar="FILE")]
+    two_mode: Annotated[bool, Option("The two columns hold two kinds of node: keep their ids apart.", False)]
+    project: Annotated[
+        Column | None, Option("Link this column's nodes by what they share in the other.", metavar="COLUMN")
+    ]
+    min_shared: Annotated[
+        int | None, Option("With --project, leave out pairs that share fewer (1).", check=_count(1), metavar="N")
+    ]
+    max_via_degree: Annotated[
+        int | None, Option("With --project, leave out what more nodes share (1,000).", check=_count(2), metavar="D")
+    ]

@@ -34,7 +34,7 @@ _ROW_NUMBERS = re.compile(r"|unnamed0|index|id|edgeid|edge|row|no")
 
 
 class Columns(NamedTuple):
-    """Positions from 0."""
+    """Positions from 0. The column that `project` names is the source."""
 
     source: int
     target: int
@@ -106,6 +106,11 @@ def choose_columns(
 ) -> Columns:
     """Choose by flag, then by name, then by position among those not `blank`. `names` is None with no header."""
     given = {role: _resolve(role, column, names, width, name) for role, column in options.columns.items()}
+    if (projected := given.pop("project", None)) is not None:
+        others = {given[role] for role in ("source", "target") if role in given} - {projected}
+        if len(others) > 1 or (options.ends_given and given["source"] == given["target"]):
+            raise UsageError("--source and --target must be two columns, and --project one of them. Check the three.")
+        given = {"source": projected, **dict(zip(["target"], others, strict=False))}
     for first, second in combinations(given, 2):
         if given[first] == given[second]:
             raise UsageError(f"--{first} and --{second} are the same column. Give two different ones.")
@@ -124,7 +129,7 @@ def choose_columns(
             if not spare:
                 raise InputError(f"{name} has no column for the {role}. An edge needs --source and --target.")
             ends[role] = spare.pop(0)
-    if headings and not options.ends_given:
+    if headings and not options.ends_given and (projected is None or "target" not in given):
         _check_guess(headings, ends["source"], ends["target"], bool(pair), bool(spare), name)
     return Columns(ends["source"], ends["target"], weight)
 

@@ -138,7 +138,7 @@ def _add_block(block: str, delimiter: str, width: int, edges: EdgeCollector) -> 
 
 
 def _finish(edges: EdgeCollector, preamble: str, delimiter: str) -> Graph:
-    bipartite = _KONECT_BIPARTITE.match(preamble)
+    bipartite = _KONECT_BIPARTITE.match(preamble) and edges.options.project is None
     format = f"{DELIMITER_NAMES.get(delimiter, repr(delimiter))}-separated edge list"
     graph = edges.finish(format, ("L", "R") if bipartite else None)
     if bipartite:

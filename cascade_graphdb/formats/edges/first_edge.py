@@ -229,7 +229,7 @@ def _unnamed_columns(rows: Sequence[Row], name: str, options: ReadOptions) -> tu
                 f"{name}, line {odd.line}: {len(odd.cells)} cells, where most lines have {width}. Each line was read "
                 "as one edge between its first two. Pass --source 1 --target 2 if that is right."
             )
-    if options.source is not None or options.target is not None or options.weight is not None:
+    if options.columns:
         return choose_columns(None, max(width, widest), name, options), widths
     filled = [place for place in range(widths[-1]) if any(row.cell(place) for row in rows)]
     if len(filled) < 2 or (filled[1] > filled[0] + 1 and not shared_names(rows, filled[0], filled[1])):

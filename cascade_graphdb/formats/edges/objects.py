@@ -16,7 +16,8 @@ from ..attributes import attribute_table
 from ..cells import counted, is_missing, number, shown
 from ..options import ReadOptions
 from .column_roles import Columns, choose_columns, likely_weight, named_pair
-from .rows_to_graph import all_integers
+from .splitting import all_integers
+from .two_mode import Side, two_mode_graph
 
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
@@ -44,6 +45,7 @@ def _read(data: Any, options: ReadOptions) -> Graph:
         return read_frame(data, options)
     networkx = sys.modules.get("networkx")
     if networkx and isinstance(data, networkx.Graph):
+        options.refuse_two_mode("this is a networkx graph")
         return read_networkx(data, options)
     if networkx and isinstance(data, networkx.reportviews.OutEdgeView):
         return _read_pairs((edge[:2] for edge in data), options)
@@ -92,6 +94,10 @@ def read_frame(
         sources, targets = _ids(ends[0], name), _ids(ends[1], name)
         if from_file and object in (sources.dtype, targets.dtype):
             sources, targets = np.split(_as_in_a_file(np.concatenate([sources, targets], dtype=object)), 2)
+        if options.two_mode:
+            headings = [end.name for end in ends if isinstance(end.name, str)]
+            sides = [Side.of(sources), Side.of(targets)]
+            return two_mode_graph(sides, headings, weights, format, options, from_file=from_file)
         return Graph.from_ends(sources, targets, weights=weights, format=format, combine=options.combine)
     except TypeError as error:
         raise InputError(f"{name}: a value can't name a node ({error}). Give numbers or text.") from error

@@ -1,7 +1,7 @@
 """Rows of text cells to a graph, once their layout is known."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import count
 
@@ -13,7 +13,8 @@ from ...model.graph import AnyArray, FloatArray, Graph, Int64Array, factorize
 from ..cells import THOUSANDS, counted, is_missing, is_number, number, plain_integer, shown
 from ..options import ReadOptions
 from .first_edge import Layout, Row
-from .splitting import integer_column
+from .splitting import all_integers, integer_column
+from .two_mode import Side, prefixed_graph, two_mode_graph
 
 _USUAL_HEADERS = [{"source", "target"}, {"Source", "Target"}]
 _ROUNDED_ID = re.compile(r"^[0-9][.,][0-9]+E\+[0-9]{2}$", re.MULTILINE)
@@ -88,21 +89,23 @@ class EdgeCollector:
         self._bad_lines += 1
         self._first_fault = self._first_fault or f"line {line}: {fault}"
 
-    def finish(self, format: str, sides: tuple[str, str] | None = None) -> Graph:
-        """Return the graph. `sides` are prefixes that keep the sources' names apart from the targets'."""
+    def finish(self, format: str, prefixes: tuple[str, str] | None = None) -> Graph:
+        """Return the graph. `prefixes` keep the sources' names apart from the targets'."""
         if not self.rows:
             raise InputError(
                 f"{self.name} has no line that is an edge ({self._first_fault or 'only headers'}). Fix it."
             )
         ids, ends = self._number_nodes()
         self._report(ids, ends)
-        if sides:
-            positions, sided = factorize((ends * 2 + [[0], [1]]).ravel())
-            names = ids.tolist()
-            ids = np.array([f"{sides[node % 2]}{names[node // 2]}" for node in sided.tolist()], object)
-            ends = positions.reshape(2, -1)
         parts = [weights for _, weights in self._integers + self._texts if weights is not None]
         weights = np.concatenate(parts) if parts else None
+        if prefixes or self.options.two_mode:
+            sides = [Side(ids[side.ids], side.rows) for side in map(Side.of, ends)]
+            if prefixes:
+                return prefixed_graph(sides, prefixes, weights, format, self.options)
+            header = self.layout.header
+            headings = [header.cell(place) for place in self.layout.columns[:2]] if header else []
+            return two_mode_graph(sides, headings, weights, format, self.options)
         return Graph.from_positions(ids, ends[0], ends[1], weights=weights, format=format, combine=self.options.combine)
 
     def _fault(self, row: Row) -> str | None:
@@ -181,7 +184,8 @@ class EdgeCollector:
         if ids.dtype == object and self.options.header is None:
             self._doubt_header(ids, ends)
         if ids.dtype == object:
-            self._doubt_words(ids)
+            if not self.options.two_mode:
+                self._doubt_words(ids)
             self._doubt_blanks()
 
     def _doubt_blanks(self) -> None:
@@ -233,12 +237,3 @@ class EdgeCollector:
             progress.notice(
                 f"{self.name} has nodes called source and target. If a header stands among its edges, remove it."
             )
-
-
-def all_integers(texts: Sequence[str]) -> Int64Array | None:
-    values = []
-    for text in texts:
-        if (value := plain_integer(text)) is None:
-            return None
-        values.append(value)
-    return np.array(values, np.int64)

@@ -1,12 +1,13 @@
 """Delimited text to cells: exactly, one row at a time, or quickly, for a block of lines that are all alike."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
 
 from ...model.graph import Int64Array
+from ..cells import plain_integer
 from .first_edge import Row
 
 BLANKS = " "
@@ -132,3 +133,12 @@ def single_spaced(block: str) -> str:
     while "  " in block:
         block = block.replace("  ", " ")
     return block.replace(" \n", "\n").replace("\n ", "\n").lstrip(" ")
+
+
+def all_integers(texts: Sequence[str]) -> Int64Array | None:
+    values = []
+    for text in texts:
+        if (value := plain_integer(text)) is None:
+            return None
+        values.append(value)
+    return np.array(values, np.int64)
