@@ -181,13 +181,9 @@ class Search:
         pairs = np.column_stack(np.divmod(keys[run_starts(keys)], 2**31))
         weighed = self.workers.run(merges.gains, self._ranges(self.reaches[pairs].sum(axis=1)), arcs, fitted, pairs)
         gains, joint_rates, sizes = np.concatenate([np.empty((0, 3)), *weighed]).T
-        scores = (
-            self._tempered(gains)
-            + ONE_FEWER
-            + MERGE_PRICE * (self._cost(self.sizes[pairs]).sum(axis=1) - self._cost(sizes))
-        )
-        # A union of over half the network tells a reader little, so it gets no help.
-        scores = np.where(2 * sizes > len(self.rows), gains, scores)
+        saved = ONE_FEWER + MERGE_PRICE * (self._cost(self.sizes[pairs]).sum(axis=1) - self._cost(sizes))
+        # A union of over half the network tells a reader little, so what it loses counts in full.
+        scores = np.where(2 * sizes > len(self.rows), gains, self._tempered(gains)) + saved
         good = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores > 0)]
         if not len(good):
             return 0
