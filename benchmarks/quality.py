@@ -12,7 +12,7 @@ import pandas as pd
 
 import cascade_graphdb as cg
 
-from .harness import DATA, Figure, MissingDataError, benchmark
+from .harness import DATA, DBLP, Figure, MissingDataError, benchmark, best, network_file, once
 
 PEERS = ["infomap", "oslom", "leiden", "gds leiden", "gds sllpa"]
 OURS: dict[str, dict[str, Any]] = {
@@ -105,3 +105,11 @@ def later_iterations() -> Iterator[Figure]:
         before, after, first, every = np.mean(scores, axis=0)
         detail = f"{before:.3f} to {after:.3f}, with {first:.0f} and then {every:.0f} communities"
         yield Figure(f"gain in nmi_max, {kind}", after - before, detail)
+
+
+@benchmark
+def auto_on_dblp() -> Iterator[Figure]:
+    graph = cg.read_graph(network_file(DBLP))
+    cg.cascade(cg.generate(mixing=0.6, overlap=0.5).graph, "auto")  # Compiles every kernel.
+    ours, theirs = once(lambda: cg.cascade(graph, "auto")), best(lambda: cg.cascade(graph, "lca"), repeats=2)
+    yield Figure("com-DBLP in memory, auto / lca", ours / theirs, f"{ours:.1f} s / {theirs:.2f} s")

@@ -9,18 +9,18 @@ from pathlib import Path
 
 import cascade_graphdb as cg
 
-EDGES = next(path for path in (Path("examples/les-miserables.csv"), Path("les-miserables.csv")) if path.exists())
+EDGES = next(path for path in (Path("examples/office.csv"), Path("office.csv")) if path.exists())
 
 # %% [markdown]
 # ## Load and cascade
 #
-# Each row of the file joins two characters of Les Misérables who appear in a chapter together. The first iteration of
-# clique percolation finds the tightest groups. The later ones look only at the edges that are left.
+# Each row of the file joins two people of a generated office who write to each other. The first iteration of `auto`
+# finds the six teams. The second looks only at the edges that are left, and finds two committees across the teams.
 
 # %%
 db = cg.connect()
 network = db.load(EDGES, name="tutorial", replace=True)
-result = network.run(detector="cpa")
+result = network.run(detector="auto")
 print(result.iterations[["iteration", "communities", "assigned_edges", "remaining_edges"]])
 
 # %% [markdown]
@@ -32,8 +32,8 @@ print(result.iterations[["iteration", "communities", "assigned_edges", "remainin
 busiest = db.query(
     """
     MATCH (n:CascadeNode {network: $network})-[:IN_COMMUNITY]->(c)
-    RETURN n.id AS character, count(c) AS communities, collect(DISTINCT c.iteration) AS iterations
-    ORDER BY communities DESC, character LIMIT 5
+    RETURN n.id AS person, count(c) AS communities, collect(DISTINCT c.iteration) AS iterations
+    ORDER BY communities DESC, person LIMIT 5
     """,
     network="tutorial",
 )
@@ -50,15 +50,15 @@ print(network.query("shadowed-by", community=hidden))
 # %% [markdown]
 # ## The graph changes
 #
-# Five newcomers meet each other, and one of them meets Marius. `update` writes only the difference, and the communities
+# Five interns write to each other, and one of them to sales. `update` writes only the difference, and the communities
 # that stay keep their ids.
 
 # %%
-newcomers = ["Reader", "Printer", "Critic", "Translator", "Binder"]
-meetings = [(a, b) for a in newcomers for b in newcomers if a < b] + [("Reader", "Marius")]
-changes = network.update(add=meetings).analyses["cpa"]
+newcomers = [f"intern-{number}" for number in range(1, 6)]
+meetings = [(a, b) for a in newcomers for b in newcomers if a < b] + [("intern-1", "sales-01")]
+changes = network.update(add=meetings).analyses["auto"]
 print("born:", changes.born, "changed:", changes.changed, "dissolved:", changes.dissolved)
-print(network.query("node-communities", node="Critic"))
+print(network.query("node-communities", node="intern-2"))
 
 # %% [markdown]
 # ## Look at it, and tidy up

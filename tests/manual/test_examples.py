@@ -69,4 +69,4 @@ def test_make_demo_in_a_clean_clone(tmp_path):
     finally:
         subprocess.run([".venv/bin/cascade-graphdb", "server", "stop"], **options)
     assert done.returncode == 0, done.stderr
-    assert all(word in done.stdout for word in ("complete", "Courfeyrac", "MATCH"))
+    assert all(word in done.stdout for word in ("complete", "Enjolras", "MATCH", "sales-"))
