@@ -72,9 +72,9 @@ def quality() -> Iterator[Figure]:
     yield Figure("auto, overall", families["auto"].mean(), at_least=0.57)
     # The bar is set by every recorded method, our own unrefined detectors too.
     others = families[[method for method in recorded["method"].unique() if method != "sketch"]]
-    for family, best in others.idxmax(axis="columns").items():
-        share = families.at[family, "auto"] / families.at[family, best]
-        yield Figure(f"auto / the best other on {family}", share, str(best), at_least=0.9)
+    for family, rival in others.idxmax(axis="columns").items():
+        share = families.at[family, "auto"] / families.at[family, rival]
+        yield Figure(f"auto / the best other on {family}", share, str(rival), at_least=0.9)
     for method, least in zip(OURS, (0.85, 0.72, 0.72), strict=True):
         yield Figure(f"{method} on planted", families.at["planted", method], at_least=least)
 
