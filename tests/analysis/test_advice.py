@@ -2,15 +2,16 @@ import networkx as nx
 
 import cascade_graphdb as cg
 from cascade_graphdb.analysis.advice import advice
-from cascade_graphdb.cli.views import print_result
 
 LOGINS = [("ann", "ip1"), ("bob", "ip1"), ("cy", "ip1"), ("dee", "ip2"), ("ed", "ip2"), ("fay", "ip3")]
 
 
-def test_finding_nothing_in_a_two_mode_graph_is_explained(capsys):
-    print_result(cg.cascade(LOGINS, "lca"), named=True)
-    shown = " ".join(capsys.readouterr().out.split())
+def test_finding_nothing_in_a_two_mode_graph_is_explained(cli, name, tmp_path):
+    (file := tmp_path / "logins.csv").write_text("".join(f"{account},{address}\n" for account, address in LOGINS))
+    shown = " ".join(cli("run", file, "--network", name, "--detector", "lca").stdout.split())
     assert all(words in shown for words in ("No community", "no triangle", "two-mode", "--detector auto", "--project"))
+    assert "give its path" in cli("run", name, "--project", 1, status=1).stderr
+    assert "6 nodes, 4 edges" in cli("run", file, "--network", name, "--project", 1, "--replace").stdout
 
 
 def test_an_odd_cycle_is_not_called_two_mode():

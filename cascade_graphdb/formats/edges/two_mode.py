@@ -8,7 +8,7 @@ import numpy as np
 from ... import progress
 from ...model.graph import AnyArray, FloatArray, Graph, Reading, factorize, id_array, id_order
 from ...model.projection import MAX_DEGREE, left_out_notice, project
-from ..cells import counted, shown
+from ..cells import shown
 from ..options import ReadOptions
 from .splitting import all_integers
 
@@ -78,5 +78,5 @@ def _projected(members: Side, hubs: Side, format: str, options: ReadOptions) -> 
         progress.notice(left_out_notice(links.left_out, lambda hub: shown(hubs.ids[hub]), max_degree))
     elif len(ids) and not len(links.weights):
         way_on = "Lower --min-shared" if min_shared > 1 else "Check the columns that --source and --target choose"
-        progress.notice(f"No two nodes share {counted(min_shared, 'node')} of the other column. {way_on}.")
+        progress.notice(f"No two nodes share enough to be linked. {way_on}.")
     return Graph(ids[order], links.edges, links.weights, reading=Reading(f"projected {format}"))
