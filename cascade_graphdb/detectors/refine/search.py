@@ -16,6 +16,7 @@ MERGE_PRICE = 0.2
 ONE_FEWER = 3.0
 """What a merge also saves, in nats: one community's rate and size. It tells in small networks."""
 LEAST_PRICE = 0.15
+"""The share of its cost that even a well contained community has to gain."""
 SELF_CONTAINED = 0.8
 """A community that keeps this share of its members' weight inside pays nothing."""
 WHOLE = 0.8
@@ -199,11 +200,13 @@ class Search:
     def drop_unpaid(self, price: float, *, spare: bool = False) -> int:
         """Drop the communities of under three nodes or nearly all, and those that do not gain `price` times their cost.
 
-        The more of its members' weight one keeps inside, the less it has to pay. With `spare`, the spared pay nothing.
+        The more of its members' weight one keeps inside, the less it has to pay, unless they are in others too: a
+        ragbag across real communities would then live on their edges. With `spare`, the spared pay nothing.
         Return how many went.
         """
         contained = 2 * self.inner / np.maximum(self.reaches, 1e-12)
-        due = price * np.maximum(1 - contained, LEAST_PRICE) * self._cost(self.sizes)
+        devoted = (self.volumes / np.maximum(self.reaches, 1e-12)) ** 2
+        due = price * np.maximum(1 - contained * devoted, LEAST_PRICE) * self._cost(self.sizes)
         vast = self.sizes >= WHOLE * len(self.rows)
         paid = (price == 0) | (self._tempered(self.gains) >= due) | (contained >= SELF_CONTAINED)
         return self._keep((paid | (self._spared() & spare)) & (self.sizes >= 3) & ~(vast & ~self._spared()))
