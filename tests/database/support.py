@@ -17,6 +17,8 @@ QUICK_JVM = ("-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=240m")
 @contextmanager
 def start_server(home, **settings):
     line, _, language = os.environ.get("CASCADE_GRAPHDB_TEST_SERVER", "5").partition("/")
+    # A tiny database's statistics change all the time, which would have every statement planned again and again.
+    settings["dbms.cypher.min_replan_interval"] = "24h"
     if language:
         settings["db.query.default_language"] = f"CYPHER_{language}"
     server = cg.LocalServer(home)
