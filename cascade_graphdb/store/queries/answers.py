@@ -7,7 +7,7 @@ import pandas as pd
 from ...errors import DatabaseError, UsageError
 from ..driver.connection import Connection
 from ..driver.failures import TooLargeError
-from .plans import Effect, effects
+from ..driver.plans import Effect, effects
 
 
 def ask(connection: Connection, text: str, parameters: dict[str, Any]) -> pd.DataFrame:

@@ -3,7 +3,7 @@
 import pytest
 
 import cascade_graphdb as cg
-from cascade_graphdb.store.queries.plans import Effect, effects
+from cascade_graphdb.store.driver.plans import Effect, effects
 
 pytestmark = pytest.mark.every_server
 

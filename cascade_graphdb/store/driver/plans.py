@@ -6,7 +6,7 @@ from enum import Enum
 from typing import Any
 
 from ...model.statements import statements
-from ..driver.connection import Connection
+from .connection import Connection
 
 _PROFILE = re.compile(r"\A((?:\s|//[^\n]*|/\*.*?\*/|CYPHER\b|[\d.]+|\w+\s*=\s*\w+)*+)PROFILE\b", re.I | re.S)
 _NESTED_CALL = re.compile(r"(?:\bResolved\w*Call\(|\bCALL (?![{(]))([^(\s]+)")
