@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from os import PathLike
-from typing import TYPE_CHECKING, Any, Self, Unpack
+from typing import TYPE_CHECKING, Any, Literal, Self, Unpack, overload
 
 import pandas as pd
 
@@ -164,7 +164,13 @@ class Database:
         network._pending = load.PendingLoad(self._connection, name, graph, replace=replace, force=force)
         return network
 
-    def attach(
+    @overload
+    def attach(self, name: str, *selection: Any, dry_run: Literal[False] = False, **options: Any) -> Network: ...
+
+    @overload
+    def attach(self, name: str, *selection: Any, dry_run: Literal[True], **options: Any) -> dict[str, Any]: ...
+
+    def attach(  # type: ignore[misc]
         self,
         name: str,
         label: Names = (),
@@ -173,10 +179,19 @@ class Database:
         *,
         labels: Names = (),
         types: Names = (),
+        where: str | None = None,
+        edge_where: str | None = None,
+        via: Names = (),
+        min_shared: int | None = None,
+        max_via_degree: int | None = None,
+        edges: str | None = None,
+        weight_property: str | None = None,
+        name_property: Names | dict[str, str] = (),
         combine: str | None = None,
         replace: bool = False,
         force: bool = False,
-    ) -> Network:
+        dry_run: bool = False,
+    ) -> Network | dict[str, Any]:
         """Name a part of your own graph as a network, to be analysed in place.
 
         Parameters
@@ -190,17 +205,33 @@ class Database:
             The default is a unique property, else the element id.
         labels, types : str or list of str
             Other spellings of `label` and `type`.
+        where, edge_where : str, optional
+            Cypher conditions on a node `n` and on a relationship `r`.
+        via : str or list of str, optional
+            Link two nodes that both have a relationship of `type` with the same node of this label.
+        min_shared : int, default 1
+            With `via`, leave out pairs that share fewer nodes.
+        max_via_degree : int, default 1000
+            With `via`, leave out shared nodes that touch more of the network's nodes.
+        edges : str, optional
+            In place of `type`, a read-only query that returns the nodes `source` and `target`, and perhaps `weight`.
+        weight_property : str, optional
+            The relationships' weight. The default is the stored choice, else `weight`.
+        name_property : str, list of str or dict, optional
+            What to show for a node, in the forms of `id_property`.
         combine : {"max", "sum", "count"}, optional
             The weight of parallel relationships. The default is the stored choice, else their largest `weight`.
         replace : bool
             Take the place of a different network of this name, which goes with its analyses once the new one is whole.
         force : bool
             Also delete your own relationships to what has to go.
+        dry_run : bool
+            Only count the nodes and edges, and write nothing.
 
         Returns
         -------
-        Network
-            The attached network.
+        Network or dict
+            The attached network. With `dry_run`, what its `info` would say.
 
         Examples
         --------
@@ -209,12 +240,23 @@ class Database:
         >>> db.attach("class", label="Pupil", type="SITS_BY", id_property="name").info()["edges"]
         1
         """
-        if isinstance(id_property, dict):
-            id_property = [f"{owner}.{key}" for owner, key in id_property.items()]
-        selection = _names(label) + _names(labels), _names(type) + _names(types), _names(id_property)
-        name = catalog.check_name("network", name)
-        attach.attach(self._connection, name, *selection, combine=combine, replacing=replace, force=force)
-        return Network(self._connection, name)
+        request = attach.Request(
+            catalog.check_name("network", name),
+            labels=_names(label) + _names(labels),
+            types=_names(type) + _names(types),
+            id_properties=_properties(id_property),
+            combine=combine,
+            weight_property=weight_property,
+            name_properties=_properties(name_property),
+            where=where,
+            edge_where=edge_where,
+            via=_names(via),
+            min_shared=min_shared,
+            max_via_degree=max_via_degree,
+            edges=edges,
+        )
+        record = attach.attach(self._connection, request, replacing=replace, force=force, dry_run=dry_run)
+        return {**record.info(), "dry_run": True} if dry_run else Network(self._connection, name)
 
     def drop(self, network: str, analysis: str | None = None, *, force: bool = False) -> None:
         """Remove an analysis, or else a whole network, even one that is half loaded or half dropped.
@@ -380,6 +422,8 @@ class Network:
         -------
         dict
             `network`, `kind`, `nodes`, `edges`, `labels`, `types`, `id_properties`, and the names of its `analyses`.
+            Where they are set, also `where`, `edge_where`, `edges_query`, `via`, `via_types`, `min_shared`,
+            `max_via_degree`, `weight_property`, `name_properties` and `combine`.
 
         Examples
         --------
@@ -389,9 +433,7 @@ class Network:
         """
         record = catalog.ready_network(self._connection, self.name)
         analyses = [each.name for each in catalog.analyses(self._connection, self.name) if not each.dropping]
-        scope = {name: list(getattr(record.scope, name)) for name in ("labels", "types", "id_properties")}
-        sizes = {"nodes": record.nodes, "edges": record.edges}
-        return {"network": self.name, "kind": record.scope.kind, **sizes, **scope, "analyses": analyses}
+        return {**record.info(), "analyses": analyses}
 
     def run(
         self,
@@ -746,6 +788,10 @@ def read_changes(add: Any, remove: Any, **options: Unpack[ReadingKeywords]) -> t
     options.pop("nodes", None)
     options["combine"] = "max"  # The weights of edges that go do not matter.
     return added, None if remove is None else read_graph(remove, **options)
+
+
+def _properties(given: Names | dict[str, str]) -> list[str]:
+    return [f"{owner}.{key}" for owner, key in given.items()] if isinstance(given, dict) else list(_names(given))
 
 
 def _names(names: Names | None) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from ..cluster import open_cluster
 from ..errors import InputError, NotFoundError, UsageError
 from ..model.options import flag
 from .app import command
-from .networks import read_file
+from .networks import read_file, selection_flags
 from .options import (
     Analysis,
     Connecting,
@@ -160,11 +160,28 @@ def show(network: NetworkName, analysis: Analysis = None, *, connecting: Connect
     Example:
       cascade-graphdb show edges --analysis $default
     """
+    from .terminal import say
     from .views import print_summary
 
     with connecting.open() as database:
-        summary = database.network(network).show(analysis)
-    printing.print(summary.to_dict(), lambda: print_summary(summary))
+        stored = database.network(network)
+        info = stored.info()
+        flags = selection_flags(info)
+        # Stored Cypher can be read before anything has run it.
+        summary = None if flags and analysis is None and not info["analyses"] else stored.show(analysis)
+
+    def for_people() -> None:
+        if flags:
+            say(f"Network {network} was attached with:")
+            for line in flags:
+                say(f"  {line}")
+        if summary is None:
+            say("It has no analysis yet. `run` makes one.")
+        else:
+            print_summary(summary)
+
+    data = {"network": network} if summary is None else summary.to_dict()
+    printing.print({**data, "selection": info} if flags else data, for_people)
 
 
 @command()

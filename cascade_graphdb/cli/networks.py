@@ -1,7 +1,7 @@
 """Commands on networks."""
 
 import sys
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Abort, Argument, Option, confirm
 
@@ -13,6 +13,15 @@ if TYPE_CHECKING:
     from ..model.graph import Graph
 
 _SIZE = "Network {network}: {nodes:,} nodes, {edges:,} edges."
+_SELECTING = {
+    "where": "--where",
+    "edge_where": "--edge-where",
+    "edges_query": "--edges",
+    "via_types": "--type",
+    "via": "--via",
+    "min_shared": "--min-shared",
+    "max_via_degree": "--max-via-degree",
+}
 
 
 def read_file(file: str, name: str | None, reading: Reading) -> tuple["Graph", str]:
@@ -50,16 +59,39 @@ def load(
 def attach(
     name: Annotated[str, Argument(metavar="NAME", help="What to call the network.")],
     label: Annotated[list[str], Option("--label", metavar="LABEL", help="A label of its nodes. May be repeated.")],
-    type: Annotated[list[str], Option("--type", metavar="TYPE", help="A relationship type. May be repeated.")],
+    type: Annotated[
+        list[str] | None, Option("--type", metavar="TYPE", help="A relationship type. May be repeated.")
+    ] = None,
     id_property: Annotated[
         list[str] | None,
         Option(metavar="[LABEL.]PROPERTY", help="What names a node. Default: a unique property, else the element id."),
+    ] = None,
+    where: Annotated[str | None, Option(metavar="EXPR", help="A Cypher condition on each node n.")] = None,
+    edge_where: Annotated[str | None, Option(metavar="EXPR", help="A Cypher condition on each relationship r.")] = None,
+    via: Annotated[
+        list[str] | None, Option(metavar="LABEL", help="Link nodes that share a node of this label. May be repeated.")
+    ] = None,
+    min_shared: Annotated[
+        int | None, Option(metavar="N", help="With --via, leave out pairs that share fewer. Default: 1.")
+    ] = None,
+    max_via_degree: Annotated[
+        int | None, Option(metavar="D", help="With --via, leave out shared nodes that touch more. Default: 1000.")
+    ] = None,
+    edges: Annotated[
+        str | None, Option(metavar="CYPHER", help="A read-only query that returns source, target and perhaps weight.")
+    ] = None,
+    weight_property: Annotated[
+        str | None, Option(metavar="PROPERTY", help="The relationships' weight. Default: weight.")
+    ] = None,
+    name_property: Annotated[
+        list[str] | None, Option(metavar="[LABEL.]PROPERTY", help="What to show for a node. May be repeated.")
     ] = None,
     combine: Annotated[
         str | None, Option(metavar="HOW", help="The weight of parallel relationships: max (default), sum or count.")
     ] = None,
     replace: Replace = False,
     force: Force = False,
+    dry_run: Annotated[bool, Option("--dry-run", help="Count the nodes and edges, and write nothing.")] = False,
     *,
     connecting: Connecting,
     printing: Printing,
@@ -70,11 +102,34 @@ def attach(
     Example:
       cascade-graphdb attach people --label Person --type KNOWS --id-property email
     """
+    options: dict[str, Any] = {
+        "label": label,
+        "type": type or (),
+        "id_property": id_property or (),
+        "where": where,
+        "edge_where": edge_where,
+        "via": via or (),
+        "min_shared": min_shared,
+        "max_via_degree": max_via_degree,
+        "edges": edges,
+        "weight_property": weight_property,
+        "name_property": name_property or (),
+        "combine": combine,
+        "replace": replace,
+        "force": force,
+    }
     with connecting.open() as database:
-        info = database.attach(
-            name, label, type, id_property or (), combine=combine, replace=replace, force=force
-        ).info()
-    printing.print(info, _SIZE.format(**info))
+        info = database.attach(name, dry_run=True, **options) if dry_run else database.attach(name, **options).info()
+    printing.print(info, _SIZE.format(**info) + (" Nothing was written." if dry_run else ""))
+
+
+def selection_flags(info: dict[str, Any]) -> list[str]:
+    """Return the flags that filter or derive a network, each with its value as it is stored."""
+    lines = []
+    for name, flag in _SELECTING.items():
+        value = info.get(name, [])
+        lines += [f"{flag} {each}" for each in (value if isinstance(value, list) else [value])]
+    return lines
 
 
 @command()

@@ -15,7 +15,7 @@ from ..model.statements import MarkNames, statement
 from ..model.summary import Iteration, Summary
 from .driver.connection import Connection
 from .locking.writer import Writer
-from .scope import Scope
+from .scope import OPTIONAL, Scope
 
 _LONGEST_NAME = 200
 
@@ -35,16 +35,27 @@ class NetworkRecord:
     def name(self) -> str:
         return self.scope.network
 
+    def info(self) -> dict[str, Any]:
+        scope = self.scope
+        named = {"labels": scope.labels, "types": scope.types, "id_properties": scope.id_properties, **scope.choices}
+        plain = {name: list(value) if isinstance(value, tuple) else value for name, value in named.items()}
+        return {"network": self.name, "kind": scope.kind, "nodes": self.nodes, "edges": self.edges, **plain}
+
     def properties(self) -> dict[str, Any]:
         values = {**asdict(self.scope), **{each.name: getattr(self, each.name) for each in fields(self)[1:]}}
-        values["combine"] = None if self.scope.combine == Scope.combine else self.scope.combine
+        values |= dict.fromkeys(OPTIONAL) | self.scope.choices
         return {name: value for name, value in values.items() if name != "network"}
 
     @classmethod
     def from_properties(cls, stored: dict[str, Any]) -> NetworkRecord:
         labels, types, ids = (tuple(stored[name]) for name in ("labels", "types", "id_properties"))
         counts = stored["status"], stored["nodes"], stored["edges"], stored["weighted"]
-        scope = Scope(stored["name"], stored["kind"], labels, types, ids, stored.get("combine", Scope.combine))
+        choices: dict[str, Any] = {
+            name: tuple(value) if isinstance(value, list) else value
+            for name, value in stored.items()
+            if name in OPTIONAL
+        }
+        scope = Scope(stored["name"], stored["kind"], labels, types, ids, **choices)
         return cls(scope, *counts, tuple(stored["attributes"]))
 
 
@@ -141,7 +152,8 @@ def ready_network(connection: Connection, name: str) -> NetworkRecord:
     for network in networks(connection, name):
         if network.status == "ready":
             return network
-        command = {"loading": "load", "dropping": "drop"}.get(network.status, "--replace")
+        making = "load" if network.scope.loaded else "attach"
+        command = {"loading": making, "dropping": "drop"}.get(network.status, "--replace")
         raise NotFoundError(f"network {name!r} is not whole: its `{command}` has not ended. Run that command again.")
     raise no_such_network(connection, name)
 

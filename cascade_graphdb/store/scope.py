@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 from ..model.statements import Slot, quote, statement
+
+DERIVED_TYPE = "CASCADE_LINK"
 
 
 @dataclass(frozen=True)
@@ -16,14 +18,47 @@ class Scope:
     kind: str = "loaded"
     labels: tuple[str, ...] = ("CascadeNode",)
     types: tuple[str, ...] = ("LINK",)
+    """Those of the relationships that carry the marks. In a derived network that is `DERIVED_TYPE` alone."""
     id_properties: tuple[str, ...] = ("id",)
     """One for each label. An empty one stands for the element id."""
     combine: str = "max"
     """How parallel relationships make up the weight of their edge."""
+    weight_property: str = "weight"
+    name_properties: tuple[str, ...] = ()
+    """As the user gave them: each is `P` or `L.P`."""
+    where: str | None = None
+    edge_where: str | None = None
+    edges_query: str | None = None
+    """These three are the user's Cypher. Only `read.selection` may put them into a statement."""
+    via: tuple[str, ...] = ()
+    via_types: tuple[str, ...] = ()
+    """The types of the user's relationships with the `via` nodes."""
+    min_shared: int | None = None
+    max_via_degree: int | None = None
 
     @property
-    def weight_property(self) -> str:
-        return "weight"
+    def derived(self) -> bool:
+        return self.types == (DERIVED_TYPE,)
+
+    @property
+    def filtered(self) -> bool:
+        """Whether a relationship of the user's can be left out though it has the right type and ends."""
+        return not self.derived and (self.where is not None or self.edge_where is not None)
+
+    @property
+    def link_combine(self) -> str:
+        """How the stored relationships are combined. Derived links were combined before they were written."""
+        return "max" if self.derived else self.combine
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        """The optional fields that differ from their defaults."""
+        return {name: getattr(self, name) for name in OPTIONAL if getattr(self, name) != getattr(Scope, name)}
+
+    @property
+    def type_pattern(self) -> str:
+        """What follows the colon in a pattern for the network's relationships. It may need `$network`."""
+        return statement("derived.own") if self.derived else "|".join(map(quote, self.types))
 
     @property
     def loaded(self) -> bool:
@@ -40,7 +75,7 @@ class Scope:
 
     def statement(self, name: str, **slots: Slot) -> str:
         """Return an engine statement for this network."""
-        labels, types = ("|".join(map(quote, names)) for names in (self.labels, self.types))
+        labels, types = "|".join(map(quote, self.labels)), self.type_pattern
         nodes = statement(f"scope.{self.kind}_nodes", labels=labels)
         community_key = statement("write.community_key")
         return statement(
@@ -68,3 +103,7 @@ class Scope:
         if name:
             return statement("scope.by_property", node=node, property=quote(name))
         return statement("scope.by_element_id", node=node)
+
+
+OPTIONAL = tuple(each.name for each in fields(Scope)[5:])
+"""The fields that are stored only where they differ from their defaults."""

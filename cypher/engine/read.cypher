@@ -4,11 +4,13 @@
 // collect() would drop a missing key, so NaN stands in for it.
 // name: nodes
 {{nodes}}
+{{filter}}
 RETURN collect(elementId(n)) AS handles, collect(coalesce({{key:n}}, $missing)) AS keys;
 
 // For a server that can't hold all the nodes in one list.
 // name: nodes_one_by_one
 {{nodes}}
+{{filter}}
 RETURN [elementId(n)] AS handles, [coalesce({{key:n}}, $missing)] AS keys;
 
 // name: node_properties
@@ -27,6 +29,7 @@ UNWIND range(0, size($nodes) - 1) AS i
 MATCH (a) WHERE elementId(a) = $nodes[i]
 MATCH (a)-[r:{{types}}]->(b)
 WITH i, r, b SKIP $skip LIMIT $limit
+{{verdict}}
 RETURN count(*) AS rows, [collect(elementId(r)), collect(i), collect(elementId(b)){{extras}}] AS columns;
 
 // name: extra_marks
@@ -38,6 +41,12 @@ collect(coalesce(toFloatOrNull(r.{{weight}}), false))
 
 // name: extra_keys
 collect(DISTINCT keys(r))
+
+// name: keys
+UNWIND $nodes AS handle
+MATCH (a) WHERE elementId(a) = handle
+MATCH (a)-[r:{{types}}]->()
+RETURN collect(DISTINCT keys(r)) AS keys;
 
 // An iteration's input. IS NULL can use no index, so the edges are reached from their nodes.
 // name: unassigned

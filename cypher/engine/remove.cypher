@@ -61,6 +61,22 @@ WITH r, {{own_pair}} AS pair, r.{{community}} AS claimant
 WHERE pair
 {{take_marks}};
 
+// name: marked
+UNWIND $nodes AS handle
+MATCH (n) WHERE elementId(n) = handle
+MATCH (n)-[r:{{types}}]->()
+WHERE {{own_pair}}
+WITH r SKIP $skip LIMIT $limit
+RETURN count(*) AS rows, collect(elementId(r)) AS handles;
+
+// Here `$nodes` holds the handles of relationships.
+// name: unmark_these
+UNWIND $nodes AS handle
+MATCH ()-[r]->() WHERE elementId(r) = handle AND type(r) IN $types
+WITH r, {{own_pair}} AS pair, r.{{community}} AS claimant
+WHERE pair
+{{take_marks}};
+
 // name: membership_count
 UNWIND $nodes AS handle
 MATCH (n) WHERE elementId(n) = handle

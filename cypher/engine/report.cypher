@@ -6,5 +6,6 @@ MATCH (c:CascadeCommunity {network: {{network}}, analysis: {{analysis}}, id: {{i
 MATCH (network:CascadeNetwork {name: {{network}}})
 MATCH (c)<-[:IN_COMMUNITY]-(a)-[r]->(b)
 WHERE c.id IN coalesce(r.{{communities}}, [r.{{community}}])
-  AND type(r) IN network.types AND EXISTS { (b)-[:IN_COMMUNITY]->(c) }
+  AND type(r) IN network.types AND (type(r) <> 'CASCADE_LINK' OR r.network = network.name)
+  AND EXISTS { (b)-[:IN_COMMUNITY]->(c) }
 RETURN a, r, b

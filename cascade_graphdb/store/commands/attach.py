@@ -5,70 +5,165 @@ from __future__ import annotations
 import difflib
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ... import progress
 from ...errors import ConflictError, DatabaseError, NotFoundError, UsageError
-from ...model.options import check_combine
+from ...model.options import check_combine, check_count
+from ...model.projection import MAX_DEGREE
 from ...model.statements import quote, statements
 from .. import catalog
 from ..catalog import NetworkRecord
 from ..driver.connection import Connection
+from ..locking.writer import Writer
+from ..read.derivation import derive
 from ..read.nodes import read_nodes
 from ..read.snapshot import Snapshot, read_snapshot
 from ..schema.upgrade import writing
-from ..scope import Scope
+from ..scope import DERIVED_TYPE, Scope
 from ..write import removal
+from ..write.relinking import plan_relinking
 from ..write.replacing import standing, take_place, waiting_name
 
 _OURS = {f"Cascade{name}" for name in "Node Community Network Analysis Iteration Digest Schema Lease Fence".split()}  # noqa: SIM905
 
 
-def attach(
-    connection: Connection,
-    name: str,
-    labels: Sequence[str],
-    types: Sequence[str],
-    id_properties: Sequence[str],
-    *,
-    combine: str | None,
-    replacing: bool,
-    force: bool,
-) -> None:
-    """Record a selection of labels and types. Nothing of the user's is copied or changed."""
-    check_combine("combine", combine)
-    labels, types = _existing(connection, "label", labels), _existing(connection, "type", types)
-    scope = Scope(name, "attached", labels, types, ())
-    named = _named_properties(labels, id_properties)
-    before = next((old.scope for old in catalog.networks(connection, name) if _same_selection(old, scope)), None)
-    known = {} if before is None or replacing else dict(zip(before.labels, before.id_properties, strict=True))
-    chosen = {**known, **named}
-    properties = tuple(chosen[label] if label in chosen else _default(connection, scope, label) for label in labels)
-    kept = (scope if before is None or replacing else before).combine
-    network = NetworkRecord(replace(scope, id_properties=properties, combine=combine or kept), "ready")
-    snapshot = read_snapshot(connection, network)
-    graph = snapshot.graph
-    network = replace(network, nodes=graph.node_count, edges=graph.edge_count)
-    if combine is None and before is None:
-        _say_parallel(snapshot)
-    if not graph.edge_count:
-        progress.notice(f"No {catalog.listing(types)} relationship joins two {catalog.listing(labels)} nodes yet.")
+@dataclass(frozen=True)
+class Request:
+    """What the user named. Each field is the flag of that name."""
+
+    network: str
+    labels: Sequence[str]
+    types: Sequence[str]
+    id_properties: Sequence[str]
+    combine: str | None
+    weight_property: str | None
+    name_properties: Sequence[str]
+    where: str | None
+    edge_where: str | None
+    via: Sequence[str]
+    min_shared: int | None
+    max_via_degree: int | None
+    edges: str | None
+
+
+def attach(connection: Connection, request: Request, *, replacing: bool, force: bool, dry_run: bool) -> NetworkRecord:
+    """Record a selection, and write the links of a derived one. All is counted before anything is written."""
+    name, scope = request.network, _selection(connection, request)
+    standing_now = [old for old in catalog.networks(connection, name) if old.status == "ready"]
+    before = next((old.scope for old in standing_now if _same_selection(old, scope)), None)
+    if standing_now and before is None and not replacing:
+        raise _taken(name)
+    scope = _described(connection, request, scope, None if replacing else before)
+    network, nodes = NetworkRecord(scope, "ready"), read_nodes(connection, scope)
+    derivation = derive(connection, scope, nodes) if scope.derived else None
+    if derivation is None:
+        snapshot = read_snapshot(connection, network, nodes=nodes)
+        network = replace(network, nodes=len(nodes.ids), edges=snapshot.graph.edge_count)
+        if request.combine is None and before is None:
+            _say_parallel(snapshot)
+    else:
+        edges, weights, _ = derivation
+        network = replace(network, nodes=len(nodes.ids), edges=len(edges.sources), weighted=weights is not None)
+    if not network.edges:
+        _say_empty(scope)
+    if dry_run:
+        return network
+
+    def save(writer: Writer, record: NetworkRecord, *, new: bool) -> NetworkRecord:
+        if derivation is not None:
+            if new:
+                catalog.save_network(writer, record, status="loading")
+            stored = read_snapshot(connection, record, weights=True, nodes=nodes)
+            plan_relinking(connection, record, stored, derivation).write_links(writer, handles=False)
+        return catalog.save_network(writer, record)
 
     with writing(connection, name) as writer:
         old = standing(writer, name, force=force)
         if old is None or _same_selection(old, scope):
-            catalog.save_network(writer, network)
-            return
+            return save(writer, network, new=old is None)
         if not replacing:
-            raise ConflictError(
-                f"there is a different network called {name!r}. Pick another name, or pass --replace to drop it."
-            )
+            raise _taken(name)
         if not force:
             removal.refuse_tied_network(connection, old)
-        waiting = replace(network.scope, network=waiting_name(name))
-        take_place(writer, old, catalog.save_network(writer, network, scope=waiting, status="loading"), force=force)
+        waiting = replace(network, scope=replace(scope, network=waiting_name(name)), status="loading")
+        take_place(writer, old, save(writer, waiting, new=True), force=force)
+    return network
+
+
+def _taken(name: str) -> ConflictError:
+    return ConflictError(
+        f"there is a different network called {name!r}. Pick another name, or pass --replace to drop it."
+    )
+
+
+def _selection(connection: Connection, request: Request) -> Scope:
+    """Return what says which nodes and edges the network has."""
+    _check_flags(request)
+    labels = _existing(connection, "label", request.labels)
+    scope = Scope(request.network, "attached", labels, (DERIVED_TYPE,), (), where=request.where)
+    if request.edges is not None:
+        return replace(scope, edges_query=request.edges)
+    types = _existing(connection, "type", request.types)
+    if not request.via:
+        return replace(scope, types=types, edge_where=request.edge_where)
+    return replace(
+        scope,
+        edge_where=request.edge_where,
+        via=_existing(connection, "label", request.via),
+        via_types=types,
+        min_shared=int(request.min_shared or 1),
+        max_via_degree=int(request.max_via_degree or MAX_DEGREE),
+    )
+
+
+def _check_flags(request: Request) -> None:
+    check_combine("combine", request.combine)
+    check_count("min_shared", request.min_shared)
+    check_count("max_via_degree", request.max_via_degree, 2)
+    if request.weight_property is not None:
+        quote(request.weight_property)
+    if DERIVED_TYPE in request.types:
+        raise UsageError(f"{DERIVED_TYPE!r} is our own type. `run` takes a derived network by its name.")
+    if not request.via and (request.min_shared or request.max_via_degree):
+        raise UsageError("--min-shared and --max-via-degree are limits of --via. Add --via LABEL, or leave them out.")
+    if request.edges is not None and (request.types or request.via or request.edge_where or request.weight_property):
+        raise UsageError(
+            "--edges gives the edges and their `weight` by itself. "
+            "Leave out --type, --via, --edge-where and --weight-property, and say that in the query."
+        )
+    if request.via and (request.weight_property or request.combine):
+        raise UsageError(
+            "--via weighs a link by the nodes that its ends share. Leave out --weight-property and --combine, "
+            "or work out a weight of your own in --edges."
+        )
+
+
+def _described(connection: Connection, request: Request, scope: Scope, before: Scope | None) -> Scope:
+    """Add how nodes are named and edges weighed. What the request leaves out stays as it was `before`."""
+    known = {} if before is None else dict(zip(before.labels, before.id_properties, strict=True))
+    chosen, kept = {**known, **_named_properties(scope.labels, request.id_properties)}, before or scope
+    ids = tuple(chosen[label] if label in chosen else _default(connection, scope, label) for label in scope.labels)
+    return replace(
+        scope,
+        id_properties=ids,
+        combine=request.combine or kept.combine,
+        weight_property=request.weight_property or kept.weight_property,
+        name_properties=tuple(request.name_properties) or kept.name_properties,
+    )
+
+
+def _say_empty(scope: Scope) -> None:
+    nodes = f"two {catalog.listing(scope.labels)} nodes"
+    if scope.via:
+        progress.notice(f"No {nodes} share enough {catalog.listing(scope.via)} nodes yet.")
+    elif scope.derived:
+        progress.notice(f"No row of --edges joins {nodes} yet.")
+    else:
+        within = " within the filters" if scope.filtered else ""
+        progress.notice(f"No {catalog.listing(scope.types)} relationship joins {nodes}{within} yet.")
 
 
 def _say_parallel(snapshot: Snapshot) -> None:
@@ -84,14 +179,15 @@ def _say_parallel(snapshot: Snapshot) -> None:
 
 
 def _same_selection(old: NetworkRecord, scope: Scope) -> bool:
-    return old.status == "ready" and replace(old.scope, id_properties=(), combine=scope.combine) == scope
+    free = {name: getattr(scope, name) for name in ("id_properties", "combine", "weight_property", "name_properties")}
+    return old.status == "ready" and replace(old.scope, **free) == scope
 
 
 def _existing(connection: Connection, kind: str, names: Sequence[str]) -> tuple[str, ...]:
     """Return the labels or types in a standard order, or say which one the database does not have."""
     if not names:
         raise UsageError(f"no {kind} is named. Give at least one --{kind}.")
-    present = set(connection.read(statements("schema/schema")[f"{kind}s"])[0]["names"]) - _OURS
+    present = set(connection.read(statements("schema/schema")[f"{kind}s"])[0]["names"]) - _OURS - {DERIVED_TYPE}
     for name in names:
         quote(name)
         if name in _OURS:

@@ -21,7 +21,7 @@ from ...errors import UsageError
 from ...measures.communities import Findings
 from ...measures.significance import Totals
 from ...model.cover import Groups
-from ...model.graph import BoolArray, Graph, Int64Array
+from ...model.graph import AnyArray, BoolArray, Graph, Int64Array
 from ...model.settings import Detectors
 from .. import catalog
 from ..catalog import AnalysisRecord
@@ -29,12 +29,14 @@ from ..driver.connection import Connection
 from ..driver.failures import TooLargeError
 from ..locking.writer import Writer
 from ..read.communities import read_communities
+from ..read.derivation import derive
 from ..read.snapshot import Snapshot, read_snapshot
 from ..schema.upgrade import writing
 from ..write import removal
 from ..write.difference import Difference
 from ..write.digests import Digests
 from ..write.edge_changes import Edit, plan_edit
+from ..write.relinking import plan_relinking
 from .run import describe_graph
 
 ONE_TRANSACTION_ROWS = 50_000
@@ -56,19 +58,22 @@ class Request:
 class _Step(NamedTuple):
     difference: Difference
     target: AnalysisRecord
+    deselected: AnyArray
+    """The handles of marked relationships that a filter now leaves out."""
 
 
 def update(connection: Connection, request: Request, workers: Workers) -> Changes:
     """Work out every change and refuse what must be refused, and only then write."""
     editing = request.add is not None or request.remove is not None
-    if editing and not catalog.ready_network(connection, request.network).scope.loaded:
+    scope = catalog.ready_network(connection, request.network).scope
+    if editing and not scope.loaded:
         raise UsageError(
             f"network {request.network!r} is attached, so its edges are yours to change. "
             "Change them in Cypher, then run `update` without --add and --remove."
         )
     if request.dry_run:
         return _report(request, *_plan(connection, request, workers))
-    with writing(connection, request.network, None if editing else request.analysis) as writer:
+    with writing(connection, request.network, None if editing or scope.derived else request.analysis) as writer:
         edit, steps, skipped = _plan(connection, request, workers)
         _write(writer, edit, steps, request.force)
     return _report(request, edit, steps, skipped)
@@ -77,12 +82,15 @@ def update(connection: Connection, request: Request, workers: Workers) -> Change
 def _plan(connection: Connection, request: Request, workers: Workers) -> tuple[Edit, list[_Step], list[str]]:
     network = catalog.ready_network(connection, request.network)
     analyses, skipped = _chosen_analyses(connection, request)
-    weighing = request.add is not None and request.add.weights is not None
-    edit = plan_edit(
-        network, read_snapshot(connection, network, analyses, weights=weighing), request.add, request.remove
-    )
+    weighing = network.scope.derived or (request.add is not None and request.add.weights is not None)
+    before = read_snapshot(connection, network, analyses, weights=weighing)
+    edit: Edit
+    if network.scope.derived:
+        edit = plan_relinking(connection, network, before, derive(connection, network.scope, before.nodes))
+    else:
+        edit = plan_edit(network, before, request.add, request.remove)
     steps = [_plan_analysis(connection, edit.after, analysis, request.retune, workers) for analysis in analyses]
-    for difference, target in [] if request.force else steps:
+    for difference, target, _ in [] if request.force else steps:
         removal.refuse_tied_communities(connection, network.scope, difference.old.handles[difference.going])
         if len(target.history) < len(difference.analysis.history):
             removal.refuse_tied_records(connection, network.name, target.name, len(target.history))
@@ -142,7 +150,7 @@ def _plan_analysis(
         drift=analysis.drift + _edges_moved(difference) if held else 0,
         **describe_graph(snapshot, analysis.settings, workers),
     )
-    return _Step(difference, target)
+    return _Step(difference, target, removal.deselected(connection, snapshot, analysis))
 
 
 def _starting_point(
@@ -190,10 +198,11 @@ def _edges_moved(difference: Difference) -> int:
 def _write(writer: Writer, edit: Edit, steps: list[_Step], force: bool) -> None:
     def work() -> None:
         edit.write(writer)
-        for difference, target in steps:
+        for difference, target, deselected in steps:
+            removal.unmark_deselected(writer, edit.after.scope, difference.analysis, deselected)
             difference.write(writer, target, force=force)
 
-    rows = edit.rows + sum(step.difference.rows for step in steps)
+    rows = edit.rows + sum(step.difference.rows + len(step.deselected) for step in steps)
     if not rows and edit.record == edit.network and all(step.target == step.difference.analysis for step in steps):
         return None
     if rows <= ONE_TRANSACTION_ROWS:
@@ -204,7 +213,7 @@ def _write(writer: Writer, edit: Edit, steps: list[_Step], force: bool) -> None:
 
 def _report(request: Request, edit: Edit, steps: list[_Step], skipped: list[str]) -> Changes:
     analyses = {}
-    for difference, target in steps:
+    for difference, target, _ in steps:
         born, changed = difference.born, difference.changed
         drifted = target.drift > _DRIFT_SHARE * target.totals.edges
         if drifted:

@@ -11,6 +11,7 @@ from ...formats import plain_integer
 from ...model.statements import quote, statement
 from .. import catalog
 from ..driver.connection import Connection
+from ..read.selection import link_filter, node_filter
 from ..scope import Scope
 from . import answers
 from .recipes import recipe, with_example
@@ -51,7 +52,9 @@ def _fitted(connection: Connection, name: str, given: dict[str, Any]) -> tuple[s
     for key in ("node", "other_node"):
         if values.get(key) is not None:
             labels[key], values[key] = _find_node(connection, network.scope, values[key])
-    return chosen.written_for(network.scope, analysis.marks, labels), values
+    scope = network.scope
+    filters = f"{node_filter(connection, scope, 'a', 'b')} {link_filter(connection, scope)}" if scope.filtered else ""
+    return chosen.written_for(scope, analysis.marks, labels, filters.strip()), values
 
 
 def _ready_names(connection: Connection) -> list[str]:

@@ -23,6 +23,7 @@ _LOADED = re.compile(
     r"|(?P<type>:LINK\b)"
     r"|\b(?P<mark>assigned_(?:iter|community|communities))\b"
 )
+_ALL_EDGES = re.compile(r"(?<=-\[r:LINK\]->\(b:CascadeNode \{network: \$network\}\)\n)")
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,11 @@ class Recipe:
                 raise UsageError(f"--param {name} must be {expected}, not {value!r}.")
         return values
 
-    def written_for(self, scope: Scope, marks: MarkNames, labels: Mapping[str, str]) -> str:
-        """Put in a network's own names. `labels` gives the label of each node parameter, where that is known."""
+    def written_for(self, scope: Scope, marks: MarkNames, labels: Mapping[str, str], filters: str = "") -> str:
+        """Put in a network's own names. `labels` gives the label of each node parameter, where that is known.
+
+        `filters` are the clauses that follow a match of all the network's edges.
+        """
         renamed = dict(zip(MarkNames.of("assigned_iter"), marks, strict=True))
 
         def replacement(found: re.Match[str]) -> str:
@@ -66,13 +70,14 @@ class Recipe:
             if found["hint"]:
                 return ""
             if found["type"]:
-                return ":" + "|".join(map(quote, scope.types))
+                return f":{scope.type_pattern}"
             if found["identified"]:
                 return _id(scope, found["identified"])
             parameter = found["parameter"]
             return _pattern(scope.only(labels[parameter]) if parameter in labels else scope, found["node"], parameter)
 
-        return _LOADED.sub(replacement, self.text)
+        parts = _ALL_EDGES.split(self.text) if filters else [self.text]
+        return f"{filters}\nWITH *\n".join(_LOADED.sub(replacement, part) for part in parts)
 
 
 @cache

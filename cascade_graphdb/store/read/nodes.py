@@ -12,11 +12,13 @@ import pandas as pd
 
 from ...errors import ConflictError
 from ...model.graph import AnyArray, Int32Array, id_array, id_order, is_integer_id
+from ...model.statements import statement
 from ..catalog import NetworkRecord
 from ..driver.batches import objects, read_slices
 from ..driver.connection import Connection
 from ..driver.failures import TooLargeError
 from ..scope import Scope
+from .selection import node_filter
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,22 +45,29 @@ class Nodes:
         return {handle: number for number, handle in enumerate(self.handles.tolist())}
 
 
-def read_listing(connection: Connection, scope: Scope, name: str, parameters: dict[str, Any]) -> list[list[Any]]:
+def read_listing(
+    connection: Connection, scope: Scope, name: str, parameters: dict[str, Any], **slots: str
+) -> list[list[Any]]:
     """Return the columns of a read that lists things all at once, or one by one where the server can't hold that."""
     try:
-        return list(connection.read(scope.statement(name), parameters)[0])
+        return list(connection.read(scope.statement(name, **slots), parameters)[0])
     except TooLargeError:
-        records = connection.read(scope.statement(f"{name}_one_by_one"), parameters)
+        records = connection.read(scope.statement(f"{name}_one_by_one", **slots), parameters)
         return [[value for (value,) in column] for column in zip(*records, strict=True)]
 
 
 def read_handles(connection: Connection, scope: Scope) -> AnyArray:
-    """Return where the network's nodes are, whether or not they have usable ids."""
+    """Return where the network's nodes are, whether or not they have usable ids, and whatever `--where` says."""
     return objects(_read_keys(connection, scope)[0])
 
 
+def read_link_holders(connection: Connection, network: str) -> AnyArray:
+    """Return the nodes at which a derived network's links start, be they still in it or not."""
+    return objects([handle for (handle,) in connection.read(statement("derived.holders"), {"network": network})])
+
+
 def read_nodes(connection: Connection, scope: Scope) -> Nodes:
-    handles, keys = _read_keys(connection, scope)
+    handles, keys = _read_keys(connection, scope, node_filter(connection, scope, "n"))
     ids = id_array(_ids(scope, keys))
     order = id_order(ids)
     return Nodes(ids[order], objects(keys)[order], objects(handles)[order])
@@ -79,8 +88,8 @@ def read_attributes(connection: Connection, network: NetworkRecord, nodes: Nodes
     return frame if len(frame.columns) else None
 
 
-def _read_keys(connection: Connection, scope: Scope) -> list[list[Any]]:
-    return read_listing(connection, scope, "read.nodes", {**scope.parameters, "missing": np.nan})
+def _read_keys(connection: Connection, scope: Scope, filter: str = "") -> list[list[Any]]:
+    return read_listing(connection, scope, "read.nodes", {**scope.parameters, "missing": np.nan}, filter=filter)
 
 
 def _ids(scope: Scope, keys: list[Any]) -> list[int | str]:

@@ -22,7 +22,8 @@ from ..locking.lanes import Layout
 from ..scope import Scope
 from .fingerprint import fingerprint
 from .handles import Handles
-from .nodes import Nodes, read_attributes, read_nodes
+from .nodes import Nodes, read_attributes, read_handles, read_nodes
+from .selection import link_filter
 
 FOREIGN = -1
 """Stands for a value that can't be one of our marks."""
@@ -40,6 +41,8 @@ class Links:
     weights: FloatArray | None = None
     marks: dict[str, Marks] = field(default_factory=dict)
     """Those of each analysis that was asked for, by its name."""
+    shared: Int64Array | None = None
+    """How many nodes the ends of each derived link share."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,13 +55,13 @@ class Snapshot:
     graph: Graph
     edge_of_link: Int64Array
     outside: frozenset[str] = frozenset()
-    """The handles of loops, and of relationships that lead out of the network."""
+    """The handles of loops, and of relationships that lead out of the network or fail `--edge-where`."""
     properties_in_use: frozenset[str] = frozenset()
 
     @classmethod
     def fold(cls, scope: Scope, nodes: Nodes, links: Links, attributes: Any = None, **more: Any) -> Snapshot:
         keys, edge_of_link = np.unique(pair_keys(links.starts, links.ends), return_inverse=True)
-        weights = combined(edge_of_link, links.weights, scope.combine)
+        weights = combined(edge_of_link, links.weights, scope.link_combine)
         graph = Graph(nodes.ids, edges_of_keys(len(nodes.ids), keys), weights, attributes)
         return cls(scope, nodes, links, graph, edge_of_link, **more)
 
@@ -100,19 +103,25 @@ def read_snapshot(
     details: bool = False,
     properties: bool = False,
     weights: bool = False,
+    nodes: Nodes | None = None,
 ) -> Snapshot:
     """Read a network with the marks of `analyses`.
 
     `details` adds node attributes and a file's weights. `properties` adds the property names that its relationships
     use. `weights` adds whatever weights there are, as does an analysis that depends on them.
+    `nodes` spares reading those again.
     """
     scope = network.scope
-    nodes = read_nodes(connection, scope)
+    nodes = read_nodes(connection, scope) if nodes is None else nodes
+    verdict = "" if scope.derived else link_filter(connection, scope, "link_verdict")
+    sharing = weights and bool(scope.via)
     weights = weights or any(reads_weights(analysis.settings) for analysis in analyses)
-    weighted = (weights or (details and network.weighted)) and scope.combine != "count"
+    weighted = (weights or (details and network.weighted)) and scope.link_combine != "count"
     extras = [statement("read.extra_marks", **analysis.marks.slots()) for analysis in analyses]
     extras += [statement("read.extra_weights", weight=quote(scope.weight_property))] * weighted
     extras += [statement("read.extra_keys")] * properties
+    extras += [statement("derived.extra_shared")] * sharing
+    extras += [statement("selection.extra_verdicts")] * bool(verdict)
     outside: set[str] = set()
     in_use: set[str] = set()
 
@@ -120,17 +129,29 @@ def read_snapshot(
         handles, starts, ends, *columns = records[0]["columns"]
         handles, starts, ends = objects(handles), rows[np.array(starts, int)].astype(np.int32), nodes.numbers(ends)
         inside = (ends >= 0) & (ends != starts)
+        if verdict:
+            inside &= np.array(columns.pop(), np.bool_)
+        shared = np.array(columns.pop(), np.int64)[inside] if sharing else None
         outside.update(handles[~inside])
         if properties:
             in_use.update(*columns.pop())
         weights = np.array([np.nan if w is False else w for w in columns.pop()])[inside] if weighted else None
         handles = handles[inside]
         marks = {each.name: _marks(handles, inside, *column) for each, column in zip(analyses, columns, strict=True)}
-        return Links(Handles.of(handles.tolist()), starts[inside], ends[inside], weights, marks)
+        return Links(Handles.of(handles.tolist()), starts[inside], ends[inside], weights, marks, shared)
 
-    text = scope.statement("read.links", extras="".join(f", {extra}" for extra in extras))
-    parts = read_slices(connection, "Reading edges", text, {"absent": _ABSENT}, "nodes", nodes.handles, digest)
+    text = scope.statement("read.links", verdict=verdict, extras="".join(f", {extra}" for extra in extras))
+    parameters = {**scope.parameters, "absent": _ABSENT}
+    parts = read_slices(connection, "Reading edges", text, parameters, "nodes", nodes.handles, digest)
     links = join_links(parts, [analysis.name for analysis in analyses], weighted=weighted)
+    if sharing:
+        links = replace(links, shared=joined([part.shared for part in parts], np.int64))
+    if properties and scope.filtered:
+        # Marks are removed wherever the labels reach, so their names must be free there too.
+        others = read_handles(connection, scope)
+        others = others[nodes.numbers(others) < 0]
+        for (record,) in read_slices(connection, "Reading edges", scope.statement("read.keys"), {}, "nodes", others):
+            in_use.update(*record["keys"])
     if links.weights is not None and not network.weighted and np.isnan(links.weights).all():
         links = replace(links, weights=None)
     attributes = read_attributes(connection, network, nodes) if details else None

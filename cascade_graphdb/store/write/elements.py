@@ -46,6 +46,7 @@ def create_links(
     starts: AnyArray,
     ends: AnyArray,
     weights: FloatArray | None,
+    shared: AnyArray | None = None,
     *,
     handles: bool = False,
 ) -> AnyArray:
@@ -58,12 +59,13 @@ def create_links(
             **found,
             "starts": places[: len(rows)].tolist(),
             "ends": places[len(rows) :].tolist(),
-            "weights": [] if weights is None else [None if w != w else w for w in weights[rows].tolist()],
+            **_measures(rows, weights, shared),
             "wanted": handles,
         }
 
     rounds = Layout(len(nodes.ids), starts, ends).apart(starts, ends)
-    return writer.write("Writing edges", scope.statement("write.create_links"), rounds, columns)
+    text = scope.statement("derived.create_links" if scope.derived else "write.create_links")
+    return writer.write("Writing edges", text, rounds, columns)
 
 
 def delete_links(writer: Writer, snapshot: Snapshot, links: AnyArray) -> None:
@@ -71,13 +73,23 @@ def delete_links(writer: Writer, snapshot: Snapshot, links: AnyArray) -> None:
     writer.write("Removing edges", text, len(links), lambda rows: snapshot.find_links(links[rows]))
 
 
-def weigh_links(writer: Writer, snapshot: Snapshot, links: AnyArray, weights: FloatArray) -> None:
-    """Give each of these links its weight."""
+def weigh_links(
+    writer: Writer, snapshot: Snapshot, links: AnyArray, weights: FloatArray, shared: AnyArray | None = None
+) -> None:
+    """Give each of these links its weight, and a derived one its count of shared nodes."""
 
     def columns(rows: AnyArray) -> dict[str, Any]:
-        return {**snapshot.find_links(links[rows]), "weights": weights[rows].tolist()}
+        return {**snapshot.find_links(links[rows]), **_measures(rows, weights, shared)}
 
-    writer.write("Writing weights", snapshot.scope.statement("write.weigh_links"), len(links), columns)
+    text = snapshot.scope.statement("derived.weigh_links" if snapshot.scope.derived else "write.weigh_links")
+    writer.write("Writing weights", text, len(links), columns)
+
+
+def _measures(rows: AnyArray, weights: FloatArray | None, shared: AnyArray | None) -> dict[str, list]:
+    return {
+        "weights": [] if weights is None else [None if w != w else w for w in weights[rows].tolist()],
+        "shared": [] if shared is None else shared[rows].tolist(),
+    }
 
 
 class AnalysisWriter:

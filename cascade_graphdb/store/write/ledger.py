@@ -99,7 +99,8 @@ class Neo4jLedger:
         def digest(rows: AnyArray, records: Records) -> Handles:
             return Handles.of([handle for handle in records[0]["handles"] if handle not in snapshot.outside])
 
-        pulled = read_slices(self._writer.connection, "Reading unassigned edges", text, {}, "nodes", nodes, digest)
+        connection, parameters = self._writer.connection, snapshot.scope.parameters
+        pulled = read_slices(connection, "Reading unassigned edges", text, parameters, "nodes", nodes, digest)
         if not Handles.concatenate(pulled).same_set(snapshot.links.handles[self._unassigned]):
             raise VanishedError("its unassigned edges are not those that the last iteration left")
 

@@ -19,8 +19,9 @@ from ..driver.batches import objects, read_slices
 from ..driver.connection import Connection, Records
 from ..locking.writer import Writer
 from ..read.communities import community_handles, read_members
-from ..read.nodes import read_handles
-from ..scope import Scope
+from ..read.nodes import read_handles, read_link_holders
+from ..read.snapshot import Snapshot
+from ..scope import DERIVED_TYPE, Scope
 
 WHOLE = -1
 """As `after`: the analysis itself goes too."""
@@ -101,6 +102,22 @@ def unmark_strays(writer: Writer, scope: Scope, analysis: AnalysisRecord) -> Non
         _unmark(writer, scope, "unmark_strays", analysis.marks, _limits(analysis, 0), objects([None]))
 
 
+def deselected(connection: Connection, snapshot: Snapshot, analysis: AnalysisRecord) -> AnyArray:
+    """Return the handles of the relationships that have an analysis's marks, and that a filter now leaves out."""
+    scope = snapshot.scope
+    if not scope.filtered:
+        return objects([])
+    text = scope.statement("remove.marked", own_pair=statement("remove.own_pair", **analysis.marks.slots()))
+    nodes = read_handles(connection, scope)
+    parts = read_slices(connection, "Checking marks", text, _limits(analysis, 0), "nodes", nodes)
+    marked = {handle for records in parts for handle in records[0]["handles"]}
+    return objects(sorted(marked.difference(snapshot.links.handles.tolist())))
+
+
+def unmark_deselected(writer: Writer, scope: Scope, analysis: AnalysisRecord, links: AnyArray) -> None:
+    _unmark(writer, scope, "unmark_these", analysis.marks, {**scope.parameters, **_limits(analysis, 0)}, links)
+
+
 def last_marked(analysis: AnalysisRecord) -> int:
     """Return a number that no iteration in the analysis's marks exceeds."""
     return _UNBOUNDED if analysis.marked_to is None else max(analysis.marked_to, len(analysis.history))
@@ -151,11 +168,13 @@ def drop_unrecorded(writer: Writer, name: str, *, force: bool) -> bool:
     """Remove what is left of a network whose record the user has deleted, and say whether there was anything."""
     connection, network = writer.connection, NetworkRecord(Scope(name), "dropping")
     analyses, found = catalog.analyses(connection, name), communities_by_analysis(connection, name)
-    if not (analyses or found or len(read_handles(connection, network.scope))):
+    holders = read_link_holders(connection, name)
+    if not (analyses or found or len(holders) or len(read_handles(connection, network.scope))):
         return False
     if not force:
         refuse_tied_network(connection, network)
-    types = connection.read(statements("schema/schema")["types"])[0]["names"]
+    _delete_derived(writer, name, holders)
+    types = set(connection.read(statements("schema/schema")["types"])[0]["names"]) - {DERIVED_TYPE}
     anywhere = Scope(name, types=tuple(each for each in types if "\\" not in each))
     for analysis in analyses:
         if analysis.name in found:
@@ -170,7 +189,7 @@ def _unmark_vouched(writer: Writer, scope: Scope, analysis: str, edge_property: 
     connection = writer.connection
     rivals = {each.network for each in catalog.analyses(connection) if each.edge_property == edge_property}
     others = [each.scope for each in catalog.networks(connection) if each.name in rivals - {scope.network}]
-    types = set(scope.types).difference(*(other.types for other in others if not other.loaded))
+    types = set(scope.types).difference(*(other.types for other in others if not (other.loaded or other.derived)))
     if types:
         members = objects(sorted(set(read_members(connection, scope, communities)[1])))
         limits = {"network": scope.network, "analysis": analysis, "after": 0, "last": _UNBOUNDED, "highest": _UNBOUNDED}
@@ -190,14 +209,20 @@ def drop_network(writer: Writer, network: NetworkRecord, *, force: bool) -> None
         refuse_tied_network(writer.connection, network)
     catalog.save_network(writer, network, status="dropping")
     for analysis in catalog.analyses(writer.connection, network.name):
-        drop_analysis(writer, scope, analysis, force=force, marks=not scope.loaded)
+        drop_analysis(writer, scope, analysis, force=force, marks=not (scope.loaded or scope.derived))
     drop_orphans(writer, scope, list(communities_by_analysis(writer.connection, network.name)), force=force)
     writer.run(statement("remove.loose_records"), {})
     if scope.loaded:
         own, handles = statement("remove.own_node"), read_handles(writer.connection, scope)
         writer.drain("Removing edges", scope.statement("remove.links", own=own), scope.parameters, handles)
         _delete_nodes(writer, "Removing nodes", own, scope.parameters, handles, force)
+    elif scope.derived:
+        _delete_derived(writer, network.name, read_link_holders(writer.connection, network.name))
     writer.run(statement("catalog.delete_network"), scope.parameters)
+
+
+def _delete_derived(writer: Writer, network: str, holders: AnyArray) -> None:
+    writer.drain("Removing edges", statement("derived.delete_held"), {"network": network}, holders)
 
 
 def _delete_nodes(writer: Writer, description: str, own: str, parameters: dict, handles: AnyArray, force: bool) -> None:

@@ -16,7 +16,7 @@ from ..catalog import NetworkRecord
 from ..driver.connection import Connection
 from ..driver.failures import TooLargeError
 from ..locking.writer import Writer
-from ..read.nodes import read_handles
+from ..read.nodes import read_handles, read_link_holders
 from ..scope import Scope
 from . import removal
 
@@ -44,7 +44,8 @@ def take_place(writer: Writer, old: NetworkRecord, new: NetworkRecord, *, force:
         _trade(writer, catalog.save_network(writer, old, status="leaving"), new)
 
     traded = False
-    if sum(each.nodes for each in (old, new) if each.scope.loaded) <= ONE_TRANSACTION_NODES:
+    moving = sum(each.nodes * each.scope.loaded + each.edges * each.scope.derived for each in (old, new))
+    if moving <= ONE_TRANSACTION_NODES:
         with suppress(TooLargeError):
             writer.atomically(trade)
             traded = True
@@ -86,6 +87,7 @@ def _trade(writer: Writer, old: NetworkRecord, new: NetworkRecord) -> None:
         _move(writer, handles, name, retired)
     if old.scope.loaded:
         _move(writer, read_handles(connection, old.scope), name, retired)
+    _move_links(writer, old, name, retired)
 
     def rename() -> None:
         writer.run(statement("catalog.rename_network"), {"network": name, "to": retired, "status": "dropping"})
@@ -98,7 +100,14 @@ def _trade(writer: Writer, old: NetworkRecord, new: NetworkRecord) -> None:
 def _arrive(writer: Writer, network: NetworkRecord) -> None:
     waiting = waiting_name(network.name)
     _move(writer, read_handles(writer.connection, Scope(waiting)), waiting, network.name)
+    _move_links(writer, network, waiting, network.name)
     catalog.save_network(writer, network, status="ready")
+
+
+def _move_links(writer: Writer, record: NetworkRecord, network: str, to: str) -> None:
+    if record.scope.derived:
+        holders = read_link_holders(writer.connection, network)
+        writer.drain("Replacing the network", statement("derived.move_held"), {"network": network, "to": to}, holders)
 
 
 def _move(writer: Writer, handles: AnyArray, network: str, to: str) -> None:
