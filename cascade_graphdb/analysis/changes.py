@@ -26,7 +26,7 @@ class AnalysisChanges:
 
 @dataclass(frozen=True)
 class Changes:
-    """The outcome of `update`. The counts of edges are those of `add` and `remove`."""
+    """The outcome of `update`. The counts of edges are those of `add` and `remove`, or of derived links."""
 
     network: str
     dry_run: bool
@@ -36,7 +36,7 @@ class Changes:
     skipped: list[str]
     """The analyses by a detector of the user's that was not named again."""
     reweighted_edges: int = 0
-    """The edges to add that were there already, and took another weight."""
+    """The edges that were there already, and took another weight."""
 
     def to_dict(self) -> dict[str, Any]:
         return {**vars(self), "analyses": [each.to_dict() for each in self.analyses.values()]}

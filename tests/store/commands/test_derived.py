@@ -2,6 +2,8 @@
 
 import itertools
 import json
+import subprocess
+import sys
 from types import SimpleNamespace
 
 import networkx as nx
@@ -210,7 +212,9 @@ class Cut(BaseException):
     pass
 
 
-@pytest.mark.parametrize("command", ["attach", "update", "drop", pytest.param("replace", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "command", ["attach", *(pytest.param(each, marks=pytest.mark.slow) for each in ("update", "drop", "replace"))]
+)
 def test_a_command_cut_off_before_any_transaction_is_mended(films, db, cypher, name, monkeypatch, command):
     films.cast({"F": "abc", "G": "ab"})
     start, fenced, left = films.state(), Writer._fenced, [-1]
@@ -262,3 +266,34 @@ def test_a_command_cut_off_before_any_transaction_is_mended(films, db, cypher, n
         if finished:
             break
     assert step > 3
+
+
+DYING = """
+import os, signal
+from cascade_graphdb.cli import app
+from cascade_graphdb.store.write import elements
+
+create_links = elements.create_links
+
+def dying(*arguments, **options):
+    create_links(*arguments, **options)
+    os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
+
+elements.create_links = dying
+app()
+"""
+
+
+@pytest.mark.slow
+def test_a_killed_attach_is_out_of_view_and_then_mended(films, db, cli, environment, name):
+    films.cast({"F": "abc", "G": "ab"})
+    start = films.state()
+    command = "attach", name, "--label", name, "--type", "ACTS", "--via", films.label, "--id-property", "id"
+    assert subprocess.run([sys.executable, "-c", DYING, *command], env=environment, check=False).returncode
+    assert len(films.links()) == 3
+    with pytest.raises(cg.NotFoundError, match="its `attach` has not ended"):
+        db.network(name)
+    cli(*command)
+    assert films.links() == {"ab": (2, 1.5), "ac": (1, 0.5), "bc": (1, 0.5)}
+    db.drop(name)
+    assert films.state() == start
