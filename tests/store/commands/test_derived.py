@@ -243,7 +243,9 @@ def test_a_command_cut_off_before_any_transaction_is_mended(films, db, cypher, n
     }[command]
     for step in itertools.count(1):
         if command != "attach":
-            films.attach().run("cpa")
+            network = films.attach()
+        if command in ("update", "drop"):
+            network.run("cpa")
         if command == "update":
             cypher(f"MATCH (n:{name} {{id: 'c'}}) REMOVE n:{name} SET n:{name}Gone")
             films.cast({"F": "d"})
