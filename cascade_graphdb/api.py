@@ -25,7 +25,7 @@ from .store import catalog
 from .store.commands import attach, load, remove, rewind, run, update
 from .store.driver.connection import Connection
 from .store.driver.credentials import find_credentials
-from .store.queries import answers, cookbook
+from .store.queries import advice, answers, cookbook
 from .store.read import communities
 from .store.schema import version
 
@@ -218,7 +218,8 @@ class Database:
         weight_property : str, optional
             The relationships' weight. The default is the stored choice, else `weight`.
         name_property : str, list of str or dict, optional
-            What to show for a node, in the forms of `id_property`.
+            What to show for a node, in the forms of `id_property`. The default is the stored choice, else the first of
+            `name`, `title` and `label` that the label's nodes have.
         combine : {"max", "sum", "count"}, optional
             The weight of parallel relationships. The default is the stored choice, else their largest `weight`.
         replace : bool
@@ -257,6 +258,29 @@ class Database:
         )
         record = attach.attach(self._connection, request, replacing=replace, force=force, dry_run=dry_run)
         return {**record.info(), "dry_run": True} if dry_run else Network(self._connection, name)
+
+    def advise(self, name: str | None = None) -> advice.Advice:
+        """Suggest networks to attach, from the database's counts and small samples. Nothing is written.
+
+        Parameters
+        ----------
+        name : str, optional
+            What to call the network. By default each suggestion has a name of its own.
+
+        Returns
+        -------
+        Advice
+            The counts of your `labels` and `types`, and a few `suggestions`, the most promising first. Each has a
+            `description`, a `command` to paste, and the `arguments` of `attach`.
+
+        Examples
+        --------
+        In a database that holds `(:Pupil {name: "Ann"})-[:SITS_BY]->(:Pupil {name: "Bo"})`:
+
+        >>> db.advise().types["SITS_BY"]
+        1
+        """
+        return advice.advise(self._connection, None if name is None else catalog.check_name("network", name))
 
     def drop(self, network: str, analysis: str | None = None, *, force: bool = False) -> None:
         """Remove an analysis, or else a whole network, even one that is half loaded or half dropped.
@@ -434,6 +458,9 @@ class Network:
         record = catalog.ready_network(self._connection, self.name)
         analyses = [each.name for each in catalog.analyses(self._connection, self.name) if not each.dropping]
         return {**record.info(), "analyses": analyses}
+
+    def _first_try(self) -> str:
+        return cookbook.first_try(self._connection, self.name)
 
     def run(
         self,

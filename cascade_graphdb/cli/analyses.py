@@ -82,7 +82,9 @@ def run(
             del loading
             options = {"analysis": analysis, "iterations": iterations, "restart": restart, "force": force}
             result = stored.run(**options, threads=threads, scheduler=cluster, **given(detecting))  # type: ignore[arg-type]
-    printing.print(result.summary.to_dict(), lambda: print_result(result, named="detector" in given(detecting)))
+            cypher = stored._first_try()
+    named = "detector" in given(detecting)
+    printing.print(result.summary.to_dict(), lambda: print_result(result, cypher, named=named))
 
 
 @command()

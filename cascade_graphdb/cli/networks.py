@@ -1,11 +1,13 @@
 """Commands on networks."""
 
+import shlex
 import sys
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Abort, Argument, Option, confirm
 
 from ..errors import CascadeError, UsageError
+from ..model.options import flag
 from .app import command
 from .options import Connecting, Force, NetworkName, NewName, Printing, Reading, Replace, given
 
@@ -57,8 +59,10 @@ def load(
 
 @command()
 def attach(
-    name: Annotated[str, Argument(metavar="NAME", help="What to call the network.")],
-    label: Annotated[list[str], Option("--label", metavar="LABEL", help="A label of its nodes. May be repeated.")],
+    name: Annotated[str | None, Argument(metavar="[NAME]", help="What to call the network.")] = None,
+    label: Annotated[
+        list[str] | None, Option("--label", metavar="LABEL", help="A label of its nodes. May be repeated.")
+    ] = None,
     type: Annotated[
         list[str] | None, Option("--type", metavar="TYPE", help="A relationship type. May be repeated.")
     ] = None,
@@ -96,14 +100,15 @@ def attach(
     connecting: Connecting,
     printing: Printing,
 ) -> None:
-    """Name a part of your own graph as a network, to be analysed in place.
+    """Name a part of your own graph as a network, to be analysed in place. With no --label, suggest some.
 
     \b
-    Example:
+    Examples:
+      cascade-graphdb attach
       cascade-graphdb attach people --label Person --type KNOWS --id-property email
     """
     options: dict[str, Any] = {
-        "label": label,
+        "label": label or (),
         "type": type or (),
         "id_property": id_property or (),
         "where": where,
@@ -118,17 +123,36 @@ def attach(
         "replace": replace,
         "force": force,
     }
+    if not any(options.values()):
+        return _advise(name, connecting, printing)
+    if name is None:
+        raise UsageError("the network has no name. Give one first, as in `attach people --label Person --type KNOWS`.")
     with connecting.open() as database:
         info = database.attach(name, dry_run=True, **options) if dry_run else database.attach(name, **options).info()
     printing.print(info, _SIZE.format(**info) + (" Nothing was written." if dry_run else ""))
 
 
+def _advise(name: str | None, connecting: Connecting, printing: Printing) -> None:
+    """Print commands that reach the same database as this one."""
+    from .views import print_advice
+
+    with connecting.open() as database:
+        advice = database.advise(name)
+    same = "".join(
+        f" {flag(key)}" + ("" if value is True else f" {shlex.quote(value)}")
+        for key, value in given(connecting).items()
+    )
+    commands = [each.command + same for each in advice.suggestions]
+    listed = [{**vars(each), "command": command} for each, command in zip(advice.suggestions, commands, strict=True)]
+    printing.print({**vars(advice), "suggestions": listed}, lambda: print_advice(advice, commands))
+
+
 def selection_flags(info: dict[str, Any]) -> list[str]:
     """Return the flags that filter or derive a network, each with its value as it is stored."""
     lines = []
-    for name, flag in _SELECTING.items():
+    for name, spelt in _SELECTING.items():
         value = info.get(name, [])
-        lines += [f"{flag} {each}" for each in (value if isinstance(value, list) else [value])]
+        lines += [f"{spelt} {each}" for each in (value if isinstance(value, list) else [value])]
     return lines
 
 

@@ -1,4 +1,4 @@
-"""How an analysis is shown to people."""
+"""How analyses and advice are shown to people."""
 
 from __future__ import annotations
 
@@ -12,10 +12,12 @@ if TYPE_CHECKING:
     from ..analysis.changes import Changes
     from ..analysis.result import Result
     from ..model.summary import Summary
+    from ..store.queries.advice import Advice
 
 _COMMUNITIES_SHOWN = 3
 _NAMES_SHOWN = 6
 _IDS_SHOWN = 10
+_COUNTS_SHOWN = 12
 _NEXT_STEP = {
     "running": "It is being written, or was cut off: `run` goes on.",
     "paused": "`run` goes on.",
@@ -44,8 +46,8 @@ def print_summary(summary: Summary) -> None:
     print_table([heading.replace(" ", "_") for heading in headings], rows, numeric=range(2, len(headings)))
 
 
-def print_result(result: Result, *, named: bool) -> None:
-    """Show the iterations, a few communities by name, and a way on. `named` says if the user chose the detector."""
+def print_result(result: Result, cypher: str, *, named: bool) -> None:
+    """Show the iterations, a few communities by name, and `cypher` to try. `named`: the user chose the detector."""
     from ..analysis.advice import advice
 
     print_summary(result.summary)
@@ -74,7 +76,7 @@ def print_result(result: Result, *, named: bool) -> None:
     say()
     say("Try next, a query of the cookbook or your own Cypher:")
     community, iteration, *_ = next((row for row in rows if row[1] > 1), rows[0])
-    for step in _next_steps(result.summary, community, iteration > 1):
+    for step in _next_steps(result.summary, cypher, community, iteration > 1):
         say(f"  {step}")
 
 
@@ -94,11 +96,28 @@ def print_changes(changes: Changes) -> None:
             say(f"  {len(ids):,} {fate}" + (f": {listed}" if ids else ""))
 
 
-def _next_steps(summary: Summary, community: int, shadowed: bool) -> list[str]:
-    from ..model.statements import statements
+def print_advice(advice: Advice, commands: list[str]) -> None:
+    """Show what the database holds, and each suggestion with its command."""
+    if not advice.labels:
+        say("The database holds no labelled nodes of yours. Check --database, or start from a file with `run FILE`.")
+        return
+    for title, counts in [("Nodes", advice.labels), ("Relationships", advice.types)]:
+        listed = [f"{name} {count:,}" for name, count in counts.items()]
+        more = f" and {len(listed) - _COUNTS_SHOWN:,} more" if len(listed) > _COUNTS_SHOWN else ""
+        say(f"{title}: {', '.join(listed[:_COUNTS_SHOWN]) or 'none'}{more}")
+    say()
+    if not commands:
+        say("A sample shows no nodes that are linked or share a neighbour. --edges makes links from any query.")
+        return
+    say("Nothing was attached. Pick a network, then `run` it. Adding --dry-run shows its size first.")
+    for suggestion, command in zip(advice.suggestions, commands, strict=True):
+        say()
+        say(f"{suggestion.description}:")
+        say(f"  {command}")
 
+
+def _next_steps(summary: Summary, cypher: str, community: int, shadowed: bool) -> list[str]:
     where = ["--network", str(summary.network), "--analysis", summary.analysis]
-    cypher = " ".join(statements("engine/cookbook")["first_try"].split())
     commands = [
         ["query", "shadowed-by" if shadowed else "community-members", *where, "--param", f"community={community}"],
         ["query", *where, "--cypher", cypher],

@@ -17,7 +17,7 @@ def fetching_code(summary: Summary) -> list[str]:
     marks = MarkNames.of(summary.edge_property)
     # No name holds a NUL, so it can stand where the id goes.
     return statement(
-        "report.community",
+        "cookbook.reported_community",
         id="\0",
         network=text_literal(summary.network),
         analysis=text_literal(summary.analysis),

@@ -25,7 +25,7 @@ class Scope:
     """How parallel relationships make up the weight of their edge."""
     weight_property: str = "weight"
     name_properties: tuple[str, ...] = ()
-    """As the user gave them: each is `P` or `L.P`."""
+    """`L.P` for each of the labels, `via` included, whose nodes are shown by another property than `name`."""
     where: str | None = None
     edge_where: str | None = None
     edges_query: str | None = None

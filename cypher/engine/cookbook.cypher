@@ -9,7 +9,7 @@
 // name: test
 ({{node}}:{{label}} AND {{value}} = {{parameter}})
 
-// name: id
+// name: by_label
 CASE {{branches}} END
 
 // Finding the node that the user means.
@@ -26,7 +26,7 @@ RETURN {{value}} AS id LIMIT 5;
 
 // name: by_name
 {{nodes}}
-WITH n WHERE n.name = $name
+WITH n WHERE {{shown}} IN $names
 RETURN {{value}} AS id LIMIT 5;
 
 // name: community
@@ -38,3 +38,15 @@ RETURN c.iteration AS iteration;
 // name: first_try
 MATCH (n)-[:IN_COMMUNITY]->(:CascadeCommunity {network: $network, analysis: $analysis})
 RETURN coalesce(n.name, n.id) AS node, count(*) AS communities ORDER BY communities DESC LIMIT 5
+
+// One community's edges, as the report gives it to paste. It fits loaded and attached networks alike.
+// The relationships of another network at the same nodes may carry marks of the same name: hence the types and `b`.
+
+// name: reported_community
+MATCH (c:CascadeCommunity {network: {{network}}, analysis: {{analysis}}, id: {{id}}})
+MATCH (network:CascadeNetwork {name: {{network}}})
+MATCH (c)<-[:IN_COMMUNITY]-(a)-[r]->(b)
+WHERE c.id IN coalesce(r.{{communities}}, [r.{{community}}])
+  AND type(r) IN network.types AND (type(r) <> 'CASCADE_LINK' OR r.network = network.name)
+  AND EXISTS { (b)-[:IN_COMMUNITY]->(c) }
+RETURN a, r, b

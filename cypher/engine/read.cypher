@@ -18,11 +18,11 @@ UNWIND $nodes AS handle
 MATCH (n) WHERE elementId(n) = handle
 RETURN collect(handle) AS handles, collect([name IN $names | n[name]]) AS values;
 
-// The user's own nodes may carry anything under `name`.
+// The user's own nodes may carry anything under the property that shows them.
 // name: node_names
 UNWIND $nodes AS handle
 MATCH (n) WHERE elementId(n) = handle
-RETURN collect(handle) AS handles, collect([left(toStringOrNull(n.name), 200)]) AS values;
+RETURN collect(handle) AS handles, collect([left(toStringOrNull({{shown}}), 200)]) AS values;
 
 // name: links
 UNWIND range(0, size($nodes) - 1) AS i

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ... import progress
-from ...errors import ConflictError, DatabaseError, NotFoundError, UsageError
+from ...errors import ConflictError, NotFoundError, UsageError
 from ...model.options import check_combine, check_count
 from ...model.projection import MAX_DEGREE
 from ...model.statements import quote, statements
@@ -18,16 +17,17 @@ from .. import catalog
 from ..catalog import NetworkRecord
 from ..driver.connection import Connection
 from ..locking.writer import Writer
+from ..queries.advice import why_no_edge
 from ..read.derivation import derive
 from ..read.nodes import read_nodes
+from ..read.properties import check_properties, choose_names, did_you_mean, per_label, properties_in
 from ..read.snapshot import Snapshot, read_snapshot
+from ..read.survey import OUR_LABELS, unique_properties
 from ..schema.upgrade import writing
 from ..scope import DERIVED_TYPE, Scope
 from ..write import removal
 from ..write.relinking import plan_relinking
 from ..write.replacing import standing, take_place, waiting_name
-
-_OURS = {f"Cascade{name}" for name in "Node Community Network Analysis Iteration Digest Schema Lease Fence".split()}  # noqa: SIM905
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,9 @@ def attach(connection: Connection, request: Request, *, replacing: bool, force: 
     else:
         edges, weights, _ = derivation
         network = replace(network, nodes=len(nodes.ids), edges=len(edges.sources), weighted=weights is not None)
+    _check_conditions(connection, scope)
     if not network.edges:
-        _say_empty(scope)
+        _say_empty(connection, scope)
     if dry_run:
         return network
 
@@ -144,23 +145,39 @@ def _check_flags(request: Request) -> None:
 def _described(connection: Connection, request: Request, scope: Scope, before: Scope | None) -> Scope:
     """Add how nodes are named and edges weighed. What the request leaves out stays as it was `before`."""
     known = {} if before is None else dict(zip(before.labels, before.id_properties, strict=True))
-    chosen, kept = {**known, **_named_properties(scope.labels, request.id_properties)}, before or scope
+    named = per_label("--id-property", scope.labels, request.id_properties)
+    for label, name in named.items():
+        check_properties(connection, "--id-property", "nodes", [label], [name])
+    if request.weight_property:
+        check_properties(connection, "--weight-property", "relationships", scope.types, [request.weight_property])
+    chosen, kept = {**known, **named}, before or scope
     ids = tuple(chosen[label] if label in chosen else _default(connection, scope, label) for label in scope.labels)
     return replace(
         scope,
         id_properties=ids,
         combine=request.combine or kept.combine,
         weight_property=request.weight_property or kept.weight_property,
-        name_properties=tuple(request.name_properties) or kept.name_properties,
+        name_properties=choose_names(
+            connection, scope.labels + scope.via, request.name_properties, kept.name_properties
+        ),
     )
 
 
-def _say_empty(scope: Scope) -> None:
+def _check_conditions(connection: Connection, scope: Scope) -> None:
+    """Refuse a misspelt property, which Cypher takes for null."""
+    check_properties(connection, "--where", "nodes", scope.labels, properties_in(scope.where or "", "n"))
+    types = scope.via_types or scope.types
+    check_properties(connection, "--edge-where", "relationships", types, properties_in(scope.edge_where or "", "r"))
+
+
+def _say_empty(connection: Connection, scope: Scope) -> None:
     nodes = f"two {catalog.listing(scope.labels)} nodes"
     if scope.via:
         progress.notice(f"No {nodes} share enough {catalog.listing(scope.via)} nodes yet.")
     elif scope.derived:
         progress.notice(f"No row of --edges joins {nodes} yet.")
+    elif not scope.filtered and (advice := why_no_edge(connection, scope.labels, scope.types)):
+        progress.notice(advice)
     else:
         within = " within the filters" if scope.filtered else ""
         progress.notice(f"No {catalog.listing(scope.types)} relationship joins {nodes}{within} yet.")
@@ -186,50 +203,23 @@ def _same_selection(old: NetworkRecord, scope: Scope) -> bool:
 def _existing(connection: Connection, kind: str, names: Sequence[str]) -> tuple[str, ...]:
     """Return the labels or types in a standard order, or say which one the database does not have."""
     if not names:
-        raise UsageError(f"no {kind} is named. Give at least one --{kind}.")
-    present = set(connection.read(statements("schema/schema")[f"{kind}s"])[0]["names"]) - _OURS - {DERIVED_TYPE}
+        raise UsageError(
+            f"no {kind} is named. Give at least one --{kind}. `attach` alone, or `advise` in Python, suggests some."
+        )
+    present = set(connection.read(statements("schema/schema")[f"{kind}s"])[0]["names"]) - OUR_LABELS - {DERIVED_TYPE}
     for name in names:
         quote(name)
-        if name in _OURS:
+        if name in OUR_LABELS:
             raise UsageError(f"{name!r} is one of our own labels. `run` takes a loaded network by its name.")
         if name not in present:
-            by_lower = {each.lower(): each for each in present}
-            close = difflib.get_close_matches(name.lower(), by_lower, 1)
-            guess = f" Did you mean {by_lower[close[0]]!r}?" if close else ""
             known = f"It has {catalog.listing(list(present))}." if present else "It has none: check --database."
-            raise NotFoundError(f"the database has no {kind} {name!r}. {known}{guess}")
+            raise NotFoundError(f"the database has no {kind} {name!r}. {known}{did_you_mean(name, present)}")
     return tuple(sorted(set(names)))
-
-
-def _named_properties(labels: Sequence[str], given: Sequence[str]) -> dict[str, str]:
-    """Read each of `P` and `L.P`. The second kind wins for its label."""
-    own, general = {}, []
-    for text in given:
-        if label := max((label for label in labels if text.startswith(f"{label}.")), key=len, default=None):
-            own[label] = text.removeprefix(f"{label}.")
-        else:
-            general.append(text)
-    if len(set(general)) > 1:
-        raise UsageError("--id-property names several properties for all labels. Write each as LABEL.PROPERTY.")
-    chosen = {**(dict.fromkeys(labels, general[0]) if general else {}), **own}
-    for name in chosen.values():
-        quote(name)
-    return chosen
 
 
 def _default(connection: Connection, scope: Scope, label: str) -> str:
     """Return a property that a constraint keeps unique and that every such node has, or else "" for the element id."""
-    unique = []
-    with suppress(DatabaseError):
-        for row in connection.read(statements("schema/schema")["constraints"]):
-            identifying = "UNIQUE" in row["type"] or "KEY" in row["type"]
-            if identifying and (row["entityType"], row["labelsOrTypes"], len(row["properties"])) == (
-                "NODE",
-                [label],
-                1,
-            ):
-                unique += row["properties"]
-    for name in sorted(unique):
+    for name in unique_properties(connection, label):
         with suppress(ConflictError, UsageError):
             read_nodes(connection, replace(scope, labels=(label,), id_properties=(name,)))
             return name

@@ -8,13 +8,14 @@ import pandas as pd
 
 from ...errors import NotFoundError, UsageError
 from ...formats import plain_integer
-from ...model.statements import quote, statement
+from ...model.statements import MarkNames, quote, statement
 from .. import catalog
 from ..driver.connection import Connection
+from ..read.nodes import name_of
 from ..read.selection import link_filter, node_filter
 from ..scope import Scope
 from . import answers
-from .recipes import recipe, with_example
+from .recipes import Recipe, recipe, with_example
 
 
 def ask(connection: Connection, name: str, given: dict[str, Any]) -> pd.DataFrame:
@@ -31,6 +32,12 @@ def show(connection: Connection, name: str, given: dict[str, Any]) -> str:
     if given.get("network") is None and len(_ready_names(connection)) != 1:
         return recipe(name).text
     return with_example(*_fitted(connection, name, given))
+
+
+def first_try(connection: Connection, network: str) -> str:
+    """Return a short query to start from, in the network's own names."""
+    query = Recipe("first-try", "", {}, " ".join(statement("cookbook.first_try").split()))
+    return query.written_for(catalog.ready_network(connection, network).scope, MarkNames.of("assigned_iter"), {})
 
 
 def _fitted(connection: Connection, name: str, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
@@ -83,8 +90,10 @@ def _find_node(connection: Connection, scope: Scope, given: Any) -> tuple[str, A
         [each for each in found if each[1] == given] if len({label for label, _ in found}) == 1 < len(found) else found
     )
     for label in () if found else scope.labels:
-        query = scope.only(label).statement("cookbook.by_name", value=scope.only(label).value("n"))
-        found += [(label, row["id"]) for row in connection.read(query, {**scope.parameters, "name": text})]
+        part = scope.only(label)
+        query = part.statement("cookbook.by_name", value=part.value("n"), shown=name_of(scope, "n"))
+        names = [text] if (number := plain_integer(text)) is None else [text, number]
+        found += [(label, row["id"]) for row in connection.read(query, {**scope.parameters, "names": names})]
     if not found:
         raise NotFoundError(f"network {scope.network!r} has no node with the id or name {text!r}. Check its spelling.")
     if len(found) > 1:

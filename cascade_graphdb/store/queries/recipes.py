@@ -12,14 +12,16 @@ from typing import Any
 from ...errors import NotFoundError, UsageError
 from ...formats import plain_integer
 from ...model.statements import FOLDER, MarkNames, quote, readable, statement
+from ..read.nodes import by_label, name_of
 from ..scope import Scope
 
-# The files name their nodes n, a and b, which is how a node's id is told from a community's.
+# The files name their nodes n, a and b, which is how a node's id and name are told from those of anything else.
 _LOADED = re.compile(
     r"//.*"
     r"|\((?P<node>\w+):CascadeNode \{network: \$network(?:, id: \$(?P<parameter>\w+))?\}\)"
     r"|(?P<hint>\nUSING INDEX \w+:CascadeNode\(network, id\))"
     r"|\b(?P<identified>[nab])\.id\b"
+    r"|\b(?P<named>[nab])\.name\b"
     r"|(?P<type>:LINK\b)"
     r"|\b(?P<mark>assigned_(?:iter|community|communities))\b"
 )
@@ -71,8 +73,10 @@ class Recipe:
                 return ""
             if found["type"]:
                 return f":{scope.type_pattern}"
-            if found["identified"]:
-                return _id(scope, found["identified"])
+            if node := found["identified"]:
+                return by_label(scope, node, [scope.only(label).value(node) for label in scope.labels])
+            if node := found["named"]:
+                return name_of(scope, node)
             parameter = found["parameter"]
             return _pattern(scope.only(labels[parameter]) if parameter in labels else scope, found["node"], parameter)
 
@@ -110,16 +114,6 @@ def with_example(text: str, values: Mapping[str, Any]) -> str:
 
     line = "// :param {" + ", ".join(f"{name}: {literal(value)}" for name, value in values.items()) + "}"
     return re.sub(r"^// :param .*", lambda found: line, text, count=1, flags=re.MULTILINE)
-
-
-def _id(scope: Scope, node: str) -> str:
-    if len(set(scope.id_properties)) == 1:
-        return scope.only(scope.labels[0]).value(node)
-    branches = (
-        statement("scope.one_label", node=node, label=quote(label), value=scope.only(label).value(node))
-        for label in scope.labels
-    )
-    return statement("cookbook.id", branches=" ".join(branches))
 
 
 def _pattern(scope: Scope, node: str, parameter: str | None) -> str:

@@ -12,12 +12,13 @@ import pandas as pd
 
 from ...errors import ConflictError
 from ...model.graph import AnyArray, Int32Array, id_array, id_order, is_integer_id
-from ...model.statements import statement
+from ...model.statements import quote, statement
 from ..catalog import NetworkRecord
 from ..driver.batches import objects, read_slices
 from ..driver.connection import Connection
 from ..driver.failures import TooLargeError
 from ..scope import Scope
+from .properties import per_label
 from .selection import node_filter
 
 
@@ -79,13 +80,31 @@ def read_attributes(connection: Connection, network: NetworkRecord, nodes: Nodes
     names = list(network.attributes) if scope.loaded else ["name"]
     if not names:
         return None
-    text = scope.statement("read.node_properties" if scope.loaded else "read.node_names")
+    text = scope.statement("read.node_properties" if scope.loaded else "read.node_names", shown=name_of(scope, "n"))
     rows: list[list[Any]] = [[None] * len(names)] * len(nodes.ids)
     for (record,) in read_slices(connection, "Reading names", text, {"names": names}, "nodes", nodes.handles):
         for number, values in zip(nodes.numbers(record["handles"]), record["values"], strict=True):
             rows[number] = values
     frame = pd.DataFrame(rows, columns=names, dtype=object).dropna(axis="columns", how="all")
     return frame if len(frame.columns) else None
+
+
+def name_of(scope: Scope, node: str) -> str:
+    """Return the expression for what shows `node`, a node of the network."""
+    chosen = per_label("--name-property", scope.labels + scope.via, scope.name_properties)
+    names = [quote(chosen.get(label, "name")) for label in scope.labels]
+    return by_label(scope, node, [statement("scope.by_property", node=node, property=name) for name in names])
+
+
+def by_label(scope: Scope, node: str, values: list[str]) -> str:
+    """Return an expression that picks, of a value for each label, the one for `node`."""
+    if len(set(values)) == 1:
+        return values[0]
+    branches = (
+        statement("scope.one_label", node=node, label=quote(label), value=value)
+        for label, value in zip(scope.labels, values, strict=True)
+    )
+    return statement("cookbook.by_label", branches=" ".join(branches))
 
 
 def _read_keys(connection: Connection, scope: Scope, filter: str = "") -> list[list[Any]]:
