@@ -16,6 +16,7 @@ from ..read.selection import link_filter, node_filter
 from ..scope import Scope
 from . import answers
 from .recipes import Recipe, recipe, with_example
+from .via import needs_via, written_for_via
 
 
 def ask(connection: Connection, name: str, given: dict[str, Any]) -> pd.DataFrame:
@@ -55,6 +56,8 @@ def _fitted(connection: Connection, name: str, given: dict[str, Any]) -> tuple[s
             raise NotFoundError(
                 f"analysis {analysis.name!r} has no community {values['community']}. `query largest` lists some."
             )
+    if needs_via(chosen):
+        return written_for_via(connection, chosen, network.scope), values
     labels = {}
     for key in ("node", "other_node"):
         if values.get(key) is not None:

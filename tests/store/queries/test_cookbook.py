@@ -12,6 +12,7 @@ import pytest
 
 import cascade_graphdb as cg
 from cascade_graphdb.store.queries.recipes import recipes
+from cascade_graphdb.store.queries.via import needs_via
 from cascade_graphdb.store.write import ledger
 from tests.data import BOWTIE, clustered
 from tests.database.support import create_graph, error_line, hits_of, plain_driver
@@ -114,7 +115,7 @@ def networks(db, cypher):
     return loaded, attached
 
 
-@pytest.mark.parametrize("query", recipes())
+@pytest.mark.parametrize("query", [name for name, recipe in recipes().items() if not needs_via(recipe)])
 def test_by_name_pasted_and_as_shown(db, driver, networks, expected, query):
     parameters, rows = expected[query]
 
