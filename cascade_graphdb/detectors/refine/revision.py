@@ -53,12 +53,14 @@ def revise(
         search.movable[seeds.items] = True
         search.plant(seeds)
         search.settle(ROUNDS, _SETTLED, free=2)
-        if search.drop_echoes().mean() > FAINT:
+        search.drop_unpaid(1.0, spare=True)
+        left = search.drop_echoes()
+        search.settle(ROUNDS, _SETTLED)
+        if left.mean() > FAINT:
             search.homelessness = 0.0
             search.shake(_SWEEPS, _SETTLED)
             search.poll(_SWEEPS)
             search.drop_unpaid(0.0)
-        search.drop_unpaid(1.0, spare=True)
         search.drop_echoes()
         members = _outcome(search, stored)
 
