@@ -4,8 +4,9 @@ import re
 
 from ...errors import UsageError
 from ...model.projection import MAX_DEGREE
-from ...model.statements import quote
+from ...model.statements import quote, statement
 from ..driver.connection import Connection
+from ..read.properties import per_label
 from ..read.selection import link_filter, node_filter
 from ..scope import Scope
 from .recipes import Recipe
@@ -24,7 +25,10 @@ def written_for_via(connection: Connection, recipe: Recipe, scope: Scope) -> str
         )
     labels, types, via = ("|".join(map(quote, names)) for names in (scope.labels, scope.via_types, scope.via))
     filters = f"{node_filter(connection, scope, 'n')} {link_filter(connection, scope)}"
+    chosen = per_label("--name-property", scope.labels + scope.via, scope.name_properties)
+    shown = [statement("scope.by_property", node="via", property=quote(chosen.get(each, "name"))) for each in scope.via]
     own = {
+        "via.name": ", ".join(dict.fromkeys(shown)),
         ":USED": f":{types}",
         ":Device": f":{via}",
         ":Account)": f":{labels}) {filters}".rstrip(),

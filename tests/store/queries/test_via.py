@@ -48,6 +48,13 @@ def test_the_shared_nodes_of_a_community_come_by_their_weight_inside_it(name, at
     assert found.to_numpy().tolist() == sorted(expected, key=lambda row: (-row[4], -row[2], row[0]))
 
 
+def test_a_shared_node_goes_by_its_name_property(cypher, name, attach):
+    cypher("MATCH (d:`Via phone`) SET d.serial = 'serial-' + d.name")
+    network = attach(name, name_property="Via phone.serial")
+    network.run("auto")
+    assert set(network.query("held-together-by", community=1)["name"].str[:7]) == {"serial-"}
+
+
 def test_a_network_without_via_is_refused(db, name):
     network = db.load(BOWTIE, name)
     network.run()
