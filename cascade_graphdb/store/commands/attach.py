@@ -165,9 +165,9 @@ def _described(connection: Connection, request: Request, scope: Scope, before: S
 
 def _check_conditions(connection: Connection, scope: Scope) -> None:
     """Refuse a misspelt property, which Cypher takes for null."""
-    check_properties(connection, "--where", "nodes", scope.labels, properties_in(scope.where or "", "n"))
-    types = scope.via_types or scope.types
-    check_properties(connection, "--edge-where", "relationships", types, properties_in(scope.edge_where or "", "r"))
+    where, edge_where, types = scope.where or "", scope.edge_where or "", scope.via_types or scope.types
+    check_properties(connection, "--where", "nodes", scope.labels, properties_in(where, "n"), where)
+    check_properties(connection, "--edge-where", "relationships", types, properties_in(edge_where, "r"), edge_where)
 
 
 def _say_empty(connection: Connection, scope: Scope) -> None:

@@ -6,6 +6,7 @@ import difflib
 import re
 from collections.abc import Iterable, Sequence
 
+from ... import progress
 from ...errors import NotFoundError, UsageError
 from ...model.statements import quote
 from ..catalog import listing
@@ -79,9 +80,12 @@ def properties_in(condition: str, variable: str) -> list[str]:
 
 
 def check_properties(
-    connection: Connection, flag: str, kind: Kind, owners: Sequence[str], properties: Iterable[str]
+    connection: Connection, flag: str, kind: Kind, owners: Sequence[str], properties: Iterable[str], condition: str = ""
 ) -> None:
-    """Refuse a property that no node of these labels has, or no relationship of these types."""
+    """Refuse a property that no node of these labels has, or no relationship of these types.
+
+    One that a `condition` asks to be absent may well be so far, and gets only a notice, unless another is spelt alike.
+    """
     for name in properties:
         if has_property(connection, kind, owners, name):
             continue
@@ -89,10 +93,11 @@ def check_properties(
         if kind == "relationships":
             present = {each for each in present if not each.startswith(("assigned_iter", "assigned_communit"))}
         known = f"They have {listing(list(present), 40)}." if present else "They have no properties."
-        raise NotFoundError(
-            f"{flag} names the property {name!r}, which none of the {listing(owners)} {kind} has. "
-            f"{known}{did_you_mean(name, present)}"
-        )
+        text = f"{flag} names the property {name!r}, which none of the {listing(owners)} {kind} has. {known}"
+        guess = did_you_mean(name, present)
+        if guess or not re.search(rf"\b{re.escape(name)}[`'\"\]]*\s+(?i:IS\s+NULL)\b", condition):
+            raise NotFoundError(text + guess)
+        progress.notice(text)
 
 
 def did_you_mean(name: str, present: Iterable[str]) -> str:

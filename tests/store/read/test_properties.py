@@ -84,3 +84,10 @@ def test_a_rare_property_or_an_empty_selection_is_no_misspelling(db, cypher, tit
     cypher(f"CREATE (:{titled} {{id: 0, closed: true}})")
     assert db.attach(titled, titled, titled, "id", where="n.closed IS NULL").info()["nodes"] == SAMPLE + 5
     assert db.attach(titled, titled, titled, "id", where="n.title = 'n.nothing'", replace=True).info()["nodes"] == 0
+
+
+def test_a_property_that_must_be_absent_may_be_so_far(db, titled, caplog):
+    assert db.attach(titled, titled, titled, "id", where="n.closed is null").info()["nodes"] == 5
+    assert "'closed', which none" in caplog.text
+    with pytest.raises(cg.NotFoundError, match="They have"):
+        db.attach(titled, titled, titled, "id", where="n.closed IS NOT NULL", replace=True)
