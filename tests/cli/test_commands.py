@@ -139,6 +139,7 @@ def test_server_commands_find_the_home(cli, server, address):
     assert json.loads(cli("server", "stop", "--json").stdout) == {"stopped": False}
 
 
+@pytest.mark.slow
 def test_commands_that_detect_nothing_never_import_numba(db, environment, name, tmp_path):
     db.load(LES_MISERABLES, name=name).run("cpa")
     commands = [

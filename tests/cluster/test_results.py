@@ -81,6 +81,7 @@ def test_a_cascade_is_the_same_and_both_workers_take_part(client, small, detecto
     assert client.status == "running"
 
 
+@pytest.mark.slow
 def test_a_study_is_the_same_by_address(client, tmp_path):
     networks = {"club": nx.karate_club_graph(), "novel": nx.les_miserables_graph()}
     with tasks_run(client) as ran:
@@ -107,6 +108,7 @@ def test_lca_survives_a_killed_worker(client, graph):
     assert_same(there, cg.cascade(graph, iterations=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("count", [1, 2], ids=["one", "every holder"])
 def test_clique_listing_survives_killed_workers(client, graph, count):
     with open_cluster(client) as cluster, progress.reporting(killer := Killer(client, "Listing cliques", count)):

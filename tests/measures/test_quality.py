@@ -26,6 +26,7 @@ def dblp():
 
 
 # The floors are what the rule reaches. `make bench` shows the higher targets, and that no subset can meet them.
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("detector", "one_pass", "whole", "floor"),
     [("lca", [0.36, 0.22], [0.33, 0.09], [0.705, 0.47]), ("gce", [0.82, 0.70], [0.61, 0.42], [0.845, 0.695])],
@@ -37,6 +38,7 @@ def test_planted_networks(planted, detector, one_pass, whole, floor):
     assert (means[2] >= floor).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("step", [9, pytest.param(1, marks=pytest.mark.slow)])
 def test_shuffled_networks_have_next_to_none(planted, step):
     for seed, (graph, _) in enumerate(planted[::step]):

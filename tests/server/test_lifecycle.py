@@ -76,6 +76,7 @@ def server(raced):
     return raced[0]
 
 
+@pytest.mark.slow
 def test_two_starts_at_once_get_one_server(raced):
     server, outputs = raced
     assert outputs[0][0] == outputs[1][0] != "", outputs
@@ -83,10 +84,12 @@ def test_two_starts_at_once_get_one_server(raced):
     assert jvms(server) == [server.status().pid]
 
 
+@pytest.mark.slow
 def test_it_listens_on_loopback_alone_and_refuses_the_stock_password(server):
     assert assert_private(server)["db.transaction.timeout"] == "7m"
 
 
+@pytest.mark.slow
 def test_status_and_env_describe_it(server):
     address, status = server.start(), server.status()
     assert (status.running, status.uri, status.heap, status.page_cache) == (True, address.uri, "512m", "64m")
@@ -94,6 +97,7 @@ def test_status_and_env_describe_it(server):
     assert server.env() == {"NEO4J_URI": address.uri, "NEO4J_USERNAME": "neo4j", "NEO4J_PASSWORD": address.password}
 
 
+@pytest.mark.slow
 def test_the_password_is_in_one_file_and_nowhere_else(server):
     address = server.start()
     jvm = psutil.Process(server.status().pid)
@@ -102,6 +106,7 @@ def test_the_password_is_in_one_file_and_nowhere_else(server):
     assert [path.name for path in files if address.password.encode() in path.read_bytes()] == ["password"]
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(os.name != "posix", reason="modes and sessions are POSIX")
 def test_only_the_owner_can_read_it_and_no_terminal_holds_it(server):
     modes = {name: (server.home / name).stat().st_mode & 0o777 for name in (".", "data", "password")}
@@ -109,6 +114,7 @@ def test_only_the_owner_can_read_it_and_no_terminal_holds_it(server):
     assert os.getsid(server.status().pid) == server.status().pid
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("change", [{"heap": "1g"}, {"page_cache": "1g"}, {"settings": {"db.transaction.timeout": ""}}])
 def test_other_options_need_a_stop_first(server, change):
     with pytest.raises(ServerError, match="Stop it first"):
@@ -116,12 +122,14 @@ def test_other_options_need_a_stop_first(server, change):
     assert server.start(heap="0.5 GB") == server.start()
 
 
+@pytest.mark.slow
 def test_a_copy_of_the_home_does_not_own_the_server(server, tmp_path):
     shutil.copy(server.home / "launch.json", tmp_path)
     assert LocalServer(tmp_path).stop() is False
     assert server.status().running
 
 
+@pytest.mark.slow
 def test_a_changed_password_is_reported(server):
     file, password = server.home / "password", server.start().password
     file.write_text("something else")
@@ -154,6 +162,7 @@ def test_it_survives_a_killed_server_then_a_killed_starter(server):
     assert query(address, "MATCH (k:Kept) RETURN k.n") == [(1,)]
 
 
+@pytest.mark.slow
 def test_a_home_stays_on_its_line_running_or_stopped(server):
     with pytest.raises(ServerError, match="stays on that line"):
         server.start(line="2026")
@@ -164,6 +173,7 @@ def test_a_home_stays_on_its_line_running_or_stopped(server):
     assert (status.running, status.pid, status.uri, status.heap) == (False, None, None, "512m")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["no.such.setting", "db.transaction.timeout"])
 def test_a_setting_that_neo4j_refuses_is_named_and_forgotten(unstarted, key):
     with pytest.raises(ServerError, match=f"did not start: .*{key}") as error:

@@ -63,6 +63,7 @@ def test_degrees_and_sizes_follow_their_power_laws(degree_exponent, size_exponen
     assert fitted_exponent(planted.members.sizes, 10, 200) == pytest.approx(size_exponent, abs=0.15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mu", "tau", "f"), PLANTED)
 def test_it_is_like_the_original_generator(mu, tau, f):
     graph, communities = original(mu, tau, f)
@@ -135,6 +136,7 @@ def test_a_tight_fit_gets_notices(caplog):
     assert f"find no place, which leaves a mixing of {planted.mixing:.2f}" in caplog.text
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(st.data())
 def test_any_wish_is_met_or_refused(data):

@@ -120,6 +120,7 @@ def test_agrees_with_the_plain_version(edges, options, threads, small):
         assert run(edges, FineWorkers(threads), **options) == plain_gce(pairs_of(edges), **options, small=small)
 
 
+@pytest.mark.slow
 @settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.integers(0, 2**32), OPTIONS, st.integers(1, 3), st.sampled_from([1, 7, 60]))
 def test_agrees_when_all_work_is_cut_into_small_pieces(seed, options, threads, piece):
@@ -146,6 +147,7 @@ def test_holding_the_alpha_used_gives_the_same_cover(seed, options):
     assert run(edges, **options | {"alpha": found[2], "hold": True}) == found
 
 
+@pytest.mark.slow
 @settings(max_examples=200, deadline=None, derandomize=True)
 @given(small_graphs().filter(lambda edges: len(edges.sources)), OPTIONS, st.integers(1, 3), st.sampled_from([1, 9999]))
 def test_the_pruned_search_finds_the_plain_seeds(edges, options, threads, piece):

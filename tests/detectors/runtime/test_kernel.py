@@ -27,6 +27,7 @@ def call(folder, cache_home, code="import outer; print(outer.outer())"):
     return done.stdout.strip(), done.stderr.count("Compiling")
 
 
+@pytest.mark.slow
 def test_code_is_kept_until_a_callee_in_another_file_changes(folder):
     (folder / "__pycache__").touch()  # Nothing can be kept beside the source, even by root.
     assert call(folder, folder / "cache") == ("1", 1)

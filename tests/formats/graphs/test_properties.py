@@ -89,6 +89,7 @@ pieces = [*'"[]{}<>&*%#:,-\\\n\t 01', "", "9" * 20, "null", "1e999", "²", "*Mat
 damage = st.binary(max_size=3) | st.sampled_from(pieces).map(str.encode)
 
 
+@pytest.mark.slow
 @settings(max_examples=1500)
 @given(
     st.sampled_from([case[:2] for case in GOOD + BAD if len(case[1]) < 500 and "0000" not in case[1]]),

@@ -64,6 +64,7 @@ def test_a_detector_that_fails_at_once_leaves_no_analysis(db, name):
     assert network.info()["analyses"] == ["lca"]
 
 
+@pytest.mark.slow
 def test_a_name_from_the_database_is_never_imported(environment, name, tmp_path):
     (tmp_path / "mine.py").write_text(
         "import pathlib\npathlib.Path('imported').touch()\nprint('hello')\n"

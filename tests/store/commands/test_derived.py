@@ -212,6 +212,7 @@ class Cut(BaseException):
     pass
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command", ["attach", *(pytest.param(each, marks=pytest.mark.slow) for each in ("update", "drop", "replace"))]
 )

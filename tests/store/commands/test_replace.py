@@ -44,6 +44,7 @@ def edges_of(cypher, name):
     return sorted(map(tuple, cypher("MATCH (a {network: $n})-[:LINK]->(b) RETURN a.id, b.id", n=name)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "at_once"),
     [
@@ -73,6 +74,7 @@ def test_a_load_cut_off_at_any_step_leaves_the_old_or_the_new(db, cypher, name, 
     assert [state for state, _ in itertools.groupby(seen)] == [["lca"], []]
 
 
+@pytest.mark.slow
 def test_an_attach_cut_off_at_any_step_leaves_the_old_or_the_new(db, cypher, name, monkeypatch):
     create_graph(cypher, name, BOWTIE, type=name)
     create_graph(cypher, f"{name}b", NEW, type=name)
