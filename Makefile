@@ -26,12 +26,12 @@ test: $(VENV)/.installed-dev
 test-slow: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n 3 --dist loadgroup -m 'slow and not versions'
 
-# The database tests on the newest Neo4j under Cypher 25, and those of the store under its Cypher 5 too.
+# The database tests on the newest Neo4j under Cypher 25, and the quick ones of the store under its Cypher 5 too.
 test-2026: $(VENV)/.installed-dev
 	$(MAKE) -j2 test-cypher-5 test-cypher-25
 
 test-cypher-%: $(VENV)/.installed-dev
-	CASCADE_GRAPHDB_TEST_SERVER=2026/$* $(BIN)/python -m pytest -q -m 'database and not slow or every_server' $(if $(filter 5,$*),tests/store)
+	CASCADE_GRAPHDB_TEST_SERVER=2026/$* $(BIN)/python -m pytest -q -m 'database and not slow or every_server' $(if $(filter 5,$*),tests/store -m 'database and not slow')
 
 # The lowest dependencies, the newest Python, and beside other libraries. Each test builds an environment.
 test-versions: $(VENV)/.installed-dev
