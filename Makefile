@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 PIP := $(BIN)/pip$(if $(filter Windows_NT,$(OS)),.exe)
 
-.PHONY: demo install test test-slow test-2026 test-versions lint docs bench bench-large
+.PHONY: demo install test test-slow test-2026 test-cypher-5 test-cypher-25 test-versions lint docs bench bench-large
 
 demo: install
 	$(BIN)/cascade-graphdb run examples/les-miserables.csv --detector auto
@@ -30,8 +30,11 @@ test-slow: $(VENV)/.installed-dev
 test-2026: $(VENV)/.installed-dev
 	$(MAKE) -j2 test-cypher-5 test-cypher-25
 
-test-cypher-%: $(VENV)/.installed-dev
-	CASCADE_GRAPHDB_TEST_SERVER=2026/$* $(BIN)/python -m pytest -q -m 'database and not slow or every_server' $(if $(filter 5,$*),tests/store -m 'database and not slow')
+test-cypher-5: $(VENV)/.installed-dev
+	CASCADE_GRAPHDB_TEST_SERVER=2026/5 $(BIN)/python -m pytest -q -m 'database and not slow' tests/store
+
+test-cypher-25: $(VENV)/.installed-dev
+	CASCADE_GRAPHDB_TEST_SERVER=2026/25 $(BIN)/python -m pytest -q -m 'database and not slow or every_server'
 
 # The lowest dependencies, the newest Python, and beside other libraries. Each test builds an environment.
 test-versions: $(VENV)/.installed-dev
