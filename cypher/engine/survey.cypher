@@ -9,6 +9,10 @@
 // name: relationships_to
 ()-[x:{{names}}]->(:{{label}})
 
+// A loaded network's links may have the type of the user's own.
+// name: not_loaded
+WITH x, startNode(x) AS start WHERE NOT start:CascadeNode
+
 // name: count
 MATCH {{pattern}}
 RETURN count(x) AS count;
@@ -17,6 +21,7 @@ RETURN count(x) AS count;
 // name: properties
 MATCH {{pattern}}
 WITH x LIMIT $sample
+{{theirs}}
 WITH collect(x) AS sample
 UNWIND sample AS x
 UNWIND keys(x) AS name

@@ -60,7 +60,8 @@ def type_counts(connection: Connection) -> dict[str, int]:
 
 def sample_properties(connection: Connection, kind: Kind, name: str) -> list[Property]:
     """Return the properties in a sample of a label's nodes, or of a type's relationships."""
-    text = statement("survey.properties", pattern=_pattern(kind, [name]))
+    theirs = statement("survey.not_loaded") if kind == "relationships" else ""
+    text = statement("survey.properties", pattern=_pattern(kind, [name]), theirs=theirs)
     return [Property(*record) for record in connection.read(text, {"sample": SAMPLE})]
 
 

@@ -27,15 +27,21 @@ from tests.database.support import (
 
 # Small batches, so that a kill finds many places to land.
 PATCHED = """
-from cascade_graphdb.store import batches, updating
+from cascade_graphdb.store.commands import update
+from cascade_graphdb.store.driver import batches
 from cascade_graphdb.cli import main
-batches.BATCH_ROWS, updating.ONE_TRANSACTION_ROWS = 100, 0
+batches.BATCH_ROWS, update.ONE_TRANSACTION_ROWS = 100, 0
 {more}
 main()
 """
+# Nothing brings the killed server back while the command waits for it.
+IMPATIENT = """
+from cascade_graphdb.store.driver import connection
+connection._RETRY_SECONDS = 5
+"""
 FREEZE = """
 import itertools, os, signal
-from cascade_graphdb.store.connection import Transaction
+from cascade_graphdb.store.driver.connection import Transaction
 run, marks = Transaction.run, itertools.count()
 def freezing(self, text, parameters):
     records = run(self, text, parameters)
@@ -158,7 +164,7 @@ def test_after_a_kill_of_the_server_the_same_command_finishes(tmp_path):
         cypher, environment = rows_of(driver), {**os.environ, "CASCADE_GRAPHDB_HOME": str(server.home)}
         for arguments, check in steps(tmp_path, "survivor", cypher):
             if arguments[0] in ("load", "update") or interrupted < 3:
-                process = launch(environment, *arguments)
+                process = launch(environment, *arguments, more=IMPATIENT)
                 wait_for_lease(cypher, process)
                 time.sleep(rng.uniform(0.2, 1.8))
                 os.kill(server.status().pid, signal.SIGKILL)
