@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from .analysis.memory import cascade
     from .analysis.result import Result
     from .api import Database, Network, connect
-    from .formats import read_graph
+    from .formats import inspect, read_graph
     from .model.graph import Graph
     from .server import LocalServer
     from .studies.api import study
@@ -55,6 +55,7 @@ __all__ = [
     "cascade",
     "connect",
     "generate",
+    "inspect",
     "measures",
     "read_graph",
     "study",
@@ -70,6 +71,7 @@ _HOMES = {
     "cascade": "analysis.memory",
     "connect": "api",
     "generate": "studies.generator",
+    "inspect": "formats",
     "read_graph": "formats",
     "study": "studies.api",
 }

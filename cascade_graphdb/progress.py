@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from typing import Any
 
 Advance = Callable[[int], None]
 
@@ -18,9 +19,36 @@ class Reporter:
     def notice(self, text: str) -> None:
         _log.warning(text)
 
+    def record(self, facts: dict[str, Any]) -> None:
+        """Facts are for a `Recorder` alone."""
+
     @contextmanager
     def task(self, description: str, total: int | None) -> Iterator[Advance]:
         yield lambda done: None
+
+
+class Recorder(Reporter):
+    """Keeps messages and facts, and leaves progress to the reporter that was at work when it was made."""
+
+    def __init__(self) -> None:
+        self.infos: list[str] = []
+        self.notices: list[str] = []
+        self.facts: dict[str, Any] = {}
+        self._outer = _reporter
+
+    def info(self, text: str) -> None:
+        self.infos.append(text)
+
+    def notice(self, text: str) -> None:
+        self.notices.append(text)
+
+    def record(self, facts: dict[str, Any]) -> None:
+        self.facts.update(facts)
+
+    @contextmanager
+    def task(self, description: str, total: int | None) -> Iterator[Advance]:
+        with self._outer.task(description, total) as advance:
+            yield advance
 
 
 _reporter = Reporter()
@@ -45,6 +73,11 @@ def info(text: str) -> None:
 def notice(text: str) -> None:
     """Say something that the user should not miss."""
     _reporter.notice(text)
+
+
+def record(**facts: Any) -> None:
+    """Note how a file is being read, for `inspect`. A later fact replaces an earlier one of its name."""
+    _reporter.record(facts)
 
 
 def task(description: str, total: int | None = None) -> AbstractContextManager[Advance]:

@@ -8,12 +8,14 @@ if TYPE_CHECKING:
     from .cells import plain_integer
     from .export.tables import write_table
     from .export.targets import export_target
+    from .inspection import inspect
     from .reading import read_graph
 
-__all__ = ["export_target", "network_name", "plain_integer", "read_graph", "write_table"]
+__all__ = ["export_target", "inspect", "network_name", "plain_integer", "read_graph", "write_table"]
 
 _HOMES = {
     "export_target": "export.targets",
+    "inspect": "inspection",
     "network_name": "catalogue",
     "plain_integer": "cells",
     "read_graph": "reading",

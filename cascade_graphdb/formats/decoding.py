@@ -30,6 +30,7 @@ def decode_text(raw: bytes, name: str, encoding: str | None = None) -> str:
     'a\nb'
     """
     chosen = _marked_encoding(raw) or encoding or _wide_encoding(raw)
+    progress.record(encoding=chosen or "utf-8")
     try:
         text = raw.decode(chosen or "utf-8")
     except UnicodeDecodeError as error:
@@ -71,6 +72,7 @@ def _wide_encoding(raw: bytes) -> str | None:
 
 def _decode_western(raw: bytes, name: str, line: int) -> str:
     text = raw.decode("cp1252", "replace")
+    progress.record(encoding="cp1252")
     _refuse_binary(text, name)
     if _UTF8_SEQUENCE.search(raw) or _NOT_WESTERN.search(text):
         raise InputError(

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
+from .. import progress
 from ..errors import InputError
 
 MAX_BYTES = 2 << 30
@@ -50,12 +51,15 @@ def read_source(path: str | os.PathLike[str], item: str = "edge") -> Source:
     name = "standard input" if given == "-" else given if given.isprintable() and given else repr(given)
     source = Source(name, _read_standard_input(name) if given == "-" else _read_file(given, name), given)
     limit = unpacked_limit(len(source.content))
+    layers: list[str] = []
     for _ in range(MAX_LAYERS + 1):
         if not source.content:
             raise InputError(f"{name} is empty. Give a file with one {item} a line.")
         inner = _unpack(source, limit)
         if inner is None:
+            progress.record(file=name, compression=layers)
             return source
+        layers.append(_packing(source.content))
         source = inner
     raise InputError(f"{name} is packed more than {MAX_LAYERS} times over. Unpack it first.")
 
@@ -99,10 +103,14 @@ def _read_up_to(file: Any, limit: int, refusal: str) -> bytes:
     return content.getvalue()
 
 
+def _packing(content: bytes) -> str:
+    return next((kind for kind, (magic, _) in _STREAMS.items() if re.match(magic, content)), "zip")
+
+
 def _unpack(source: Source, limit: int) -> Source | None:
     """Take off one layer of compression, if there is one."""
     name, content, _ = source
-    kind = next((kind for kind, (magic, _) in _STREAMS.items() if re.match(magic, content)), "zip")
+    kind = _packing(content)
     if kind == "zip" and not content.startswith(_ZIP):
         return None
     refusal = _too_large(name)

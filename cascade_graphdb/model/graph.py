@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import progress
 from ..errors import InputError
 from .combining import combined
 from .options import check_combine
@@ -172,6 +173,7 @@ class Graph:
         """
         combine = check_combine("combine", combine) or "max"
         ids = id_array(ids)
+        progress.record(rows=(ids, sources, targets, weights))
         order = id_order(ids)
         numbers = np.empty(len(ids), np.int32)
         numbers[order] = np.arange(len(ids), dtype=np.int32)

@@ -35,6 +35,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
     if (plain := _without_dictionaries(text, lines, mark)) is not None:
         text, lines = plain, _first_lines(plain, mark, name, options.skip_rows + 1)
     delimiter = delimiter or find_delimiter(lines, mark)
+    progress.record(separator=delimiter)
     comments = Comments(mark, lines, delimiter)
 
     faults: list[tuple[int, str]] = []

@@ -45,6 +45,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
             progress.notice(f"{source.name}: the sheet {shown(sheet.title)} was read. Pass --sheet to choose another.")
     else:
         sheet = _named_sheet(sheets, source.name, options.sheet)
+    progress.record(sheet=sheet.title)
     name = source.name if len(sheets) == 1 else f"{source.name}, sheet {shown(sheet.title)}"
     rows = [row for row in sheet.rows if row.line > options.skip_rows and not _is_comment(row)]
     layout = find_layout(rows[:HEAD_ROWS], name, options)

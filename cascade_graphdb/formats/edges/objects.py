@@ -72,6 +72,7 @@ def read_frame(
         )
     frame = _with_ends(frame, options)
     columns = _frame_columns(frame, options, name)
+    progress.record(frame=frame, columns=columns)
     ends = [frame.iloc[:, place] for place in columns[:2]]
     if not options.ends_given and _is_headed_by_an_edge(ends):
         progress.notice(
@@ -88,6 +89,7 @@ def read_frame(
         fault = f"row {row + 1}: {next(fault for fault, rows in faults.items() if rows[row])}"
         if not options.skip_bad_lines:
             raise InputError(f"{name}, {fault}. Fix the row, or pass --skip-bad-lines.")
+        progress.record(bad_lines=int(bad.sum()))
         progress.notice(f"{counted(int(bad.sum()), 'bad row')} of {name} skipped, from {fault}.")
         ends, weights = [end[~bad] for end in ends], None if weights is None else weights[~bad]
     try:

@@ -26,6 +26,7 @@ class EdgeCollector:
 
     def __init__(self, layout: Layout, name: str, options: ReadOptions) -> None:
         self.layout, self.name, self.options = layout, name, options
+        progress.record(header=layout.header, first_row=layout.first, columns=layout.columns)
         self.rows = 0
         self._integers: list[tuple[Int64Array, FloatArray | None]] = []
         self._texts: list[tuple[Int64Array, FloatArray | None]] = []
@@ -163,6 +164,7 @@ class EdgeCollector:
 
     def _report(self, ids: AnyArray, ends: AnyArray) -> None:
         if self._bad_lines:
+            progress.record(bad_lines=self._bad_lines)
             progress.notice(f"{self.name}: {counted(self._bad_lines, 'bad line')} skipped, from {self._first_fault}.")
         if repeats := self._repeated_headers:
             progress.notice(

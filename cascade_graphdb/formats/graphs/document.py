@@ -101,6 +101,7 @@ class Document:
         for text in self._doubts.values():
             progress.notice(text)
         if self._skipped:
+            progress.record(bad_lines=self._skipped)
             progress.notice(f"{self.name}: {counted(self._skipped, 'bad item')} skipped, from {self._first_fault}.")
         if self._open_line:
             progress.notice(
