@@ -10,7 +10,7 @@ from ..decoding import decode_text
 from ..options import ReadOptions
 from ..sources import Source
 from .dialect import DELIMITER_NAMES, Comments, comment_mark, find_delimiter, split_line
-from .first_edge import HEAD_ROWS, Row, find_layout, usual_width
+from .layout.first_edge import HEAD_ROWS, Row, find_layout, usual_width
 from .rows_to_graph import EdgeCollector
 from .splitting import BLANKS, Scanner, integer_block, single_spaced, text_block
 

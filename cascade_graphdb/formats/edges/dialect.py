@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from ... import progress
 from ..cells import counted, is_number, shown
-from .column_roles import named_pair
-from .first_edge import Row, shared_names, usual_width
+from .layout.column_roles import named_pair
+from .layout.first_edge import Row, shared_names, usual_width
 from .splitting import BLANKS, split_row
 
 DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", BLANKS: "space"}

@@ -18,8 +18,8 @@ from ..extras import require
 from ..options import ReadOptions
 from ..sources import DAMAGE, MAX_BYTES, MAX_EXPANSION, Source, unpacked_limit
 from . import workbook_script
-from .column_roles import find_name, is_position, simplified
-from .first_edge import HEAD_ROWS, Row, find_layout, names_columns
+from .layout.column_roles import find_name, is_position, simplified
+from .layout.first_edge import HEAD_ROWS, Row, find_layout, names_columns
 from .rows_to_graph import EdgeCollector
 
 MAX_SECONDS = 600

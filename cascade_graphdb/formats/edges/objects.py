@@ -15,7 +15,7 @@ from ...model.graph import AnyArray, FloatArray, Graph, factorize
 from ..attributes import attribute_table
 from ..cells import counted, is_missing, number, shown
 from ..options import ReadOptions
-from .column_roles import Columns, choose_columns, likely_weight, named_pair
+from .layout.column_roles import Columns, choose_columns, likely_weight, named_pair
 from .splitting import all_integers
 from .two_mode import Side, two_mode_graph
 

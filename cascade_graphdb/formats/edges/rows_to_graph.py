@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...model.graph import AnyArray, FloatArray, Graph, Int64Array, factorize
 from ..cells import THOUSANDS, counted, is_missing, is_number, number, plain_integer, shown
 from ..options import ReadOptions
-from .first_edge import Layout, Row
+from .layout.first_edge import Layout, Row
 from .splitting import all_integers, integer_column
 from .two_mode import Side, prefixed_graph, two_mode_graph
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.graph import Int64Array
 from ..cells import plain_integer
-from .first_edge import Row
+from .layout.first_edge import Row
 
 BLANKS = " "
 """As a delimiter: any run of spaces and tabs."""

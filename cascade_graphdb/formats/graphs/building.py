@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...model.graph import FloatArray, Graph
 from ..attributes import attribute_table
 from ..cells import counted, is_missing, plain_integer, shown
-from ..edges.column_roles import likely_weight
+from ..edges.layout.column_roles import likely_weight
 from .document import Document
 from .values import finite
 

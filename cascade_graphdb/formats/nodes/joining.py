@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...model.graph import Graph, is_integer_id
 from ..attributes import attribute_table
 from ..cells import THOUSANDS, counted, is_missing, is_number, plain_integer, shown
-from ..edges.column_roles import role_pair, simplified
+from ..edges.layout.column_roles import role_pair, simplified
 from .node_table import ID_WORDS, NAME_WORDS, NodeTable, read_node_table, typed_column
 
 _WHOLE_NUMBER = re.compile(r"\+?(-?)0*([0-9]{1,19})(?:[.,]0*)?")

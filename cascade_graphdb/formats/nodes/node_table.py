@@ -16,10 +16,10 @@ from ..catalogue import detect_format
 from ..cells import REMARK, THOUSANDS, counted, is_missing, is_number, plain_integer
 from ..decoding import decode_text
 from ..edges import excel, parquet
-from ..edges.column_roles import named_pair, simplified
 from ..edges.delimited import EXCEL_HINT
 from ..edges.dialect import DELIMITER_NAMES, split_line
-from ..edges.first_edge import HEAD_ROWS, Row
+from ..edges.layout.column_roles import named_pair, simplified
+from ..edges.layout.first_edge import HEAD_ROWS, Row
 from ..edges.objects import with_index
 from ..edges.splitting import BLANKS, Scanner
 from ..sources import Source, read_source

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from ... import progress
-from ...errors import InputError, UsageError
-from ...model.options import Column
-from ..cells import counted, shown
-from ..options import ReadOptions
+from .... import progress
+from ....errors import InputError, UsageError
+from ....model.options import Column
+from ...cells import counted, shown
+from ...options import ReadOptions
 
 _ROLE_PAIRS = [
     pair.split("/")

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
-from ... import progress
-from ...errors import InputError
-from ..cells import counted, is_missing, is_number, number, shown
-from ..options import ReadOptions
+from .... import progress
+from ....errors import InputError
+from ...cells import counted, is_missing, is_number, number, shown
+from ...options import ReadOptions
 from .column_roles import (
     Columns,
     choose_columns,
