@@ -1,7 +1,7 @@
 """The command line. Each command parses its flags, makes one call of the API, and prints the answer."""
 
-from . import analyses, networks, queries, reports, scores, server, studies
 from .app import app
+from .commands import analyses, networks, queries, reports, scores, server, studies
 
 __all__ = ["analyses", "app", "main", "networks", "queries", "reports", "scores", "server", "studies"]
 

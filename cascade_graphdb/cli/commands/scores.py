@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from .app import command
-from .options import Analysis, Connecting, NetworkName, Printing
+from ..app import command
+from ..options import Analysis, Connecting, NetworkName, Printing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,7 +42,7 @@ def score(
 
 
 def _print_scores(table: "pd.DataFrame") -> None:
-    from .terminal import print_frame, say
+    from ..terminal import print_frame, say
 
     for place, columns in enumerate(each for each in _TABLES if each[0] in table):
         if place:

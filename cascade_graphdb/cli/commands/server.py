@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Option
 
-from ..errors import UsageError
-from .app import app, command, group
-from .options import Printing
+from ...errors import UsageError
+from ..app import app, command, group
+from ..options import Printing
 
 server = group(
     help="Start, stop and inspect the local Neo4j.\n\n\b\nExample:\n  cascade-graphdb server status",
@@ -29,7 +29,7 @@ def start(
     Example:
       cascade-graphdb server start --heap 4g
     """
-    from ..server import LocalServer
+    from ...server import LocalServer
 
     if bare := [text for text in setting or [] if "=" not in text]:
         raise UsageError(f"--set {bare[0]} has no value. Write it as KEY=VALUE.")
@@ -46,7 +46,7 @@ def stop(*, printing: Printing) -> None:
     Example:
       cascade-graphdb server stop
     """
-    from ..server import LocalServer
+    from ...server import LocalServer
 
     stopped = LocalServer().stop()
     printing.print({"stopped": stopped}, "Stopped the local Neo4j." if stopped else "The local Neo4j was not running.")
@@ -60,8 +60,8 @@ def status(*, printing: Printing) -> None:
     Example:
       cascade-graphdb server status --json
     """
-    from ..server import LocalServer
-    from .terminal import say
+    from ...server import LocalServer
+    from ..terminal import say
 
     state = LocalServer().status()
 
@@ -82,7 +82,7 @@ def env(*, printing: Printing) -> None:
     Example:
       export $(cascade-graphdb server env)
     """
-    from ..server import LocalServer
+    from ...server import LocalServer
 
     variables = LocalServer().env()
     printing.print(variables, lambda: print(*(f"{name}={value}" for name, value in variables.items()), sep="\n"))

@@ -4,9 +4,9 @@ from typing import Annotated
 
 from typer import Option
 
-from ..errors import UsageError
-from .app import command
-from .options import Analysis, Connecting, NetworkName, Printing
+from ...errors import UsageError
+from ..app import command
+from ..options import Analysis, Connecting, NetworkName, Printing
 
 
 @command()
@@ -24,7 +24,7 @@ def report(
     Example:
       cascade-graphdb report edges -o edges.html
     """
-    from ..report import report_target
+    from ...report import report_target
 
     if output == "-" and printing.as_json:
         raise UsageError("-o - and --json both want standard output. Leave one out.")

@@ -7,12 +7,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from ..cluster import open_cluster
-from ..errors import InputError, NotFoundError, UsageError
-from ..model.options import flag
-from .app import command
-from .networks import read_file, selection_flags
-from .options import (
+from ...cluster import open_cluster
+from ...errors import InputError, NotFoundError, UsageError
+from ...model.options import flag
+from ..app import command
+from ..options import (
     Analysis,
     Connecting,
     Detecting,
@@ -26,6 +25,7 @@ from .options import (
     Threads,
     given,
 )
+from .networks import read_file, selection_flags
 
 
 @command()
@@ -54,8 +54,8 @@ def run(
       cascade-graphdb run edges.csv --detector $recommended
       cascade-graphdb run edges --detector $example --iterations 2
     """
-    from ..detectors.choosing import check_given
-    from .views import print_result
+    from ...detectors.choosing import check_given
+    from ..views import print_result
 
     # The user's own detector may print, and standard output is for the result alone.
     with redirect_stdout(sys.stderr):
@@ -112,8 +112,8 @@ def update(
     Example:
       cascade-graphdb update edges --add new.csv --remove old.csv
     """
-    from ..api import read_changes
-    from .views import print_changes
+    from ...api import read_changes
+    from ..views import print_changes
 
     added, removed = read_changes(add, remove, **given(reading))
     with open_cluster(scheduler) as cluster, connecting.open() as database, redirect_stdout(sys.stderr):
@@ -147,7 +147,7 @@ def rewind(
     Example:
       cascade-graphdb rewind edges --to 1
     """
-    from .views import print_summary
+    from ..views import print_summary
 
     with connecting.open() as database:
         summary = database.network(network).rewind(to, analysis=analysis, force=force)
@@ -162,8 +162,8 @@ def show(network: NetworkName, analysis: Analysis = None, *, connecting: Connect
     Example:
       cascade-graphdb show edges --analysis $default
     """
-    from .terminal import say
-    from .views import print_summary
+    from ..terminal import say
+    from ..views import print_summary
 
     with connecting.open() as database:
         stored = database.network(network)
@@ -211,7 +211,7 @@ def export(
       cascade-graphdb export edges -o communities.csv --table communities
       cascade-graphdb export edges -o edges.graphml --significant
     """
-    from ..formats import export_target
+    from ...formats import export_target
 
     if output == "-" and printing.as_json:
         raise UsageError("-o - and --json both want standard output. Leave one out.")
@@ -225,8 +225,8 @@ def export(
 
 def _is_file(what: str, connecting: Connecting) -> bool:
     """Say whether `run` was given a file, be it a missing one. No server is started just to find that out."""
-    from ..formats import network_name
-    from ..store.driver.credentials import is_configured
+    from ...formats import network_name
+    from ...store.driver.credentials import is_configured
 
     if what == "-" or (os.path.exists(what) and not os.path.isdir(what)):
         return True

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Abort, Argument, Option, confirm
 
-from ..errors import CascadeError, UsageError
-from ..model.options import flag
-from .app import command
-from .options import Connecting, Force, NetworkName, NewName, Printing, Reading, Replace, given
+from ...errors import CascadeError, UsageError
+from ...model.options import flag
+from ..app import command
+from ..options import Connecting, Force, NetworkName, NewName, Printing, Reading, Replace, given
 
 if TYPE_CHECKING:
-    from ..model.graph import Graph
+    from ...model.graph import Graph
 
 _SIZE = "Network {network}: {nodes:,} nodes, {edges:,} edges."
 _SELECTING = {
@@ -28,7 +28,7 @@ _SELECTING = {
 
 def read_file(file: str, name: str | None, reading: Reading) -> tuple["Graph", str]:
     """Read a file before any server is asked for, so that a bad one fails at once. Return it with its name."""
-    from ..formats import network_name, read_graph
+    from ...formats import network_name, read_graph
 
     return read_graph(file, **given(reading)), network_name(file) if name is None else name
 
@@ -134,7 +134,7 @@ def attach(
 
 def _advise(name: str | None, connecting: Connecting, printing: Printing) -> None:
     """Print commands that reach the same database as this one."""
-    from .views import print_advice
+    from ..views import print_advice
 
     with connecting.open() as database:
         advice = database.advise(name)
@@ -194,7 +194,7 @@ def list_networks(*, connecting: Connecting, printing: Printing) -> None:
     Example:
       cascade-graphdb list --json
     """
-    from .terminal import print_frame
+    from ..terminal import print_frame
 
     with connecting.open() as database:
         frame = database.list()

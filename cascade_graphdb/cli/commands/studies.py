@@ -4,14 +4,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..detectors.registry import DETECTORS, EXAMPLE_LIST
-from ..errors import UsageError
-from ..studies.catalogue import STUDIES
-from .app import command
-from .options import Printing, Scheduler
+from ...detectors.registry import DETECTORS, EXAMPLE_LIST
+from ...errors import UsageError
+from ...studies.catalogue import STUDIES
+from ..app import command
+from ..options import Printing, Scheduler
 
 if TYPE_CHECKING:
-    from ..studies.api import Outcome
+    from ...studies.api import Outcome
 
 
 @command()
@@ -43,7 +43,7 @@ def generate(
     Example:
       cascade-graphdb generate -o planted --mu 0.3 --overlap 0.5 --seed 1
     """
-    from ..studies import generator
+    from ...studies import generator
 
     laws = degree_exponent, size_exponent, min_size, max_size
     planted = generator.generate(
@@ -95,7 +95,7 @@ def study(
       cascade-graphdb study all -o results --data networks
       cascade-graphdb study truth planted.edges.txt planted.cmty.txt -o results
     """
-    from .terminal import print_table
+    from ..terminal import print_table
 
     if name is None and output is None:
         listed = {**STUDIES, "all": "Each of these"}
@@ -103,7 +103,7 @@ def study(
         return printing.print(rows, lambda: print_table(["study", "shows"], listed.items()))
     if name is None or output is None:
         raise UsageError("a study needs a name and a folder. Give both, as in: study all -o results")
-    from ..studies import api
+    from ...studies import api
 
     choices = {"truth": truth, "data": data, "full": full, "repeats": repeats, "detector": detector, "preset": preset}
     outcomes = api.study(name, files, output=output, scheduler=scheduler, **choices)  # type: ignore[arg-type]
@@ -111,7 +111,7 @@ def study(
 
 
 def _print_outcomes(outcomes: "dict[str, Outcome]") -> None:
-    from .terminal import print_frame, say
+    from ..terminal import print_frame, say
 
     for place, outcome in enumerate(outcomes.values()):
         if place:

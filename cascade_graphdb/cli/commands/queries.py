@@ -8,15 +8,15 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from ..errors import UsageError
-from .app import command
-from .options import Analysis, Connecting, Printing
+from ...errors import UsageError
+from ..app import command
+from ..options import Analysis, Connecting, Printing
 
 _FORMATS = ("table", "csv", "json")
 
 
 def _query_names() -> list[str]:
-    from ..model.statements import FOLDER
+    from ...model.statements import FOLDER
 
     return sorted(file.stem for file in (FOLDER / "queries").glob("*.cypher"))
 
@@ -44,8 +44,8 @@ def query(
       cascade-graphdb query shadowed-by --network edges --param community=20
       cascade-graphdb query --cypher 'MATCH (c:CascadeCommunity) RETURN c.iteration, count(*)'
     """
-    from ..formats import write_table
-    from .terminal import print_frame
+    from ...formats import write_table
+    from ..terminal import print_frame
 
     if format not in _FORMATS or (printing.as_json and format == "csv"):
         raise UsageError(f"--format takes one of {', '.join(_FORMATS)}, and --json is the same as --format json.")
@@ -71,7 +71,7 @@ def query(
 
 
 def _recipe(name: str) -> Any:
-    from ..store.queries.recipes import recipe
+    from ...store.queries.recipes import recipe
 
     return recipe(name)
 
@@ -79,7 +79,7 @@ def _recipe(name: str) -> Any:
 def _cookbook() -> Any:
     import pandas as pd
 
-    from ..store.queries.recipes import recipes
+    from ...store.queries.recipes import recipes
 
     def takes(parameters: dict[str, Any]) -> list[str]:
         own = {key: value for key, value in parameters.items() if key not in ("network", "analysis")}
@@ -90,7 +90,7 @@ def _cookbook() -> Any:
 
 
 def _text_of(name: str, parameters: dict[str, Any], connecting: Connecting) -> str:
-    from ..store.driver.credentials import is_configured
+    from ...store.driver.credentials import is_configured
 
     as_written = _recipe(name).text
     if "network" not in parameters and not is_configured(connecting.uri, connecting.env_file):
