@@ -14,10 +14,10 @@ from .. import progress
 from ..errors import InputError
 from ..formats.cells import counted
 from ..formats.covers.known import read_communities
-from ..measures.agreement import omega_scores
 from ..measures.communities import Findings
+from ..measures.comparing.agreement import omega_scores
+from ..measures.comparing.matching import matching_scores
 from ..measures.description import describe
-from ..measures.matching import matching_scores
 from ..measures.numbering import NodeSets, flatten, grouped, positions
 from ..measures.parts import Parts
 from ..model.cover import Groups

@@ -10,9 +10,9 @@ from typing import TypeAlias
 from ..errors import UsageError
 from ..model.cover import Groups
 from ..model.graph import Graph
-from .agreement import omega_scores, pair_counts
+from .comparing.agreement import omega_scores, pair_counts
+from .comparing.matching import matching_scores
 from .description import describe
-from .matching import matching_scores
 from .numbering import NodeSets, numbered
 from .parts import Parts
 

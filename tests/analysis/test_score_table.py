@@ -7,7 +7,7 @@ import pytest
 
 import cascade_graphdb as cg
 from cascade_graphdb.analysis.score_table import SCORES, true_communities
-from cascade_graphdb.measures import agreement
+from cascade_graphdb.measures.comparing import agreement
 from tests.data import BOWTIE, clustered
 from tests.measures import plain
 

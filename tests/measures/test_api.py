@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cascade_graphdb as cg
-from cascade_graphdb.measures import agreement, census, matching
+from cascade_graphdb.measures.comparing import agreement, census, matching
 from cascade_graphdb.model.cover import Groups
 from tests.data import BOWTIE, PAPER_NETWORKS, reference
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import entr
 
-from ..model.cover import Groups
-from ..model.graph import AnyArray, FloatArray
-from .parts import Parts, blocks, compact_matrix
+from ...model.cover import Groups
+from ...model.graph import AnyArray, FloatArray
+from ..parts import Parts, blocks, compact_matrix
 
 _PAIRS_AT_ONCE = 1 << 17
 

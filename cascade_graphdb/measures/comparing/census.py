@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..model.cover import Groups, offsets_of
-from ..model.graph import AnyArray, Int64Array, run_starts
-from .parts import blocks, compact_matrix, spans, transposed
+from ...model.cover import Groups, offsets_of
+from ...model.graph import AnyArray, Int64Array, run_starts
+from ..parts import blocks, compact_matrix, spans, transposed
 
 Census = Counter[int]
 

@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from ..model.cover import Groups, offsets_of
-from ..model.graph import AnyArray, Int64Array, run_starts
+from ...model.cover import Groups, offsets_of
+from ...model.graph import AnyArray, Int64Array, run_starts
+from ..parts import Parts, blocks, compact_matrix, spans, transposed
 from .census import Census, pair_census, tally
-from .parts import Parts, blocks, compact_matrix, spans, transposed
 
 _PAIRS_PER_MEMBERSHIP = 4
 _PAIRS_AT_ONCE = 1 << 17

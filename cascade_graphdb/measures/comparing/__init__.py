@@ -1,0 +1,1 @@
+"""How alike two covers are: by their pairs of nodes, and by matching their communities."""
