@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -10,7 +11,7 @@ import numpy as np
 from .. import progress
 from ..cluster import open_cluster
 from ..detectors.choosing import chosen_settings
-from ..detectors.registry import DEFAULT, SettingKeywords, count_assignable
+from ..detectors.registry import DEFAULT, SettingKeywords, count_assignable, reads_weights
 from ..detectors.runtime.workers import Workers
 from ..formats import read_graph
 from ..measures.communities import Findings
@@ -123,7 +124,8 @@ def cascade(
 
     def findings() -> Findings:
         refined = refined_terms(graph, settings)
-        return Findings.of_iterations(graph, ledger.covers, Totals.of(graph, refined), refined)
+        found = Findings.of_iterations(graph, ledger.covers, Totals.of(graph, refined), refined)
+        return replace(found, weighted=reads_weights(settings))
 
     result = Result(summary, findings)
     if not summary.history and (hint := advice(result)):

@@ -69,12 +69,12 @@ class Result:
 
     @cached_property
     def communities(self) -> pd.DataFrame:
-        """One row for each community: `community`, `iteration`, `size`, `edges`, `density` and its significance."""
-        return self.findings.table.copy()
+        """One row for each community: id, iteration, size, edges, density, significance, caption and top members."""
+        return self.findings.described()
 
     @cached_property
     def memberships(self) -> pd.DataFrame:
-        """One row for each member of each community: `node`, `community`, `iteration`, and `name` if nodes have one."""
+        """One row for each membership: `node`, `community`, `iteration`, any `name`, `strength` and `primary`."""
         found = self.findings
         nodes, rows = found.cover.members.items, found.cover.members.owners()
         columns = {
@@ -85,7 +85,7 @@ class Result:
         attributes = self.graph.attributes
         if attributes is not None and "name" in attributes:
             columns["name"] = attributes["name"].to_numpy()[nodes]
-        return pd.DataFrame(columns)
+        return pd.DataFrame({**columns, "strength": found.standing.strength, "primary": found.standing.primary})
 
     @cached_property
     def edges(self) -> pd.DataFrame:
@@ -265,17 +265,20 @@ class Result:
         """
         from ..formats.export.covers import cdlib_pieces, snap_pieces
         from ..formats.export.graphs import graph_pieces
+        from ..formats.export.profiles import profile_pieces
         from ..formats.export.tables import deliver_table
         from ..formats.export.targets import deliver, export_target
 
         target = export_target(path, table=table, format=format)
         result = self.significant() if significant else self
-        if target.format != "json" and target.table not in ("communities", "iterations"):
+        if target.format not in ("json", "jsonl") and target.table not in ("communities", "iterations"):
             _refuse_twins(self.graph, target)
         if target.table:
             deliver_table(getattr(result, target.table), target, raw)
         elif target.format == "json":
             deliver(target, cdlib_pieces(result.findings, result.summary))
+        elif target.format == "jsonl":
+            deliver(target, profile_pieces(result.findings))
         else:
             deliver(target, (snap_pieces if target.format == "snap" else graph_pieces)(result.findings, target))
 

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ import pandas as pd
 from ..model.cover import Cover, Groups
 from ..model.graph import AnyArray, Graph, Int64Array
 from .significance import Merits, Refined, Totals, judge, weigh
+from .standing import Standing, standing_of
 
 COLUMNS = {
     "community": np.int64,
@@ -40,6 +42,12 @@ class Findings:
     graph: Graph
     cover: Cover
     table: pd.DataFrame
+    weighted: bool = False
+    """Whether the analysis goes by the graph's weights, if it has any."""
+    names: Mapping[int, str] = field(default_factory=dict)
+    """What users have called some of the communities, by id."""
+    known: Standing | None = None
+    """The standing, where it has been worked out already."""
 
     @classmethod
     def describe(
@@ -81,7 +89,22 @@ class Findings:
 
     def select(self, rows: AnyArray) -> Findings:
         cover = Cover(self.cover.members.select(rows), self.cover.claims.select(rows))
-        return Findings(self.graph, cover, self.table.iloc[rows].reset_index(drop=True))
+        return replace(self, cover=cover, table=self.table.iloc[rows].reset_index(drop=True), known=None)
+
+    @cached_property
+    def standing(self) -> Standing:
+        """The strength and home of the members, and the captions, with a user's name in the place of ours."""
+        significant = self.table["significant"].to_numpy()
+        found = self.known or standing_of(self.graph, self.cover.members, self.ids, significant, weighted=self.weighted)
+        if not self.names:
+            return found
+        captions = map(self.names.get, self.ids.tolist(), found.captions)
+        return found._replace(captions=np.fromiter(captions, object, len(self.ids)))
+
+    def described(self) -> pd.DataFrame:
+        """Return the table with each community's `caption` and `top_members`."""
+        top_members = pd.Series(list(map(list, self.standing.top_members)), dtype=object)
+        return self.table.assign(caption=self.standing.captions, top_members=top_members)
 
     def marks(self) -> Marks:
         """Return the marks of the graph's edges."""

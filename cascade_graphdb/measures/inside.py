@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.cover import Groups, offsets_of
-from ..model.graph import AnyArray, EdgeList, Int64Array
+from ..model.graph import AnyArray, EdgeList, FloatArray
 from .parts import PairIndex, blocks, spans
 
 _AT_ONCE = 1 << 16
@@ -14,11 +14,11 @@ _AT_ONCE = 1 << 16
 class Inside(NamedTuple):
     edges: Groups
     """The numbers of each community's inner edges, in no order."""
-    degrees: Int64Array
-    """For each entry of the members' `items`, its neighbours in that community."""
+    degrees: AnyArray
+    """For each entry of the members' `items`, its neighbours in that community, or the weight of its edges to them."""
 
 
-def inside(edges: EdgeList, members: Groups) -> Inside:
+def inside(edges: EdgeList, members: Groups, weights: FloatArray | None = None) -> Inside:
     """Find each inner edge from its end of lower degree, so that a hub costs no more than another member."""
     if not len(members):
         return Inside(members, np.empty(0, np.int64))
@@ -27,7 +27,8 @@ def inside(edges: EdgeList, members: Groups) -> Inside:
     numbers, lengths = packed.astype(np.int32), np.bincount(lower, minlength=edges.node_count)
     starts, higher = offsets_of(lengths), higher[numbers]
     owners, places = members.owners(), np.arange(len(numbers), dtype=np.int32)
-    degrees, counts, found = np.zeros(len(owners), np.int64), np.zeros(len(members), np.int64), [numbers[:0]]
+    degrees = np.zeros(len(owners), np.int64 if weights is None else np.float64)
+    counts, found = np.zeros(len(members), np.int64), [numbers[:0]]
     for block in blocks(members.to_matrix(edges.node_count) @ lengths, _AT_ONCE):
         part = slice(members.offsets[block.start], members.offsets[block.stop])
         nodes, homes = members.items[part], owners[part] - block.start
@@ -35,9 +36,10 @@ def inside(edges: EdgeList, members: Groups) -> Inside:
         firsts = tried.owners()
         seconds, joined = PairIndex(homes, nodes).find(homes[firsts], higher[tried.items])
         hits = np.flatnonzero(joined)
-        degrees[part] = np.bincount(np.concatenate([firsts[hits], seconds[hits]]), minlength=len(nodes))
-        counts[block] = np.bincount(homes[firsts[hits]], minlength=block.stop - block.start)
         found.append(numbers[tried.items[hits]])
+        twice = None if weights is None else np.tile(weights[found[-1]], 2)
+        degrees[part] = np.bincount(np.concatenate([firsts[hits], seconds[hits]]), twice, len(nodes))
+        counts[block] = np.bincount(homes[firsts[hits]], minlength=block.stop - block.start)
     return Inside(Groups(offsets_of(counts), np.concatenate(found)), degrees)
 
 

@@ -195,7 +195,7 @@ def export(
     ] = None,
     format: Annotated[
         str | None,
-        Option(metavar="NAME", help="csv, tsv, parquet, excel, graphml, gexf, json or snap. Default: by the suffix."),
+        Option(metavar="NAME", help="csv, tsv, parquet, excel, graphml, gexf, json, jsonl, snap. Default: by suffix."),
     ] = None,
     significant: Annotated[bool, Option("--significant", help="Keep only the significant communities.")] = False,
     raw: Annotated[bool, Option("--raw", help="Keep text that a spreadsheet would run as a formula.")] = False,

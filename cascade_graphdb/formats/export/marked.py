@@ -8,6 +8,7 @@ import numpy as np
 from ... import progress
 from ...measures.communities import Findings
 from ...model.cover import Groups
+from ...model.graph import AnyArray
 from ..cells import shown
 
 if TYPE_CHECKING:
@@ -22,10 +23,21 @@ def node_attributes(findings: Findings, taken: Iterable[str] = ()) -> Attributes
     graph, members = findings.graph, findings.cover.members
     rows = Groups.of_pairs(graph.node_count, members.items, members.owners())
     lists = [sorted(ids) for ids in rows.to_lists(findings.ids)]
+    standing, owners = findings.standing, members.owners()
+    at_home = np.flatnonzero(standing.primary)
+
+    def of_homes(values: AnyArray) -> list[Any]:
+        column = np.full(graph.node_count, None, object)
+        column[members.items[at_home]] = values[at_home].tolist()
+        return column.tolist()
+
     ours: Attributes = {
         "community": [ids[0] if ids else None for ids in lists],
         "communities": lists,
         "community_count": list(map(len, lists)),
+        "primary_community": of_homes(findings.ids[owners]),
+        "primary_caption": of_homes(standing.captions[owners]),
+        "primary_strength": of_homes(standing.strength),
     }
     theirs: Attributes = {}
     reserved = {*ours, *taken}

@@ -1,5 +1,6 @@
 """Tables out, whole or not at all."""
 
+import json
 import os
 import re
 from collections.abc import Iterator
@@ -41,10 +42,13 @@ def write_table(
 
 def deliver_table(frame: pd.DataFrame, target: Target, raw: bool) -> None:
     cells = _Cells(raw)
+    lists = ["top_members"] if target.table == "communities" else []
+    if target.format != "parquet":
+        frame = frame.assign(**{name: [json.dumps(each, ensure_ascii=False) for each in frame[name]] for name in lists})
     if target.format in _DELIMITERS:
         deliver(target, _pieces(frame, _DELIMITERS[target.format], cells))
     else:
-        deliver(target, parquet_pieces(frame) if target.format == "parquet" else excel_pieces(frame, target))
+        deliver(target, parquet_pieces(frame, lists) if target.format == "parquet" else excel_pieces(frame, target))
     if cells.escaped:
         progress.notice(
             f"{counted(cells.escaped, 'cell')} that a spreadsheet would run as a formula got a leading apostrophe, "

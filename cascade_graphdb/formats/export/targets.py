@@ -17,9 +17,17 @@ from ..extras import require
 
 TABLES = ("memberships", "communities", "edges", "iterations")
 TABLE_FORMATS = ("csv", "tsv", "parquet", "excel")
-FORMATS = (*TABLE_FORMATS, "graphml", "gexf", "json", "snap")
+FORMATS = (*TABLE_FORMATS, "graphml", "gexf", "json", "jsonl", "snap")
 
-_ALIASES = {"tab": "tsv", "pq": "parquet", "xlsx": "excel", "cdlib": "json", "cmty": "snap", "txt": "snap"}
+_ALIASES = {
+    "tab": "tsv",
+    "pq": "parquet",
+    "xlsx": "excel",
+    "cdlib": "json",
+    "ndjson": "jsonl",
+    "cmty": "snap",
+    "txt": "snap",
+}
 _LIBRARIES = {"parquet": "pyarrow", "excel": "xlsxwriter"}
 """The binary formats, each of which has an extra of its name."""
 _COMPRESSORS: dict[str, Callable[[], Any]] = {
@@ -63,7 +71,7 @@ def export_target(path: str | os.PathLike[str], *, table: str | None = None, for
     if chosen not in FORMATS:
         raise UsageError(
             f"{given}: its suffix names no format that can be written. "
-            "Use .csv, .tsv, .parquet, .xlsx, .graphml, .gexf, .json or .cmty, or pass --format."
+            "Use .csv, .tsv, .parquet, .xlsx, .graphml, .gexf, .json, .jsonl or .cmty, or pass --format."
         )
     if table and chosen not in TABLE_FORMATS:
         raise UsageError(f"the format {chosen} holds no table. Leave --table out, or pass --format csv or tsv.")

@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from tempfile import TemporaryDirectory
 from typing import Any
 
@@ -18,14 +18,17 @@ _EXACT_BELOW = 10**15
 """Excel keeps 15 digits of a number."""
 
 
-def parquet_pieces(frame: pd.DataFrame) -> Iterator[bytes]:
-    """A column that mixes integers and text becomes text."""
+def parquet_pieces(frame: pd.DataFrame, lists: Collection[str] = ()) -> Iterator[bytes]:
+    """A column that mixes integers and text becomes text. The columns named in `lists` hold lists of text."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
-    texts = {name: "string" for name, column in frame.items() if column.dtype.kind == "O"}
+    texts = {name: "string" for name, column in frame.items() if column.dtype.kind == "O" and name not in lists}
+    table = pa.Table.from_pandas(frame.astype(texts), preserve_index=False)
+    for name in lists:
+        table = table.set_column(table.column_names.index(name), name, table[name].cast(pa.list_(pa.string())))
     content = io.BytesIO()
-    pq.write_table(pa.Table.from_pandas(frame.astype(texts), preserve_index=False), content)
+    pq.write_table(table, content)
     yield content.getvalue()
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from ... import progress
 from ...analysis.result import Result
+from ...detectors.registry import reads_weights
 from ...errors import ConflictError
 from ...measures.communities import COLUMNS, Findings, community_table
 from ...model.cover import Cover, Groups
@@ -74,7 +75,8 @@ def read_communities(connection: Connection, snapshot: Snapshot, analysis: Analy
     links = np.concatenate([np.arange(len(marks.community)), links])
     rows = pd.Index(ids).get_indexer(np.concatenate([marks.community, claimants]))
     claims = Groups.of_pairs(len(ids), rows[rows >= 0], snapshot.edge_of_link[links[rows >= 0]])
-    return Stored(Findings(snapshot.graph, Cover(members, claims), table), handles, departed)
+    findings = Findings(snapshot.graph, Cover(members, claims), table, reads_weights(analysis.settings))
+    return Stored(findings, handles, departed)
 
 
 def read_result(connection: Connection, network_name: str, name: str | None) -> Result:

@@ -47,8 +47,10 @@ def triangle(*names):
 @pytest.mark.parametrize("table", TABLES)
 def test_pandas_reads_the_tables(tmp_path, result, table, suffix):
     result.export(path := tmp_path / f"out.{suffix}", table=table)
-    expected = getattr(result, table)
-    pd.testing.assert_frame_equal(TABLE_READERS[suffix](path).astype(expected.dtypes), expected)
+    expected, found = getattr(result, table), TABLE_READERS[suffix](path)
+    if table == "communities":
+        found["top_members"] = found["top_members"].map(list if suffix == "parquet" else json.loads)
+    pd.testing.assert_frame_equal(found.astype(expected.dtypes), expected)
 
 
 @pytest.mark.parametrize("suffix", GRAPH_READERS)
