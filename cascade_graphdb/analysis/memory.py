@@ -120,6 +120,7 @@ def cascade(
         edge_property=None,
         settings=settings,
         history=tuple(ledger.history),
+        warnings=() if complete else (f"The analysis is unfinished: it was stopped after iteration {iterations}.",),
     )
 
     def findings() -> Findings:

@@ -53,6 +53,11 @@ class Result:
         return self.summary.status
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """Sentences that say if the analysis is unfinished or out of date. Empty when all is well."""
+        return self.summary.warnings
+
+    @property
     def edge_property(self) -> str | None:
         """The relationship property that holds the marks in Neo4j, or None for a run in memory."""
         return self.summary.edge_property

@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from html import escape
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
+
+from .. import progress
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -63,6 +65,8 @@ class Summary:
     edge_property: str | None
     settings: Settings
     history: tuple[Iteration, ...]
+    warnings: tuple[str, ...] = field(default=(), compare=False)
+    """Why this is not the whole answer for the network as it is now, in sentences that say what to do."""
 
     @property
     def iterations(self) -> pd.DataFrame:
@@ -70,11 +74,17 @@ class Summary:
 
         return pd.DataFrame(self._rows(), columns=list(_COLUMNS)).astype(_COLUMNS)
 
+    def announced(self) -> Self:
+        """Pass the warnings on as notices, and return the summary."""
+        for warning in self.warnings:
+            progress.notice(warning)
+        return self
+
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""
         names = "network", "analysis", "status", "nodes", "edges", "assignable_edges", "edge_property"
         head = {name: getattr(self, name) for name in names}
-        return {**head, "settings": self.settings.to_dict(), "iterations": self._rows()}
+        return {**head, "settings": self.settings.to_dict(), "iterations": self._rows(), "warnings": [*self.warnings]}
 
     def _repr_html_(self) -> str:
         """Return the summary as a notebook shows it. The classes keep MathJax from reading a name as a formula."""
@@ -83,6 +93,7 @@ class Summary:
         figures = f"Nodes: {self.nodes:,}. Edges: {self.edges:,}. Communities: {found:,}."
         shown = self.iterations[list(_SHOWN)].to_html(index=False, border=0, na_rep="", formatters=_SHOWN)
         head = f"<p><b>{escape(name)}</b>: {escape(self.status)}. {figures}</p>"
+        head += "".join(f"<p><b>{escape(warning)}</b></p>" for warning in self.warnings)
         return f'<div class="tex2jax_ignore mathjax_ignore">{head}{shown if self.history else ""}</div>'
 
     def _rows(self) -> list[dict[str, Any]]:

@@ -100,9 +100,26 @@ class AnalysisRecord:
         pairs = zip(settings.stages, (self.functions or "").split(","), function_digests(settings), strict=False)
         return [stage.name for stage, stored, given in pairs if stored and given and stored != given]
 
-    def summary(self) -> Summary:
-        figures = self.nodes, self.edges, self.assignable_edges
-        return Summary(self.network, self.name, self.status, *figures, self.edge_property, self.settings, self.history)
+    def summary(self, *, out_of_date: bool = False) -> Summary:
+        status = "dropping" if self.dropping else self.status
+        figures = self.nodes, self.edges, self.assignable_edges, self.edge_property
+        return Summary(
+            self.network, self.name, status, *figures, self.settings, self.history, self._warnings(out_of_date)
+        )
+
+    def _warnings(self, out_of_date: bool) -> tuple[str, ...]:
+        subject, done = f"Analysis {self.name!r} of network {self.network!r}", len(self.history)
+        if self.dropping:
+            return (f"{subject} is being dropped. If that was cut off, the same `drop` finishes it.",)
+        unfinished = {
+            "running": f"iteration {done + 1} is being written, or was cut off. `run` goes on.",
+            "paused": f"it is paused {f'after iteration {done}' if done else 'at its start'}. `run` goes on.",
+            "updating": "it is in the middle of an update. If that was cut off, the same `update` finishes it.",
+        }
+        said = [f"{subject} is unfinished: {unfinished[self.status]}"] if self.status in unfinished else []
+        if out_of_date:
+            said.append(f"{subject} is out of date: the network has changed since. `update` brings it in line.")
+        return tuple(said)
 
     def properties(self) -> dict[str, Any]:
         unused = dict.fromkeys(self.settings.values)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ... import progress
 from ...errors import UsageError
 from ...model.summary import Summary
 from .. import catalog
@@ -34,8 +33,8 @@ def rewind(connection: Connection, network_name: str, name: str | None, to: int,
         removal.undo_unfinished(writer, network.scope, analysis, force=force)
         snapshot = read_snapshot(connection, network, [analysis])
         if not snapshot.is_described_by(analysis):
-            progress.notice(f"Network {network_name!r} has changed since this analysis. `update` brings it in line.")
-            return catalog.save_analysis(writer, analysis, replace(analysis, status="paused")).summary()
+            paused = catalog.save_analysis(writer, analysis, replace(analysis, status="paused"))
+            return paused.summary(out_of_date=True).announced()
         ledger = Neo4jLedger(writer, snapshot, analysis, read_communities(connection, snapshot, analysis))
         ledger.settle("paused")
         return ledger.analysis.summary()

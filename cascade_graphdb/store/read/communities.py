@@ -7,7 +7,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ... import progress
 from ...analysis.result import Result
 from ...detectors.registry import reads_weights
 from ...errors import ConflictError
@@ -94,9 +93,8 @@ def read_result(connection: Connection, network_name: str, name: str | None) -> 
             break
     else:
         raise ConflictError(f"analysis {analysis.name!r} keeps changing while it is read. Try again in a moment.")
-    if not snapshot.is_described_by(analysis):
-        progress.notice(f"Network {network_name!r} has changed since this analysis. `update` brings it in line.")
-    return Result(analysis.summary(), lambda: findings)
+    summary = analysis.summary(out_of_date=not snapshot.is_described_by(analysis))
+    return Result(summary.announced(), lambda: findings)
 
 
 def _read_figures(connection: Connection, scope: Scope, analysis: AnalysisRecord) -> tuple[AnyArray, pd.DataFrame]:
