@@ -17,7 +17,21 @@ from ..errors import CascadeError, UsageError
 from ..model.release import __version__
 from . import options
 
-_ORDER = ["run", "load", "attach", "update", "rewind", "drop", "list", "show", "query", "export", "report", "score"]
+_ORDER = [
+    "run",
+    "inspect",
+    "load",
+    "attach",
+    "update",
+    "rewind",
+    "drop",
+    "list",
+    "show",
+    "query",
+    "export",
+    "report",
+    "score",
+]
 
 
 class _Program(TyperGroup):
