@@ -1,6 +1,6 @@
 """What an update did, or would do."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..model.summary import Summary
@@ -19,6 +19,10 @@ class AnalysisChanges:
     marks: int
     """The number of relationships whose marks changed."""
     retune_advised: bool
+    dissolved_properties: dict[int, dict[str, Any]] = field(default_factory=dict)
+    """The user's own properties on the dissolved communities, by id."""
+    membership_properties: list[dict[str, Any]] = field(default_factory=list)
+    """The memberships that end with `properties` of the user's, each with its `community` and `node`."""
 
     def to_dict(self) -> dict[str, Any]:
         return {**self.summary.to_dict(), **{name: value for name, value in vars(self).items() if name != "summary"}}

@@ -70,6 +70,12 @@ class Findings:
         return cls(graph, cover, community_table(values))
 
     @classmethod
+    def unjudged(cls, graph: Graph, cover: Cover, ids: AnyArray, iterations: AnyArray, merits: Merits) -> Findings:
+        """Do the same for communities whose verdicts have to wait for others, and are all False."""
+        figures = merits.density, merits.surprise, np.zeros(len(ids), np.bool_)
+        return cls(graph, cover, community_table((ids, iterations, cover.members.sizes, cover.claims.sizes, *figures)))
+
+    @classmethod
     def of_iterations(
         cls, graph: Graph, covers: Sequence[Cover], totals: Totals, refined: Refined | None = None
     ) -> Findings:
@@ -91,11 +97,22 @@ class Findings:
         cover = Cover(self.cover.members.select(rows), self.cover.claims.select(rows))
         return replace(self, cover=cover, table=self.table.iloc[rows].reset_index(drop=True), known=None)
 
+    def part(self, rows: AnyArray) -> Findings:
+        """Select ascending rows, which keep the standing that they have among all."""
+        entries, found = np.isin(self.cover.members.owners(), rows), self.own_standing
+        known = Standing(found.strength[entries], found.primary[entries], found.captions[rows], found.top_members[rows])
+        return replace(self.select(rows), known=known)
+
+    @cached_property
+    def own_standing(self) -> Standing:
+        """The strength and home of the members, and our captions."""
+        significant = self.table["significant"].to_numpy()
+        return self.known or standing_of(self.graph, self.cover.members, self.ids, significant, weighted=self.weighted)
+
     @cached_property
     def standing(self) -> Standing:
-        """The strength and home of the members, and the captions, with a user's name in the place of ours."""
-        significant = self.table["significant"].to_numpy()
-        found = self.known or standing_of(self.graph, self.cover.members, self.ids, significant, weighted=self.weighted)
+        """The same, with a user's name for a community in the place of its caption."""
+        found = self.own_standing
         if not self.names:
             return found
         captions = map(self.names.get, self.ids.tolist(), found.captions)

@@ -86,6 +86,8 @@ class AnalysisRecord:
     """The last iteration that can have marks, while that is known."""
     functions: str | None = None
     """The digests of the user's own detectors, joined by commas, stage by stage."""
+    format: int = 1
+    """From 2 on, captions, top members, strengths and primary flags are ours, unless a community says otherwise."""
 
     @property
     def marks(self) -> MarkNames:

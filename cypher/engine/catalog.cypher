@@ -60,3 +60,7 @@ SET i += iteration;
 MATCH (:CascadeAnalysis {network: $network, name: $analysis})-[:HAS_ITERATION]->(i:CascadeIteration)
 WHERE i.number > $after
 DETACH DELETE i;
+
+// The answer's summary says which release of Neo4j gave it.
+// name: greet
+RETURN 1;

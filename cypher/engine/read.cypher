@@ -75,11 +75,19 @@ MATCH (c) WHERE elementId(c) = handle
 RETURN collect(handle) AS handles,
        [collect(c.id), collect(c.iteration), collect(coalesce(c.size, 0)), collect(coalesce(c.edges, 0)),
         collect(coalesce(c.density, 0.0)), collect(coalesce(c.surprise, 0.0)),
-        collect(coalesce(c.significant, false))] AS figures;
+        collect(coalesce(c.significant, false))] AS figures,
+       collect([c.caption, c.top_members]) AS captions,
+       collect(CASE WHEN c.name IS NOT NULL THEN [c.id, left(toStringOrNull(c.name), 200)] END) AS names,
+       collect(CASE WHEN c.cascade_user_properties IS NOT NULL THEN [c.id, c.cascade_user_properties] END) AS users;
 
 // name: members
 UNWIND range(0, size($communities) - 1) AS i
 MATCH (c) WHERE elementId(c) = $communities[i]
-MATCH (c)<-[:IN_COMMUNITY]-(n)
-WITH i, n SKIP $skip LIMIT $limit
-RETURN count(*) AS rows, collect(i) AS owners, collect(elementId(n)) AS members;
+MATCH (c)<-[m:IN_COMMUNITY]-(n)
+WITH i, m, n SKIP $skip LIMIT $limit
+RETURN count(*) AS rows, collect(i) AS owners, collect(elementId(n)) AS members, [{{extras}}] AS standing;
+
+// -1 stands for no value, and -2 for one that can't be ours.
+// name: extra_standing
+collect(CASE WHEN m.strength IS NULL THEN -1 WHEN 0 <= m.strength <= 1 THEN m.strength ELSE -2 END),
+collect(CASE WHEN m.primary IS NULL THEN -1 WHEN m.primary = true THEN 1 WHEN m.primary = false THEN 0 ELSE -2 END)

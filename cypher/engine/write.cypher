@@ -65,7 +65,8 @@ RETURN count(*) AS matched;
 UNWIND range(0, size($community) - 1) AS i
 CREATE (c:CascadeCommunity {
   network: $network, analysis: $analysis, id: $community[i], iteration: $iteration[i], size: $size[i],
-  edges: $edges[i], density: $density[i], surprise: $surprise[i], significant: $significant[i]
+  edges: $edges[i], density: $density[i], surprise: $surprise[i], significant: $significant[i],
+  caption: $caption[i], top_members: $top_members[i]
 })
 RETURN count(*) AS matched, collect(elementId(c)) AS made;
 
@@ -78,7 +79,7 @@ MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
 SET c += $properties[i]
 RETURN count(*) AS matched;
 
-// name: create_memberships
+// name: membership_ends
 UNWIND range(0, size($nodes) - 1) AS i
 MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
 WITH collect(n) AS nodes
@@ -87,13 +88,25 @@ MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
 WITH nodes, collect(c) AS communities
 WHERE size(nodes) = size($nodes) AND size(communities) = size($communities)
 UNWIND range(0, size($members) - 1) AS i
-WITH nodes[$members[i]] AS n, communities[$owners[i]] AS c
-CREATE (n)-[:IN_COMMUNITY]->(c)
+WITH i, nodes[$members[i]] AS n, communities[$owners[i]] AS c
+
+// name: create_memberships
+{{ends}}
+CREATE (n)-[:IN_COMMUNITY {strength: $strength[i], primary: $primary[i]}]->(c)
 RETURN count(*) AS matched;
+
+// A null leaves the value that is there, which is the user's.
+// name: describe_memberships
+{{ends}}
+MATCH (n)-[m:IN_COMMUNITY]->(c)
+SET m.strength = coalesce($strength[i], m.strength), m.primary = coalesce($primary[i], m.primary)
+RETURN count(DISTINCT i) AS matched;
 
 // name: delete_memberships
 UNWIND range(0, size($communities) - 1) AS i
 MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
-MATCH (c)<-[m:IN_COMMUNITY]-(n) WHERE elementId(n) = $nodes[i]
+MATCH (n) WHERE elementId(n) = $nodes[i]
+WITH DISTINCT i, c, n
+MATCH (n)-[m:IN_COMMUNITY]->(c)
 DELETE m
 RETURN count(DISTINCT i) AS matched;

@@ -2,6 +2,7 @@ import os
 import subprocess
 import sys
 from contextlib import contextmanager
+from pathlib import Path
 
 import neo4j
 import pytest
@@ -9,6 +10,9 @@ import pytest
 import cascade_graphdb as cg
 from cascade_graphdb.server import tuning
 
+from .standing import assert_standing
+
+STORES = Path(__file__).parents[1] / "store" / "schema" / "stores"
 COMMAND = [sys.executable, "-m", "cascade_graphdb"]
 # A test server's life is too short to repay Java's optimising compiler. tests/server starts one as users do.
 QUICK_JVM = ("-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=240m")
@@ -63,6 +67,12 @@ def everything(cypher):
     return sorted(nodes), sorted(links)
 
 
+def restore(cypher, format):
+    """Fill an empty database as a release of this format wrote it."""
+    for statement in (STORES / f"format-{format}.cypher").read_text("utf-8").split(";\n")[:-1]:
+        cypher(statement)
+
+
 def assert_up_to_ids(cypher, network, expected, analysis=None, significance=False, **where):
     """Require an in-memory result's communities and marks, whatever their ids."""
     stored = stored_analysis(cypher, network, analysis or expected.summary.analysis, ids=False, **where)
@@ -103,6 +113,7 @@ def assert_stored(cypher, network, expected, analysis=None):
     analysis = analysis or expected.summary.analysis
     stored = stored_analysis(cypher, network, analysis)
     assert stored == expected_analysis(expected)
+    assert_standing(cypher, network, analysis, weighted=expected.findings.weighted)
 
 
 def stored_analysis(cypher, network, analysis, nodes="CascadeNode {network: $network}", types="LINK", ids=True):

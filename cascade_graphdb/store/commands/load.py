@@ -157,6 +157,8 @@ def _add_attributes(
         catalog.save_network(writer, network, attributes=attribute_names(graph, network.attributes))
         elements.describe_nodes(writer, network.scope, snapshot.nodes, changes)
         progress.info(f"Set new attributes on {len(changes):,} nodes of {network.name!r}.")
+        if any("name" in each for each in changes.values()) and catalog.analyses(connection, network.name):
+            progress.info("`update` brings the new names into the stored captions.")
 
 
 def _compare(snapshot: Snapshot, graph: Graph) -> tuple[bool, bool]:

@@ -11,8 +11,9 @@ from ..driver.connection import Connection
 from ..read.communities import read_communities
 from ..read.snapshot import read_snapshot
 from ..schema.upgrade import writing
-from ..write import removal
+from ..write import farewell, removal
 from ..write.ledger import Neo4jLedger
+from ..write.restating import restate
 
 
 def rewind(connection: Connection, network_name: str, name: str | None, to: int, *, force: bool) -> Summary:
@@ -29,10 +30,12 @@ def rewind(connection: Connection, network_name: str, name: str | None, to: int,
             return analysis.summary()
         if not force:
             removal.refuse_tied_analysis(connection, network.scope, analysis, to)
+        farewell.announce_cut(connection, network, analysis, to)
         analysis = removal.cut_back(writer, network.scope, analysis, to)
         removal.undo_unfinished(writer, network.scope, analysis, force=force)
-        snapshot = read_snapshot(connection, network, [analysis])
+        snapshot = read_snapshot(connection, network, [analysis], details=True)
         if not snapshot.is_described_by(analysis):
+            restate(writer, snapshot, analysis)
             paused = catalog.save_analysis(writer, analysis, replace(analysis, status="paused"))
             return paused.summary(out_of_date=True).announced()
         ledger = Neo4jLedger(writer, snapshot, analysis, read_communities(connection, snapshot, analysis))

@@ -28,7 +28,8 @@ from ..locking.writer import Writer
 from ..read.communities import read_communities
 from ..read.snapshot import Snapshot, read_snapshot
 from ..schema.upgrade import writing
-from ..write import removal
+from ..schema.version import VERSION
+from ..write import farewell, removal
 from ..write.difference import foreign_marks, refuse_foreign_marks
 from ..write.digests import Digests
 from ..write.ledger import Neo4jLedger
@@ -196,6 +197,7 @@ def _start(
     snapshot = snapshot or _read_whole(connection, network, old, settings)
     described = describe_graph(snapshot, settings, workers)
     if old is not None:
+        farewell.announce_cut(connection, network, old, 0)
         own = old.status != "running" and snapshot.is_described_by(old) and not foreign_marks(snapshot, old).any()
         old = removal.cut_back(writer, scope, old, 0, settings=settings, dropping=False)
         removal.undo_unfinished(writer, scope, old, force=force)
@@ -214,7 +216,7 @@ def _start(
         chosen = _free_property(name, old, reserved | snapshot.properties_in_use)
         figures = {"status": "running", "edge_property": chosen, "revision": secrets.token_hex(8), **described}
         totals = Totals.of(snapshot.graph, refined_terms(snapshot.graph, settings))
-        analysis = AnalysisRecord(network.name, name, settings, totals, (), **figures)
+        analysis = AnalysisRecord(network.name, name, settings, totals, (), format=VERSION, **figures)
         return catalog.save_analysis(writer, old, analysis)
 
     analysis = writer.atomically(create, timeout=_LOCK_SECONDS)

@@ -15,7 +15,7 @@ from ...analysis.memory import MemoryLedger
 from ...analysis.revision import revised_cascade
 from ...analysis.weights import refined_terms
 from ...detectors.choosing import user_stages
-from ...detectors.registry import is_refined
+from ...detectors.registry import is_refined, reads_weights
 from ...detectors.runtime.workers import Workers
 from ...errors import UsageError
 from ...measures.communities import Findings
@@ -24,15 +24,16 @@ from ...model.cover import Groups
 from ...model.graph import AnyArray, BoolArray, Graph, Int64Array
 from ...model.settings import Detectors
 from .. import catalog
-from ..catalog import AnalysisRecord
+from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.connection import Connection
 from ..driver.failures import TooLargeError
 from ..locking.writer import Writer
 from ..read.communities import read_communities
 from ..read.derivation import derive
 from ..read.snapshot import Snapshot, read_snapshot
+from ..read.standing import Notes, read_names, read_notes
 from ..schema.upgrade import writing
-from ..write import removal
+from ..write import farewell, removal
 from ..write.difference import Difference
 from ..write.digests import Digests
 from ..write.edge_changes import Edit, plan_edit
@@ -60,6 +61,8 @@ class _Step(NamedTuple):
     target: AnalysisRecord
     deselected: AnyArray
     """The handles of marked relationships that a filter now leaves out."""
+    notes: Notes
+    """The user's properties on what ends."""
 
 
 def update(connection: Connection, request: Request, workers: Workers) -> Changes:
@@ -89,11 +92,14 @@ def _plan(connection: Connection, request: Request, workers: Workers) -> tuple[E
         edit = plan_relinking(connection, network, before, derive(connection, network.scope, before.nodes))
     else:
         edit = plan_edit(network, before, request.add, request.remove)
-    steps = [_plan_analysis(connection, edit.after, analysis, request.retune, workers) for analysis in analyses]
-    for difference, target, _ in [] if request.force else steps:
+    after = edit.named(read_names(connection, network, before.nodes)) if analyses else edit.after
+    steps = [_plan_analysis(connection, network, after, analysis, request.retune, workers) for analysis in analyses]
+    for difference, target, *_ in [] if request.force else steps:
         removal.refuse_tied_communities(connection, network.scope, difference.old.handles[difference.going])
         if len(target.history) < len(difference.analysis.history):
             removal.refuse_tied_records(connection, network.name, target.name, len(target.history))
+    for step in steps:
+        farewell.announce(step.target, step.notes, "would be dissolved" if request.dry_run else "is dissolved")
     return edit, steps, skipped
 
 
@@ -123,7 +129,12 @@ def _chosen_analyses(connection: Connection, request: Request) -> tuple[list[Ana
 
 
 def _plan_analysis(
-    connection: Connection, snapshot: Snapshot, analysis: AnalysisRecord, retune: bool, workers: Workers
+    connection: Connection,
+    network: NetworkRecord,
+    snapshot: Snapshot,
+    analysis: AnalysisRecord,
+    retune: bool,
+    workers: Workers,
 ) -> _Step:
     graph, refined = snapshot.graph, refined_terms(snapshot.graph, analysis.settings)
     old, digests = read_communities(connection, snapshot, analysis), Digests.compare(connection, snapshot, analysis)
@@ -140,6 +151,7 @@ def _plan_analysis(
         complete = run_cascade(graph, ledger, analysis.settings, workers, held=held, limit=limit)
     totals = analysis.totals if held else Totals.of(graph, refined)
     new = Findings.of_iterations(graph, ledger.covers, totals, refined)
+    new = replace(new, weighted=reads_weights(analysis.settings))
     difference = Difference.between(snapshot, analysis, old, new, digests)
     target = replace(
         analysis,
@@ -150,7 +162,10 @@ def _plan_analysis(
         drift=analysis.drift + _edges_moved(difference) if held else 0,
         **describe_graph(snapshot, analysis.settings, workers),
     )
-    return _Step(difference, target, removal.deselected(connection, snapshot, analysis))
+    rows, nodes = difference.leaving
+    leaving = list(zip(old.handles[rows].tolist(), nodes.tolist(), strict=True))
+    notes = read_notes(connection, network, analysis, old.handles[difference.going], leaving)
+    return _Step(difference, target, removal.deselected(connection, snapshot, analysis), notes)
 
 
 def _starting_point(
@@ -198,7 +213,7 @@ def _edges_moved(difference: Difference) -> int:
 def _write(writer: Writer, edit: Edit, steps: list[_Step], force: bool) -> None:
     def work() -> None:
         edit.write(writer)
-        for difference, target, deselected in steps:
+        for difference, target, deselected, _ in steps:
             removal.unmark_deselected(writer, edit.after.scope, difference.analysis, deselected)
             difference.write(writer, target, force=force)
 
@@ -213,7 +228,7 @@ def _write(writer: Writer, edit: Edit, steps: list[_Step], force: bool) -> None:
 
 def _report(request: Request, edit: Edit, steps: list[_Step], skipped: list[str]) -> Changes:
     analyses = {}
-    for difference, target, _ in steps:
+    for difference, target, _, notes in steps:
         born, changed = difference.born, difference.changed
         drifted = target.drift > _DRIFT_SHARE * target.totals.edges
         if drifted:
@@ -225,5 +240,5 @@ def _report(request: Request, edit: Edit, steps: list[_Step], skipped: list[str]
             progress.notice(f"Over {_DRIFT_SHARE:.0%} of the edges have moved since analysis {target.name!r} {since}")
         unchanged = len(difference.before) - len(born) - len(changed)
         counts = born, changed, difference.dissolved, unchanged, len(difference.links), drifted
-        analyses[target.name] = AnalysisChanges(target.summary(), *counts)
+        analyses[target.name] = AnalysisChanges(target.summary(), *counts, *notes)
     return Changes(request.network, request.dry_run, edit.added, edit.removed, analyses, skipped, edit.reweighted)

@@ -155,7 +155,7 @@ class Connection:
 
         def attempt() -> neo4j.ServerInfo:
             with self._session(neo4j.READ_ACCESS) as session:
-                return session.run(statement("server.greet")).consume().server
+                return session.run(statement("catalog.greet")).consume().server
 
         try:
             server = self._retrying(attempt)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,7 @@ from ...errors import ConflictError
 from ...measures.communities import COLUMNS, Findings, community_table
 from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray
+from ...model.statements import statement
 from .. import catalog
 from ..catalog import AnalysisRecord
 from ..driver.batches import joined, objects, read_slices
@@ -21,6 +23,7 @@ from ..driver.failures import VanishedError
 from ..scope import Scope
 from .nodes import read_listing
 from .snapshot import Snapshot, read_snapshot
+from .standing import Written
 
 _ATTEMPTS = 3
 
@@ -31,11 +34,12 @@ class Stored:
 
     findings: Findings
     handles: AnyArray
+    written: Written
     departed: tuple[tuple[int, str], ...] = ()
     """The memberships of nodes that have left the network: the community's id, and the node's handle."""
 
     def select(self, rows: AnyArray) -> Stored:
-        return Stored(self.findings.select(rows), self.handles[rows], self.departed)
+        return Stored(self.findings.select(rows), self.handles[rows], self.written, self.departed)
 
     def finished(self, analysis: AnalysisRecord) -> Stored:
         """Leave out what lies past the last commit mark."""
@@ -47,26 +51,36 @@ def community_handles(connection: Connection, scope: Scope, analysis: AnalysisRe
     return objects(read_listing(connection, scope, "read.communities", {**analysis.parameters, "after": after})[0])
 
 
-def read_members(connection: Connection, scope: Scope, handles: AnyArray) -> tuple[AnyArray, AnyArray]:
-    """Return every membership of these communities: the community's place among them, and the node's handle."""
+def read_members(connection: Connection, scope: Scope, handles: AnyArray, *, standing: bool = False) -> list[AnyArray]:
+    """Return every membership of these communities: the community's place among them, and the node's handle.
 
-    def digest(rows: AnyArray, records: Records) -> tuple[AnyArray, AnyArray]:
-        return rows[records[0]["owners"]], objects(records[0]["members"])
+    With `standing`, its strength and whether it is primary follow, as `Written` has them.
+    """
 
-    text = scope.statement("read.members")
+    def digest(rows: AnyArray, records: Records) -> list[AnyArray]:
+        record = records[0]
+        return [rows[record["owners"]], objects(record["members"]), *map(np.array, record["standing"])]
+
+    text = scope.statement("read.members", extras=statement("read.extra_standing") * standing)
     parts = read_slices(connection, "Reading memberships", text, {}, "communities", handles, digest)
-    return joined([part[0] for part in parts], np.int64), joined([part[1] for part in parts], object)
+    kinds = [np.int64, object, *[np.float64] * 2 * standing]
+    return [joined([part[place] for part in parts], kind) for place, kind in enumerate(kinds)]
 
 
-def read_communities(connection: Connection, snapshot: Snapshot, analysis: AnalysisRecord) -> Stored:
-    """Read all of an analysis's communities. The snapshot must hold its marks, from which the claims are taken."""
-    handles, table = _read_figures(connection, snapshot.scope, analysis)
-    owners, member_handles = read_members(connection, snapshot.scope, handles)
+def read_communities(
+    connection: Connection, snapshot: Snapshot, analysis: AnalysisRecord, listed: AnyArray | None = None
+) -> Stored:
+    """Read all of an analysis's communities, or the `listed` ones. The claims are taken from the snapshot's marks."""
+    listed = community_handles(connection, snapshot.scope, analysis) if listed is None else listed
+    handles, table, captions, names, users = _read_figures(connection, snapshot.scope, listed)
+    owners, member_handles, strength, primary = read_members(connection, snapshot.scope, handles, standing=True)
     nodes = snapshot.nodes.numbers(member_handles)
     inside = nodes >= 0
     members = Groups.of_pairs(len(handles), owners[inside], nodes[inside])
     ids = table["community"].to_numpy()
     departed = tuple(zip(ids[owners[~inside]].tolist(), member_handles[~inside].tolist(), strict=True))
+    texts = objects([each[0] for each in captions]), objects([each[1] for each in captions])
+    written = Written(ids, *texts, (ids[owners] << 31 | nodes)[inside], strength[inside], primary[inside], users)
 
     marks = snapshot.links.marks[analysis.name]
     others = [(link, id) for link, listed in marks.shared.items() for id in listed if type(id) is int]
@@ -74,8 +88,8 @@ def read_communities(connection: Connection, snapshot: Snapshot, analysis: Analy
     links = np.concatenate([np.arange(len(marks.community)), links])
     rows = pd.Index(ids).get_indexer(np.concatenate([marks.community, claimants]))
     claims = Groups.of_pairs(len(ids), rows[rows >= 0], snapshot.edge_of_link[links[rows >= 0]])
-    findings = Findings(snapshot.graph, Cover(members, claims), table, reads_weights(analysis.settings))
-    return Stored(findings, handles, departed)
+    findings = Findings(snapshot.graph, Cover(members, claims), table, reads_weights(analysis.settings), names)
+    return Stored(findings, handles, written, departed)
 
 
 def read_result(connection: Connection, network_name: str, name: str | None) -> Result:
@@ -97,8 +111,10 @@ def read_result(connection: Connection, network_name: str, name: str | None) -> 
     return Result(summary.announced(), lambda: findings)
 
 
-def _read_figures(connection: Connection, scope: Scope, analysis: AnalysisRecord) -> tuple[AnyArray, pd.DataFrame]:
-    listed = community_handles(connection, scope, analysis)
+def _read_figures(
+    connection: Connection, scope: Scope, listed: AnyArray
+) -> tuple[AnyArray, pd.DataFrame, AnyArray, dict[int, str], dict[int, Any]]:
+    """Return handles, figures and captions with top members, in order of id; and by id the user's names and `USERS`."""
     text = scope.statement("read.community_figures")
     records = [each[0] for each in read_slices(connection, "Reading communities", text, {}, "communities", listed)]
     handles = joined([objects(record["handles"]) for record in records], object)
@@ -106,4 +122,7 @@ def _read_figures(connection: Connection, scope: Scope, analysis: AnalysisRecord
     if any(len(column) != len(handles) for column in columns):
         raise VanishedError("a community was replaced while it was read")
     table = community_table(columns).sort_values("community")
-    return handles[table.index], table.reset_index(drop=True)
+    captions = joined([objects(record["captions"]) for record in records], object)
+    names = {id: name for record in records for id, name in record["names"] if name and name.strip()}
+    users = {id: taken for record in records for id, taken in record["users"] if isinstance(taken, list)}
+    return handles[table.index], table.reset_index(drop=True), captions[table.index], names, users

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..locking.writer import Writer
+from . import format_2
 
 FIRST_FORMAT = 1
 
@@ -22,4 +23,6 @@ class Migration(NamedTuple):
     apply: Callable[[Writer], None]
 
 
-MIGRATIONS: tuple[Migration, ...] = ()
+MIGRATIONS: tuple[Migration, ...] = (
+    Migration(2, "communities get captions, and memberships their strength", format_2.apply),
+)

@@ -22,6 +22,7 @@ from ..read.snapshot import FOREIGN, Snapshot
 from . import removal
 from .digests import Digests
 from .elements import AnalysisWriter, changed_figures
+from .restating import Restatement
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +36,9 @@ class Difference:
     before: AnyArray
     """The predecessor of each community, or -1."""
     going: AnyArray
-    figures: dict[int, dict[str, Any]]
-    joining: tuple[AnyArray, AnyArray]
-    """The new memberships: rows, and node numbers."""
+    restatement: Restatement
+    joining: AnyArray
+    """The new memberships, as places among the members' `items`."""
     leaving: tuple[AnyArray, AnyArray]
     """The memberships that end in communities that stay: rows, and node handles."""
     marks: Marks
@@ -76,7 +77,7 @@ class Difference:
         leaving_nodes = np.concatenate([snapshot.nodes.handles[old_members.items[leaving]], departed])
         in_staying = after[leaving_rows] >= 0
 
-        marks = new.marks()
+        marks, figures = new.marks(), {int(staying[place]): values for place, values in changes.items()}
         return cls(
             snapshot,
             analysis,
@@ -84,8 +85,8 @@ class Difference:
             new,
             before,
             going=np.flatnonzero(after < 0),
-            figures={int(staying[place]): values for place, values in changes.items()},
-            joining=(owners[joining], members.items[joining]),
+            restatement=Restatement.between(old.written, new, figures),
+            joining=np.flatnonzero(joining),
             leaving=(leaving_rows[in_staying], leaving_nodes[in_staying]),
             marks=marks,
             links=_differing_links(snapshot, snapshot.links.marks[analysis.name], marks),
@@ -99,8 +100,8 @@ class Difference:
     @property
     def changed(self) -> list[int]:
         """The ids that stay with other members, or in another iteration."""
-        moved = [row for row, values in self.figures.items() if "iteration" in values]
-        rows = np.concatenate([self.joining[0], np.array(moved, np.int64)])
+        moved = [row for row, values in self.restatement.communities.items() if "iteration" in values]
+        rows = np.concatenate([self.new.cover.members.owners()[self.joining], np.array(moved, np.int64)])
         return np.union1d(self.new.ids[rows[self.before[rows] >= 0]], self.old.findings.ids[self.leaving[0]]).tolist()
 
     @property
@@ -111,9 +112,9 @@ class Difference:
     def rows(self) -> int:
         """The number of nodes and relationships to write."""
         emptied = int(self.old.findings.cover.members.sizes[self.going].sum())
-        communities = int(np.count_nonzero(self.before < 0)) + len(self.going) + len(self.figures)
-        memberships = len(self.joining[0]) + len(self.leaving[0]) + emptied
-        return communities + memberships + len(self.links) + len(self.digests.differing)
+        communities = int(np.count_nonzero(self.before < 0)) + len(self.going)
+        memberships = len(self.joining) + len(self.leaving[0]) + emptied
+        return communities + memberships + self.restatement.rows + len(self.links) + len(self.digests.differing)
 
     def write(self, writer: Writer, target: AnalysisRecord, *, force: bool) -> None:
         """Write the difference, and then the `target` record. Until that, the status is `updating`.
@@ -133,9 +134,9 @@ class Difference:
         writes = AnalysisWriter(writer, self.snapshot, analysis)
         removal.unmark_departed(writer, scope, analysis, {handle for _, handle in old.departed}, 0)
         handles = np.append(old.handles, objects([None]))[self.before]
-        handles[self.before < 0] = writes.create_communities(self.new.table[self.before < 0])
-        writes.describe_communities(handles, self.figures, ids)
-        writes.create_memberships(handles, ids, *self.joining)
+        handles[self.before < 0] = writes.create_communities(self.new, np.flatnonzero(self.before < 0))
+        self.restatement.write(writes, handles)
+        writes.create_memberships(handles, self.new, self.joining, self.restatement.taken)
         writes.mark(self.links, self.marks, first=False)
         rows, nodes = self.leaving
         writes.delete_memberships(old.handles[rows], old.findings.ids[rows], nodes)

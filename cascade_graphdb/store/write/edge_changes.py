@@ -61,6 +61,16 @@ class Edit:
         sizes = self.after.graph.node_count, self.after.graph.edge_count
         return replace(self.network, nodes=sizes[0], edges=sizes[1], weighted=weighted, attributes=attributes)
 
+    def named(self, names: pd.DataFrame | None) -> Snapshot:
+        """Return `after` with the names that the nodes of `before` have, and those that the change gives."""
+        column = np.full(self.after.graph.node_count, None, object)
+        if names is not None:
+            column[np.delete(np.arange(len(column)), self.new_nodes)] = names["name"].to_numpy()
+        for number, values in (self.properties or {}).items():
+            column[number] = values.get("name", column[number])
+        attributes = pd.DataFrame({"name": column}, dtype=object)
+        return replace(self.after, graph=replace(self.after.graph, attributes=attributes))
+
     def write(self, writer: Writer) -> None:
         scope, nodes, links = self.after.scope, self.after.nodes, self.after.links
         if self.record != self.network:

@@ -7,16 +7,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...measures.communities import Marks
+from ...measures.communities import Findings, Marks
 from ...model.graph import AnyArray, FloatArray
 from ..catalog import AnalysisRecord
 from ..locking.lanes import Layout, halves
 from ..locking.writer import Writer
 from ..read.nodes import Nodes
 from ..read.snapshot import Snapshot
+from ..read.standing import OF_MEMBERSHIPS
 from ..scope import Scope
 
 _FIGURE_TOLERANCE = 1e-9
+Taken = dict[int, list[str]]
+"""By community id, the names of properties that are the user's there."""
 
 
 def create_nodes(writer: Writer, scope: Scope, ids: AnyArray) -> AnyArray:
@@ -98,14 +101,15 @@ class AnalysisWriter:
     def __init__(self, writer: Writer, snapshot: Snapshot, analysis: AnalysisRecord) -> None:
         self._writer, self._snapshot, self._analysis = writer, snapshot, analysis
 
-    def create_communities(self, table: pd.DataFrame) -> AnyArray:
-        """Create a community for each row, and return their handles."""
-        figures = {str(name): column.to_numpy() for name, column in table.items()}
+    def create_communities(self, findings: Findings, chosen: AnyArray) -> AnyArray:
+        """Create the communities of these rows, and return their handles."""
+        figures = {str(name): column.to_numpy() for name, column in findings.table.items()}
+        figures |= {"caption": findings.own_standing.captions, "top_members": findings.own_standing.top_members}
 
         def columns(rows: AnyArray) -> dict[str, Any]:
-            return {name: values[rows].tolist() for name, values in figures.items()}
+            return {name: values[chosen[rows]].tolist() for name, values in figures.items()}
 
-        return self._write("Writing communities", "create_communities", halves(len(table)), columns)
+        return self._write("Writing communities", "create_communities", halves(len(chosen)), columns)
 
     def describe_communities(self, handles: AnyArray, changes: dict[int, dict[str, Any]], ids: AnyArray) -> None:
         """Set properties on the communities at these places."""
@@ -118,16 +122,34 @@ class AnalysisWriter:
 
         self._write("Rewriting communities", "describe_communities", len(places), columns)
 
-    def create_memberships(self, handles: AnyArray, ids: AnyArray, owners: AnyArray, members: AnyArray) -> None:
-        """Put each of the nodes `members` in the community whose place `owners` gives."""
+    def create_memberships(self, handles: AnyArray, findings: Findings, entries: AnyArray, taken: Taken) -> None:
+        """Create the memberships at these places among the members' `items`. `handles` are those of all the rows."""
+        self._memberships("Writing memberships", "create_memberships", handles, findings, entries, taken)
+
+    def describe_memberships(self, handles: AnyArray, findings: Findings, entries: AnyArray, taken: Taken) -> None:
+        """Rewrite the standing of such memberships."""
+        self._memberships("Rewriting memberships", "describe_memberships", handles, findings, entries, taken)
+
+    def _memberships(
+        self, description: str, name: str, handles: AnyArray, findings: Findings, entries: AnyArray, taken: Taken
+    ) -> None:
+        ids, standing = findings.ids, findings.own_standing
+        owners, members = findings.cover.members.owners()[entries], findings.cover.members.items[entries]
+        barred = {each: [id for id, names in taken.items() if each in names] for each in OF_MEMBERSHIPS}
 
         def columns(rows: AnyArray) -> dict[str, Any]:
             found, places = self._snapshot.nodes.find_once(members[rows])
             distinct, among = np.unique(owners[rows], return_inverse=True)
-            communities = {"communities": handles[distinct].tolist(), "ids": ids[distinct].tolist()}
-            return {**found, **communities, "members": places.tolist(), "owners": among.tolist()}
+            found |= {"communities": handles[distinct].tolist(), "ids": ids[distinct].tolist()}
+            for each, theirs in barred.items():
+                values = getattr(standing, each)[entries[rows]]
+                found[each] = (
+                    np.where(np.isin(ids[owners[rows]], theirs), None, values) if theirs else values
+                ).tolist()
+            return {**found, "members": places.tolist(), "owners": among.tolist()}
 
-        self._write("Writing memberships", "create_memberships", self._snapshot.layout.across(owners, members), columns)
+        pairs = self._snapshot.scope.statement("write.membership_ends")
+        self._write(description, name, self._snapshot.layout.across(owners, members), columns, ends=pairs)
 
     def delete_memberships(self, handles: AnyArray, ids: AnyArray, nodes: AnyArray) -> None:
         """Take each of the nodes with these handles out of the community beside it."""
@@ -156,8 +178,8 @@ class AnalysisWriter:
         starts, ends = self._snapshot.links.starts[links], self._snapshot.links.ends[links]
         self._write("Marking edges", name, self._snapshot.layout.apart(starts, ends), columns)
 
-    def _write(self, description: str, name: str, rows: Any, columns: Any) -> AnyArray:
-        text = self._snapshot.scope.statement(f"write.{name}", **self._analysis.marks.slots())
+    def _write(self, description: str, name: str, rows: Any, columns: Any, **slots: str) -> AnyArray:
+        text = self._snapshot.scope.statement(f"write.{name}", **self._analysis.marks.slots(), **slots)
         return self._writer.write(description, text, rows, lambda some: {**self._analysis.parameters, **columns(some)})
 
 

@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.weights import refined_terms
-from ...measures.communities import Findings
+from ...detectors.registry import reads_weights
+from ...measures.communities import Findings, Marks
 from ...measures.significance import Merits, weigh
+from ...measures.standing import Standing, primary_of
 from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray
 from ...model.summary import Iteration
@@ -22,11 +24,20 @@ from ..locking.writer import Writer
 from ..read.communities import Stored
 from ..read.handles import Handles
 from ..read.snapshot import Snapshot
+from ..read.standing import Written
 from .elements import AnalysisWriter, changed_figures
+from .restating import Restatement
+
+AHEAD_SECONDS = 20.0
+"""Detection runs this far ahead of the writes, which is also the most that a kill can lose of finished work."""
 
 
 class Neo4jLedger:
-    """Keeps a cascade's state in the database."""
+    """Keeps a cascade's state in the database.
+
+    Later iterations change verdicts and primary memberships, and a property costs more to rewrite than to write. So our
+    own detectors go on from the edges that they left, and each iteration's pull confirms those before it is written.
+    """
 
     def __init__(self, writer: Writer, snapshot: Snapshot, analysis: AnalysisRecord, stored: Stored | None) -> None:
         """Go on from the `stored` communities of the finished iterations. The snapshot holds their marks, if any."""
@@ -34,75 +45,104 @@ class Neo4jLedger:
         self.history = list(analysis.history)
         self._writer, self._snapshot = writer, snapshot
         self._writes = AnalysisWriter(writer, snapshot, analysis)
-        stored = stored or Stored(Findings.of_iterations(self.graph, [], analysis.totals), np.empty(0, object))
-        self._parts, self._refined = [stored], refined_terms(self.graph, analysis.settings)
-        self._merits: list[Merits] = []
-        """Those of the parts that were recorded here, which is all but the first."""
-        self._unassigned = np.arange(len(snapshot.edge_of_link))
+        self._refined = refined_terms(self.graph, analysis.settings)
+        if stored is None:
+            nothing = Findings.of_iterations(self.graph, [], analysis.totals)
+            stored = Stored(nothing, np.empty(0, object), Written.of(nothing))
+        self._handles, self._tables, self._written = [stored.handles], [stored.findings.table], [stored.written]
+        """What the database holds, in parts."""
+        self._parts = [stored.findings]
+        self._merits = [weigh(self.graph, stored.findings.cover.members, analysis.totals, self._refined)]
+        self._unmarked = np.arange(len(snapshot.edge_of_link))
+        """The links that have no mark in the database."""
         if analysis.history:
             marked = snapshot.links.marks[analysis.name].iteration
-            self._unassigned = np.flatnonzero((marked == 0) | (marked > len(analysis.history)))
-        self._just_pulled = True
+            self._unmarked = np.flatnonzero((marked == 0) | (marked > len(analysis.history)))
+        self._unclaimed = np.zeros(self.graph.edge_count, np.bool_)
+        self._unclaimed[snapshot.edge_of_link[self._unmarked]] = True
+        self._asked = self._pulled = len(self.history) + 1
+        """The last iteration whose input was asked for, and was pulled. The snapshot was the first pull."""
 
     def residual(self) -> AnyArray:
-        """Pull the links that have no mark. The snapshot was that query's first answer."""
-        if not self._just_pulled:
+        self._asked = len(self.history) + 1
+        if len(self.history) == len(self.analysis.history):
             self._pull()
-        self._just_pulled = False
-        wanted = np.zeros(self._snapshot.graph.edge_count, np.bool_)
-        wanted[self._snapshot.edge_of_link[self._unassigned]] = True
-        return np.flatnonzero(wanted)
+        return np.flatnonzero(self._unclaimed)
 
     def members(self) -> Groups:
-        return Groups.concatenate([part.findings.cover.members for part in self._parts])
+        return Groups.concatenate([part.cover.members for part in self._parts])
 
     def record(self, iteration: Iteration, cover: Cover) -> None:
         analysis, count = self.analysis, len(cover.members)
-        last = max([analysis.retired_id, *(int(part.findings.ids.max(initial=0)) for part in self._parts)])
+        last = max([analysis.retired_id, *(int(part.ids.max(initial=0)) for part in self._parts)])
         ids, numbers = np.arange(last + 1, last + 1 + count), np.full(count, iteration.number)
-        merits = weigh(self.graph, cover.members, analysis.totals, self._refined)
-        found = Findings.of_merits(self.graph, cover, ids, numbers, merits)
-        marks = found.marks()
-        claimed = marks.iteration[self._snapshot.edge_of_link[self._unassigned]] > 0
-
-        self._save(status="running", highest_id=max(analysis.highest_id, last + count))
-        handles = self._writes.create_communities(found.table)
-        self._writes.create_memberships(handles, ids, cover.members.owners(), cover.members.items)
-        self._writes.mark(self._unassigned[claimed], marks, first=True)
-        self._save(history=(*self.history, iteration))
-
+        self._merits.append(weigh(self.graph, cover.members, analysis.totals, self._refined))
+        found = Findings.unjudged(self.graph, cover, ids, numbers, self._merits[-1])
+        self._parts.append(replace(found, weighted=reads_weights(analysis.settings)))
+        self._unclaimed[cover.claims.items.astype(np.intp)] = False
         self.history.append(iteration)
-        self._parts.append(Stored(found, handles))
-        self._merits.append(merits)
-        self._unassigned = self._unassigned[~claimed]
+        at_stake = sum(each.seconds or 0 for each in self.history[len(analysis.history) :])
+        if at_stake >= AHEAD_SECONDS or any(stage.is_own for stage in analysis.settings.stages):
+            self._catch_up(self._judged())
 
     def settle(self, status: str) -> Findings:
-        """Judge the communities of all iterations together, write the verdicts that change, and set the status."""
-        parts = [part.findings for part in self._parts]
-        table = pd.concat([part.table for part in parts], ignore_index=True)
-        ids, iterations = table["community"].to_numpy(), table["iteration"].to_numpy()
-        cover = Cover.concatenate([part.cover for part in parts])
-        merits = weigh(self.graph, parts[0].cover.members, self.analysis.totals, self._refined)
-        merits = Merits.concatenate([merits, *self._merits])
-        found = Findings.of_merits(self.graph, cover, ids, iterations, merits)
-        handles = np.concatenate([part.handles for part in self._parts])
-        self._writes.describe_communities(handles, changed_figures(table, found.table), ids)
+        """Judge the communities of all iterations together, write what is left to write, and set the status."""
+        found = self._judged()
+        self._catch_up(found)
+        figures = changed_figures(pd.concat(self._tables), found.table)
+        restatement = Restatement.between(Written.concatenate(self._written), found, figures)
+        restatement.write(self._writes, np.concatenate(self._handles))
         self._save(status=status)
         return found
 
+    def _judged(self) -> Findings:
+        parts = self._parts
+        ids, iterations = np.concatenate([[part.ids, part.iterations] for part in parts], axis=1)
+        cover = Cover.concatenate([part.cover for part in parts])
+        found = Findings.of_merits(self.graph, cover, ids, iterations, Merits.concatenate(self._merits))
+        standing = Standing.concatenate([part.own_standing for part in parts])
+        primary = primary_of(cover.members, standing.strength, ids, found.table["significant"].to_numpy())
+        known = standing._replace(primary=primary)
+        return replace(found, weighted=reads_weights(self.analysis.settings), names=parts[0].names, known=known)
+
+    def _catch_up(self, found: Findings) -> None:
+        """Write the iterations that wait, and make the pulls that they and the one after them are due."""
+        if waiting := self.history[len(self.analysis.history) :]:
+            marks = found.marks()
+            for iteration in waiting:
+                self._pull()
+                self._write(iteration, found.part(np.flatnonzero(found.iterations == iteration.number)), marks)
+        self._pull()
+
+    def _write(self, iteration: Iteration, part: Findings, marks: Marks) -> None:
+        claimed = marks.iteration[self._snapshot.edge_of_link[self._unmarked]] == iteration.number
+        self._save(status="running", highest_id=max(self.analysis.highest_id, int(part.ids.max(initial=0))))
+        handles = self._writes.create_communities(part, np.arange(len(part.ids)))
+        self._writes.create_memberships(handles, part, np.arange(len(part.cover.members.items)), {})
+        self._writes.mark(self._unmarked[claimed], marks, first=True)
+        self._save(history=(*self.analysis.history, iteration))
+
+        self._unmarked = self._unmarked[~claimed]
+        self._handles.append(handles)
+        self._tables.append(part.table)
+        self._written.append(Written.of(part))
+
     def _pull(self) -> None:
-        """Ask the nodes that still had unassigned links for those they have now, and check the answer."""
+        """If the next iteration's input is due: ask the nodes that had unassigned links for those they have now."""
+        if not self._pulled <= len(self.analysis.history) < self._asked:
+            return
         snapshot = self._snapshot
         text = snapshot.scope.statement("read.unassigned", **self.analysis.marks.slots())
-        nodes = snapshot.nodes.handles[snapshot.layout.in_line(snapshot.links.starts[self._unassigned])]
+        nodes = snapshot.nodes.handles[snapshot.layout.in_line(snapshot.links.starts[self._unmarked])]
 
         def digest(rows: AnyArray, records: Records) -> Handles:
             return Handles.of([handle for handle in records[0]["handles"] if handle not in snapshot.outside])
 
         connection, parameters = self._writer.connection, snapshot.scope.parameters
         pulled = read_slices(connection, "Reading unassigned edges", text, parameters, "nodes", nodes, digest)
-        if not Handles.concatenate(pulled).same_set(snapshot.links.handles[self._unassigned]):
+        if not Handles.concatenate(pulled).same_set(snapshot.links.handles[self._unmarked]):
             raise VanishedError("its unassigned edges are not those that the last iteration left")
+        self._pulled = len(self.analysis.history) + 1
 
     def _save(self, **changes: object) -> None:
         after = replace(self.analysis, **changes)  # type: ignore[arg-type]

@@ -1,11 +1,11 @@
 """What a release stored opens whole in every later one, and in any other database."""
 
 import random
-from pathlib import Path
 
 import pytest
 
 import cascade_graphdb as cg
+from cascade_graphdb.store.schema.version import VERSION
 from tests.data import clustered
 from tests.database.support import (
     assert_stored,
@@ -15,10 +15,9 @@ from tests.database.support import (
     error_line,
     everything,
     in_process,
+    restore,
     stored_analysis,
 )
-
-STORES = Path(__file__).parent / "stores"
 
 
 def copy_in_another_order(source, target, condition):
@@ -53,8 +52,7 @@ def test_so_does_one_whose_nodes_go_by_element_id(db, cypher, empty, name):
 
 
 def test_format_1_opens_whole(empty):
-    for statement in (STORES / "format-1.cypher").read_text("utf-8").split(";\n")[:-1]:
-        empty.cypher(statement)
+    restore(empty.cypher, 1)
     before = everything(empty.cypher)
     listed = empty.db.list()[["network", "kind", "analysis", "status"]].to_numpy().tolist()
     assert listed == [
@@ -72,7 +70,7 @@ def test_format_1_opens_whole(empty):
             n=network,
             a=analysis,
         )
-        assert result.communities.astype(object).to_numpy().tolist() == stored
+        assert result.communities.iloc[:, :7].astype(object).to_numpy().tolist() == stored
         assert len(result.memberships) == result.iterations["memberships"].sum() > 0
         assert result.edges["assigned_iter"].count() == result.iterations["assigned_edges"].sum()
     club = empty.db.network("club")
@@ -90,8 +88,8 @@ def test_format_1_opens_whole(empty):
 
 
 def test_a_newer_format_is_refused(empty):
-    empty.cypher("CREATE (:CascadeSchema {version: 2})")
-    with pytest.raises(cg.ConflictError, match=r"newer cascade-graphdb \(format 2"):
+    empty.cypher("CREATE (:CascadeSchema {version: $newer})", newer=VERSION + 1)
+    with pytest.raises(cg.ConflictError, match=rf"newer cascade-graphdb \(format {VERSION + 1}"):
         connect(empty.address)
     assert "Upgrade" in error_line(in_process(empty.environment, "list", status=1))
     with pytest.raises(cg.ConflictError, match="newer"):
