@@ -19,30 +19,18 @@ from .formats import export_target, network_name, read_graph
 from .model.graph import Graph
 from .model.options import ReadingKeywords, check_count
 from .model.settings import Detectors
-from .model.summary import Summary
+from .model.summary import Overview, Summary
 from .report import report_target
 from .store import catalog
 from .store.commands import attach, load, remove, rewind, run, update
 from .store.driver.connection import Connection
 from .store.driver.credentials import find_credentials
-from .store.queries import advice, answers, cookbook
+from .store.queries import advice, cookbook, overview, state
 from .store.read import communities
 from .store.schema import version
 
 if TYPE_CHECKING:
     from neo4j import Driver
-
-_LIST_COLUMNS = [
-    "network",
-    "kind",
-    "nodes",
-    "edges",
-    "analysis",
-    "status",
-    "iterations",
-    "communities",
-    "edge_property",
-]
 
 Names = str | Sequence[str]
 
@@ -341,14 +329,15 @@ class Database:
         Returns
         -------
         pandas.DataFrame
-            The answer's rows. Nodes come back as dictionaries of their properties.
+            The answer's rows. Nodes come back as dictionaries of their properties. `attrs["warnings"]` says if an
+            analysis is unfinished or out of date.
 
         Examples
         --------
         >>> db.query("UNWIND range(1, $last) AS n RETURN n", last=3)["n"].tolist()
         [1, 2, 3]
         """
-        ask = cookbook.ask if re.fullmatch(r"[a-z_.-]+", cypher) else answers.ask
+        ask = cookbook.ask if re.fullmatch(r"[a-z_.-]+", cypher) else cookbook.ask_own
         return ask(self._connection, cypher, {**(parameters or {}), **more})
 
     def query_text(self, name: str, parameters: dict[str, Any] | None = None, /, **more: Any) -> str:
@@ -383,7 +372,7 @@ class Database:
         Returns
         -------
         pandas.DataFrame
-            One row for each analysis, and one for each network that has none.
+            One row for each analysis, and one for each network that has none or is being dropped.
 
         Examples
         --------
@@ -391,25 +380,7 @@ class Database:
         >>> db.list().set_index("network").loc["bowtie", ["nodes", "edges"]].tolist()
         [5, 6]
         """
-        analyses = [analysis for analysis in catalog.analyses(self._connection) if not analysis.dropping]
-        rows = []
-        for network in catalog.networks(self._connection):
-            tails: Any = [
-                (
-                    each.name,
-                    each.status,
-                    len(each.history),
-                    sum(i.communities for i in each.history),
-                    each.edge_property,
-                )
-                for each in analyses
-                if each.network == network.name
-            ]
-            head = network.name, network.scope.kind, network.nodes, network.edges
-            if network.status == "ready":
-                rows += [(*head, *tail) for tail in tails or [(None,) * 5]]
-        counts = dict.fromkeys(["nodes", "edges", "iterations", "communities"], "Int64")
-        return pd.DataFrame(rows, columns=_LIST_COLUMNS, dtype=object).astype(counts)
+        return state.listing(self._connection)
 
     def close(self) -> None:
         """Close the connection. A driver of your own stays open, and the local server keeps running.
@@ -459,8 +430,10 @@ class Network:
         analyses = [each.name for each in catalog.analyses(self._connection, self.name) if not each.dropping]
         return {**record.info(), "analyses": analyses}
 
-    def _first_try(self) -> str:
-        return cookbook.first_try(self._connection, self.name)
+    def _after_run(self, result: Result) -> tuple[Overview, str]:
+        """Return the overview of what `run` has just given, and a query to try on it."""
+        found = overview.overview(self._connection, self.name, result.summary.analysis, result)
+        return found, cookbook.first_try(self._connection, self.name)
 
     def run(
         self,
@@ -510,7 +483,7 @@ class Network:
         check_count("threads", threads)
         given = {"detector": detector, **settings}
         with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
-            return run.run(
+            result = run.run(
                 self._connection,
                 self.name,
                 analysis,
@@ -521,6 +494,7 @@ class Network:
                 force=force,
                 pending=self._pending,
             )
+        return state.with_sources_checked(self._connection, result)
 
     def update(
         self,
@@ -637,7 +611,7 @@ class Network:
         Returns
         -------
         Summary
-            Its status, settings and figures.
+            Its status, settings and figures, and `warnings` if it is unfinished, out of date or being dropped.
 
         Examples
         --------
@@ -646,8 +620,31 @@ class Network:
         >>> network.show().status
         'complete'
         """
-        catalog.ready_network(self._connection, self.name)
-        return catalog.pick_analysis(self._connection, self.name, analysis).summary()
+        network = catalog.ready_network(self._connection, self.name)
+        record = catalog.pick_analysis(self._connection, self.name, analysis, dropping=True)
+        return state.summary_of(self._connection, network, record).announced()
+
+    def overview(self, analysis: str | None = None) -> Overview:
+        """Return what an analysis found, as `run` and `show` print it first, without reading its edges.
+
+        Parameters
+        ----------
+        analysis : str, optional
+            Which analysis, if the network has several.
+
+        Returns
+        -------
+        Overview
+            The counts `communities`, `significant` and `covered_nodes`, the ten `largest`, and perhaps `advice`.
+
+        Examples
+        --------
+        >>> network = db.load(bowtie, "bowtie")
+        >>> result = network.run()
+        >>> [each.caption for each in network.overview().largest]
+        ['a, b, c', 'c, d, e']
+        """
+        return overview.overview(self._connection, self.name, analysis)
 
     def query(self, name: str, /, **parameters: Any) -> pd.DataFrame:
         """Run a query of the cookbook on this network.
@@ -693,7 +690,9 @@ class Network:
         >>> network.result().communities["size"].tolist()
         [3, 3]
         """
-        return communities.read_result(self._connection, self.name, analysis)
+        return state.with_sources_checked(
+            self._connection, communities.read_result(self._connection, self.name, analysis)
+        )
 
     def export(
         self,

@@ -152,7 +152,7 @@ class Result:
         """
         from .score_table import score
 
-        return score(self.findings, len(self.summary.history), truth, significant)
+        return self.summary.noted_on(score(self.findings, len(self.summary.history), truth, significant))
 
     def to_sets(self, *, significant: bool = False) -> list[set[Any]]:
         """Return the nodes of each community.

@@ -1,6 +1,7 @@
 """The flags that several commands share. Each dataclass is one bundle of them."""
 
 import json
+import re
 import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, make_dataclass
@@ -13,6 +14,7 @@ from ..detectors.registry import DEFAULT, DETECTORS, EXAMPLE_LIST, all_settings
 from ..model import options
 
 if TYPE_CHECKING:
+    from ..analysis.result import Result
     from ..api import Database
 
 NetworkName = Annotated[str, typer.Argument(metavar="NETWORK", help="A network that is stored.")]
@@ -37,11 +39,20 @@ class Printing:
     as_json: Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")] = False
     debug: Annotated[bool, Option("--debug", help="Show the traceback of an error.")] = False
 
+    def print_written(self, result: "Result", output: str, for_people: str) -> None:
+        """Say that a result was written to a file, unless that was standard output."""
+        warnings = {"warnings": result.warnings} if result.warnings else {}
+        if output != "-":
+            self.print({"network": result.summary.network, "output": output, **warnings}, for_people)
+
     def print(self, data: Any, for_people: Callable[[], None] | str) -> None:
         """Print `data` as JSON if that was asked for, and else the form for people."""
         from .terminal import plain, say
 
         if self.as_json:
+            # A table is a list of rows, which has no other place for its warnings.
+            warnings = getattr(data, "attrs", {}).get("warnings")
+            data = [{"warnings": warnings, **row} for row in plain(data)] if warnings else data
             json.dump(plain(data), sys.stdout, indent=2)
             print()
         elif isinstance(for_people, str):
@@ -57,6 +68,14 @@ class Connecting:
     database: Annotated[str | None, Option(metavar="NAME", help="Default: NEO4J_DATABASE, else the home one.")] = None
     ask_password: Annotated[bool, Option("--ask-password", help="Ask, in place of NEO4J_PASSWORD.")] = False
     env_file: Annotated[str | None, Option(metavar="FILE", help="Read NEO4J_* from here, not from .env.")] = None
+
+    def words(self) -> list[str]:
+        """Return the flags by which another command reaches the same database. A password in the URI stays out."""
+        words = []
+        for name, value in given(self).items():
+            shown = re.sub(r"(?<=://).*@", "", value) if name == "uri" else value
+            words += [options.flag(name)] if value is True else [options.flag(name), shown]
+        return words
 
     def open(self) -> "Database":
         from ..api import connect

@@ -3,25 +3,26 @@
 from __future__ import annotations
 
 import shlex
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..detectors.registry import DEFAULT, RECOMMENDED
-from .terminal import print_table, say
+from .terminal import print_frame, print_table, say
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..analysis.changes import Changes
     from ..analysis.result import Result
-    from ..model.summary import Summary
+    from ..model.summary import Overview, Summary
     from ..store.queries.advice import Advice
 
-_COMMUNITIES_SHOWN = 3
-_NAMES_SHOWN = 6
 _IDS_SHOWN = 10
 _COUNTS_SHOWN = 12
 _NEXT_STEP = {
     "running": "It is being written, or was cut off: `run` goes on.",
     "paused": "`run` goes on.",
     "updating": "If that was cut off, the same `update` finishes it.",
+    "dropping": "If that was cut off, the same `drop` finishes it.",
 }
 
 
@@ -29,10 +30,9 @@ def print_summary(summary: Summary) -> None:
     say(f"Network {summary.network}: {summary.nodes:,} nodes, {summary.edges:,} edges")
     state = f"Analysis {summary.analysis} ({summary.settings.preset} preset): {summary.status}"
     say(f"{state}, marks in {summary.edge_property}. {_NEXT_STEP.get(summary.status, '')}".strip())
-    say()
     if not summary.history:
-        say("No community was found." if summary.status == "complete" else "No iteration is finished.")
         return
+    say()
     headings = ["iter", "detector", "resolution", "communities", "assigned", "left", "of all", "assignable", "size cv"]
     rows = [
         [
@@ -46,38 +46,57 @@ def print_summary(summary: Summary) -> None:
     print_table([heading.replace(" ", "_") for heading in headings], rows, numeric=range(2, len(headings)))
 
 
-def print_result(result: Result, cypher: str, *, named: bool) -> None:
-    """Show the iterations, a few communities by name, and `cypher` to try. `named`: the user chose the detector."""
-    from ..analysis.advice import advice
-
-    print_summary(result.summary)
-    if hint := advice(result):
+def print_answer(summary: Summary, found: Overview) -> None:
+    """Show how many communities there are, what they cover, why that is poor if it is, and the largest."""
+    count, so_far = found.communities, "" if summary.status == "complete" else " so far"
+    if count:
+        covered = (
+            f"{found.covered_nodes:,} of {summary.nodes:,} nodes ({found.covered_nodes / max(summary.nodes, 1):.1%})"
+        )
+        subject = "1 community covers" if count == 1 else f"{count:,} communities cover"
+        say(
+            f"{subject} {covered}{so_far}. {found.significant:,} {'is' if found.significant == 1 else 'are'} significant."
+        )
+    else:
+        say(f"No community was found{so_far}.")
+    if found.advice:
+        say(found.advice)
+    if found.largest:
         say()
-        say(hint)
-    elif not named and result.summary.settings.name == DEFAULT:
+        rows = [
+            [each.community, each.iteration, each.size, "yes" if each.significant else "no", each.caption or ""]
+            for each in found.largest
+        ]
+        print_table(["community", "iter", "size", "significant", "caption"], rows)
+    if count > len(found.largest):
+        say(f"These are the {len(found.largest)} largest. `query largest --param limit={count}` lists all.")
+    say()
+
+
+def print_result(result: Result, found: Overview, cypher: str, connection: list[str], *, named: bool) -> None:
+    """Show the answer, the iterations, and `cypher` to try by these `connection` flags. `named`: a detector was."""
+    summary = result.summary
+    print_answer(summary, found)
+    print_summary(summary)
+    if not found.advice and not named and summary.settings.name == DEFAULT:
         say()
         say(f"This is the default detector, {DEFAULT}. --detector {RECOMMENDED} usually gives a better answer.")
-    found = result.findings
-    table = found.table.sort_values(["significant", "size"], ascending=False, kind="stable")
-    if table.empty:
+    if not found.largest:
         return
-    first, degrees = table["iteration"] == 1, found.graph.edges.degrees()
-    rows: list[list[Any]] = []
-    for row in [*table.index[first][:_COMMUNITIES_SHOWN], *table.index[~first][:_COMMUNITIES_SHOWN]]:
-        members = found.cover.members[row]
-        members = members[(-degrees[members]).argsort(kind="stable")]
-        more = f" and {len(members) - _NAMES_SHOWN:,} more" if len(members) > _NAMES_SHOWN else ""
-        figures = [table.at[row, name] for name in ("community", "iteration", "size")]
-        verdict = "yes" if table.at[row, "significant"] else "no"
-        rows.append([*figures, verdict, ", ".join(found.graph.names(members[:_NAMES_SHOWN])) + more])
-    say()
-    say(f"{len(table):,} communities, {int(table['significant'].sum()):,} of them significant. Some of them:")
-    print_table(["community", "iter", "size", "significant", "members"], rows)
+    steps = [["community-core", "--param", f"community={found.largest[0].community}"]]
+    if (shadowed := _shadowed(result)) is not None:
+        steps.append(["shadowed-by", "--param", f"community={shadowed}"])
+    where = ["--network", str(summary.network), "--analysis", summary.analysis, *connection]
     say()
     say("Try next, a query of the cookbook or your own Cypher:")
-    community, iteration, *_ = next((row for row in rows if row[1] > 1), rows[0])
-    for step in _next_steps(result.summary, cypher, community, iteration > 1):
-        say(f"  {step}")
+    for step in [*([*each, *where] for each in steps), [*where, "--cypher", cypher]]:
+        say(f"  {shlex.join(['cascade-graphdb', 'query', *step])}")
+
+
+def print_listing(frame: pd.DataFrame) -> None:
+    """Show what is stored. The warnings have gone to standard error."""
+    status = frame["status"].mask(frame["out_of_date"], frame["status"].astype(str) + ", out of date")
+    print_frame(frame.assign(status=status).drop(columns=["out_of_date", "warnings"]))
 
 
 def print_changes(changes: Changes) -> None:
@@ -116,10 +135,14 @@ def print_advice(advice: Advice, commands: list[str]) -> None:
         say(f"  {command}")
 
 
-def _next_steps(summary: Summary, cypher: str, community: int, shadowed: bool) -> list[str]:
-    where = ["--network", str(summary.network), "--analysis", summary.analysis]
-    commands = [
-        ["query", "shadowed-by" if shadowed else "community-members", *where, "--param", f"community={community}"],
-        ["query", *where, "--cypher", cypher],
-    ]
-    return [shlex.join(["cascade-graphdb", *command]) for command in commands]
+def _shadowed(result: Result) -> int | None:
+    """Return the largest later community that shares a member with the first iteration, a significant one if any is."""
+    import numpy as np
+
+    found = result.findings
+    nodes, owners = found.cover.members.items, found.cover.members.owners()
+    later = found.iterations[owners] > 1
+    early = np.bincount(nodes[~later], minlength=found.graph.node_count) > 0
+    table = found.table.iloc[np.unique(owners[later & early[nodes]])]
+    ranked = table.sort_values(["significant", "size"], ascending=False, kind="stable")
+    return int(ranked["community"].iloc[0]) if len(ranked) else None

@@ -53,6 +53,29 @@ class Iteration:
 
 
 @dataclass(frozen=True)
+class Listed:
+    """A community in a list. Its caption is the `name` that a user gave it, if any."""
+
+    community: int
+    caption: str | None
+    iteration: int
+    size: int
+    significant: bool
+
+
+@dataclass(frozen=True)
+class Overview:
+    """What an analysis found: how many communities, how many nodes are in one, and the largest."""
+
+    communities: int
+    significant: int
+    covered_nodes: int
+    largest: tuple[Listed, ...]
+    advice: str | None = None
+    """Why the answer is poor and what to try, if it is."""
+
+
+@dataclass(frozen=True)
 class Summary:
     """The state of an analysis, iteration by iteration. In memory it has no network and no edge property."""
 
@@ -79,6 +102,11 @@ class Summary:
         for warning in self.warnings:
             progress.notice(warning)
         return self
+
+    def noted_on(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """Add the warnings to `attrs["warnings"]` of a table that was made from the analysis, and return it."""
+        frame.attrs["warnings"] = (*frame.attrs.get("warnings", ()), *self.warnings)
+        return frame
 
     def to_dict(self) -> dict[str, Any]:
         """Return what `--json` prints."""

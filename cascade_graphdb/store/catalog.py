@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
 from types import EllipsisType
 from typing import Any
 
@@ -11,13 +11,14 @@ from ..detectors.choosing import function_digests, stored_settings
 from ..errors import ConflictError, NotFoundError, UsageError
 from ..measures.significance import Totals
 from ..model.settings import Settings
-from ..model.statements import MarkNames, statement
+from ..model.statements import MarkNames, quote, statement
 from ..model.summary import Iteration, Summary
 from .driver.connection import Connection
 from .locking.writer import Writer
-from .scope import OPTIONAL, Scope
+from .scope import DERIVED_TYPE, OPTIONAL, Scope
 
 _LONGEST_NAME = 200
+_LARGE = 30_000
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,13 @@ class NetworkRecord:
     weighted: bool = False
     attributes: tuple[str, ...] = ()
     """The node properties that came from the file."""
+    tally: int | None = field(default=None, compare=False)
+    """What `tally` gave when the edges of a large attached network were counted."""
+
+    @property
+    def large(self) -> bool:
+        """Whether a visit to every edge takes long enough to notice."""
+        return self.nodes + self.edges > _LARGE
 
     @property
     def name(self) -> str:
@@ -56,7 +64,7 @@ class NetworkRecord:
             if name in OPTIONAL
         }
         scope = Scope(stored["name"], stored["kind"], labels, types, ids, **choices)
-        return cls(scope, *counts, tuple(stored["attributes"]))
+        return cls(scope, *counts, tuple(stored["attributes"]), stored.get("tally"))
 
 
 @dataclass(frozen=True)
@@ -97,6 +105,10 @@ class AnalysisRecord:
     def parameters(self) -> dict[str, Any]:
         return {"network": self.network, "analysis": self.name}
 
+    @property
+    def subject(self) -> str:
+        return f"Analysis {self.name!r} of network {self.network!r}"
+
     def other_functions(self, settings: Settings) -> list[str]:
         """Return the stages for which `settings` hold another function than the one that made this analysis."""
         pairs = zip(settings.stages, (self.functions or "").split(","), function_digests(settings), strict=False)
@@ -110,7 +122,7 @@ class AnalysisRecord:
         )
 
     def _warnings(self, out_of_date: bool) -> tuple[str, ...]:
-        subject, done = f"Analysis {self.name!r} of network {self.network!r}", len(self.history)
+        subject, done = self.subject, len(self.history)
         if self.dropping:
             return (f"{subject} is being dropped. If that was cut off, the same `drop` finishes it.",)
         unfinished = {
@@ -173,7 +185,8 @@ def ready_network(connection: Connection, name: str) -> NetworkRecord:
             return network
         making = "load" if network.scope.loaded else "attach"
         command = {"loading": making, "dropping": "drop"}.get(network.status, "--replace")
-        raise NotFoundError(f"network {name!r} is not whole: its `{command}` has not ended. Run that command again.")
+        state = "is being dropped, and is not whole" if network.status == "dropping" else "is not whole"
+        raise NotFoundError(f"network {name!r} {state}: its `{command}` has not ended. Run that command again.")
     raise no_such_network(connection, name)
 
 
@@ -183,12 +196,21 @@ def no_such_network(connection: Connection, name: str) -> NotFoundError:
     return NotFoundError(f"there is no network {name!r}. {known} `load` or `attach` adds one.")
 
 
-def pick_analysis(connection: Connection, network: str, name: str | None) -> AnalysisRecord:
-    """Return the analysis named, or the network's only one."""
-    stored = [analysis for analysis in analyses(connection, network) if not analysis.dropping]
+def pick_analysis(connection: Connection, network: str, name: str | None, *, dropping: bool = False) -> AnalysisRecord:
+    """Return the analysis named, or the network's only one. One that is half dropped is refused, unless `dropping`."""
+    every = analyses(connection, network)
+    stored = [analysis for analysis in every if not analysis.dropping]
     fitting = [analysis for analysis in stored if name in (None, analysis.name)]
     if len(fitting) == 1:
         return fitting[0]
+    for analysis in [] if fitting else every:
+        if name in (None, analysis.name):
+            if dropping:
+                return analysis
+            raise NotFoundError(
+                f"analysis {analysis.name!r} of network {network!r} is being dropped. "
+                "If that was cut off, the same `drop` finishes it, and `run` makes it anew."
+            )
     if not stored:
         raise NotFoundError(f"network {network!r} has no analysis yet. `run` makes one.")
     names = listing([analysis.name for analysis in stored])
@@ -210,8 +232,23 @@ def listing(names: Sequence[str], most: int = 20) -> str:
     return ", ".join(map(repr, sorted(names)[:most])) + more
 
 
+def tally(connection: Connection, scope: Scope) -> int:
+    """Count the ends of the relationships that the edges could come from, by the server's totals. It takes no time."""
+    types = [(f":{quote(each)}", "") for each in scope.via_types or scope.types]
+    if scope.edges_query is not None:
+        types = [("", ""), (":IN_COMMUNITY", "-"), (f":{DERIVED_TYPE}", "-")]
+    parts = (
+        statement("state.tally_part", label=quote(label), type=type, sign=sign)
+        for label in scope.labels
+        for type, sign in types
+    )
+    return int(connection.read(statement("state.tally", counts=" UNION ALL ".join(parts)))[0]["tally"])
+
+
 def save_network(writer: Writer, network: NetworkRecord, **changes: Any) -> NetworkRecord:
     network = replace(network, **changes)
+    if network.large and not network.scope.loaded and network.status != "dropping":
+        network = replace(network, tally=tally(writer.connection, network.scope))
     writer.run(statement("catalog.save_network"), {"network": network.name, "properties": network.properties()})
     return network
 

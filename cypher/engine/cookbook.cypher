@@ -33,6 +33,21 @@ RETURN {{value}} AS id LIMIT 5;
 MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
 RETURN c.iteration AS iteration;
 
+// name: handle
+MATCH (a:CascadeNode {network: $network, id: $node})
+RETURN elementId(a) AS handle;
+
+// What takes the place of the properties that a store of format 1 lacks.
+
+// name: given_caption
+$captions[{{community}}.analysis][toString({{community}}.id)]
+
+// name: given_strength
+$standing[elementId(startNode({{membership}}))][toString(endNode({{membership}}).id)][0]
+
+// name: given_primary
+$standing[elementId(startNode({{membership}}))][toString(endNode({{membership}}).id)][1]
+
 // What `run` suggests trying next.
 
 // name: first_try

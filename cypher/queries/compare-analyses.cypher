@@ -21,7 +21,10 @@ WHERE other.iteration <= finished AND (other.significant OR NOT $significant)
 WITH c, other, count(other) AS shared
 WITH c, other, shared, toFloat(shared) / (c.size + coalesce(other.size, 0) - shared) AS jaccard
 ORDER BY jaccard DESC, other.id
-WITH c, collect({id: other.id, size: other.size, shared: shared, jaccard: jaccard})[0] AS best
-RETURN c.id AS community, c.size AS size, best.id AS best_match, best.size AS match_size,
-       best.shared AS shared, best.jaccard AS jaccard
+WITH c, collect({other: other, shared: shared, jaccard: jaccard})[0] AS best
+WITH c, best, best.other AS other
+RETURN c.id AS community, c.size AS size, other.id AS best_match, other.size AS match_size,
+       best.shared AS shared, best.jaccard AS jaccard,
+       coalesce(toStringOrNull(c.name), c.caption) AS caption,
+       coalesce(toStringOrNull(other.name), other.caption) AS match_caption
 ORDER BY size DESC, community

@@ -15,4 +15,5 @@ WHERE c.id IS NOT NULL AND c.iteration <= finished AND (c.significant OR NOT $si
 WITH c ORDER BY c.size DESC, c.id LIMIT $limit
 RETURN c.id AS community, c.iteration AS iteration, c.size AS size, c.density AS density,
        c.surprise AS surprise, c.significant AS significant,
-       [(n)-[:IN_COMMUNITY]->(c) | coalesce(n.name, n.id)][..6] AS some_members
+       [(n)-[:IN_COMMUNITY]->(c) | coalesce(n.name, n.id)][..6] AS some_members,
+       coalesce(toStringOrNull(c.name), c.caption) AS caption

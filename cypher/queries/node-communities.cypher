@@ -3,8 +3,9 @@
 // $network              the network's name
 // $analysis             the analysis's name
 // $node                 a node's id
+// $significant = false  true for significant communities only
 //
-// :param {network: 'les-miserables', analysis: 'lca', node: 'Valjean'}
+// :param {network: 'les-miserables', analysis: 'lca', node: 'Valjean', significant: false}
 
 // An iteration counts once it has its commit mark.
 MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
@@ -12,8 +13,9 @@ MATCH (a:CascadeNode {network: $network, id: $node})
 USING INDEX a:CascadeNode(network, id)
 WITH a, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
 MATCH (a)-[:IN_COMMUNITY]->(c:CascadeCommunity {network: $network, analysis: $analysis})
-WHERE c.iteration <= finished
+WHERE c.iteration <= finished AND (c.significant OR NOT $significant)
 RETURN c.id AS community, c.iteration AS iteration, c.size AS size, c.density AS density,
        c.surprise AS surprise, c.significant AS significant,
-       [(n)-[:IN_COMMUNITY]->(c) | coalesce(n.name, n.id)][..6] AS some_members
+       [(n)-[:IN_COMMUNITY]->(c) | coalesce(n.name, n.id)][..6] AS some_members,
+       coalesce(toStringOrNull(c.name), c.caption) AS caption
 ORDER BY iteration, size DESC, community

@@ -17,6 +17,8 @@ MATCH (c)<-[:IN_COMMUNITY]-()-[:IN_COMMUNITY]->(other:CascadeCommunity {network:
 WHERE other.id > c.id AND other.iteration <= finished AND (other.significant OR NOT $significant)
 WITH c, other, count(*) AS shared
 RETURN c.id AS community, other.id AS other_community, shared,
-       toFloat(shared) / (c.size + other.size - shared) AS jaccard
+       toFloat(shared) / (c.size + other.size - shared) AS jaccard,
+       coalesce(toStringOrNull(c.name), c.caption) AS caption,
+       coalesce(toStringOrNull(other.name), other.caption) AS other_caption
 ORDER BY shared DESC, jaccard DESC, community, other_community
 LIMIT $limit

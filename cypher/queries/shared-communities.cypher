@@ -4,8 +4,9 @@
 // $analysis             the analysis's name
 // $node                 a node's id
 // $other_node           another node's id
+// $significant = false  true for significant communities only
 //
-// :param {network: 'les-miserables', analysis: 'lca', node: 'Valjean', other_node: 'Javert'}
+// :param {network: 'les-miserables', analysis: 'lca', node: 'Valjean', other_node: 'Javert', significant: false}
 
 // An iteration counts once it has its commit mark.
 MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
@@ -15,8 +16,9 @@ MATCH (b:CascadeNode {network: $network, id: $other_node})
 USING INDEX b:CascadeNode(network, id)
 WITH a, b, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
 MATCH (a)-[:IN_COMMUNITY]->(c:CascadeCommunity {network: $network, analysis: $analysis})
-WHERE c.iteration <= finished AND (b)-[:IN_COMMUNITY]->(c)
+WHERE c.iteration <= finished AND (c.significant OR NOT $significant) AND (b)-[:IN_COMMUNITY]->(c)
 RETURN c.id AS community, c.iteration AS iteration, c.size AS size, c.density AS density,
        c.surprise AS surprise, c.significant AS significant,
-       [(n)-[:IN_COMMUNITY]->(c) | coalesce(n.name, n.id)][..6] AS some_members
+       [(n)-[:IN_COMMUNITY]->(c) | coalesce(n.name, n.id)][..6] AS some_members,
+       coalesce(toStringOrNull(c.name), c.caption) AS caption
 ORDER BY iteration, size DESC, community

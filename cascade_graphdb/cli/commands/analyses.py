@@ -3,6 +3,7 @@
 import os
 import sys
 from contextlib import redirect_stdout
+from dataclasses import asdict
 from typing import Annotated
 
 from typer import Argument, Option
@@ -82,9 +83,10 @@ def run(
             del loading
             options = {"analysis": analysis, "iterations": iterations, "restart": restart, "force": force}
             result = stored.run(**options, threads=threads, scheduler=cluster, **given(detecting))  # type: ignore[arg-type]
-            cypher = stored._first_try()
+            found, cypher = stored._after_run(result)
     named = "detector" in given(detecting)
-    printing.print(result.summary.to_dict(), lambda: print_result(result, cypher, named=named))
+    data = {**result.summary.to_dict(), "overview": asdict(found)}
+    printing.print(data, lambda: print_result(result, found, cypher, connecting.words(), named=named))
 
 
 @command()
@@ -156,14 +158,14 @@ def rewind(
 
 @command()
 def show(network: NetworkName, analysis: Analysis = None, *, connecting: Connecting, printing: Printing) -> None:
-    """Show an analysis, iteration by iteration.
+    """Show what an analysis found, what state it is in, and its iterations.
 
     \b
     Example:
       cascade-graphdb show edges --analysis $default
     """
     from ..terminal import say
-    from ..views import print_summary
+    from ..views import print_answer, print_summary
 
     with connecting.open() as database:
         stored = database.network(network)
@@ -171,8 +173,12 @@ def show(network: NetworkName, analysis: Analysis = None, *, connecting: Connect
         flags = selection_flags(info)
         # Stored Cypher can be read before anything has run it.
         summary = None if flags and analysis is None and not info["analyses"] else stored.show(analysis)
+        readable = summary is not None and summary.status not in ("updating", "dropping")
+        found = stored.overview(analysis) if readable else None
 
     def for_people() -> None:
+        if summary is not None and found is not None:
+            print_answer(summary, found)
         if flags:
             say(f"Network {network} was attached with:")
             for line in flags:
@@ -182,7 +188,7 @@ def show(network: NetworkName, analysis: Analysis = None, *, connecting: Connect
         else:
             print_summary(summary)
 
-    data = {"network": network} if summary is None else summary.to_dict()
+    data = {"network": network} if summary is None else {**summary.to_dict(), "overview": found and asdict(found)}
     printing.print({**data, "selection": info} if flags else data, for_people)
 
 
@@ -217,10 +223,9 @@ def export(
         raise UsageError("-o - and --json both want standard output. Leave one out.")
     export_target(output, table=table, format=format)
     with connecting.open() as database:
-        stored = database.network(network)
-        stored.export(output, analysis=analysis, table=table, format=format, raw=raw, significant=significant)
-    if output != "-":
-        printing.print({"network": network, "output": output}, f"Wrote {output}.")
+        result = database.network(network).result(analysis)
+    result.export(output, table=table, format=format, raw=raw, significant=significant)
+    printing.print_written(result, output, f"Wrote {output}.")
 
 
 def _is_file(what: str, connecting: Connecting) -> bool:

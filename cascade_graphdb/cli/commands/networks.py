@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Abort, Argument, Option, confirm
 
 from ...errors import CascadeError, UsageError
-from ...model.options import flag
 from ..app import command
 from ..options import Connecting, Force, NetworkName, NewName, Printing, Reading, Replace, given
 
@@ -138,10 +137,7 @@ def _advise(name: str | None, connecting: Connecting, printing: Printing) -> Non
 
     with connecting.open() as database:
         advice = database.advise(name)
-    same = "".join(
-        f" {flag(key)}" + ("" if value is True else f" {shlex.quote(value)}")
-        for key, value in given(connecting).items()
-    )
+    same = "".join(f" {shlex.quote(word)}" for word in connecting.words())
     commands = [each.command + same for each in advice.suggestions]
     listed = [{**vars(each), "command": command} for each, command in zip(advice.suggestions, commands, strict=True)]
     printing.print({**vars(advice), "suggestions": listed}, lambda: print_advice(advice, commands))
@@ -194,8 +190,8 @@ def list_networks(*, connecting: Connecting, printing: Printing) -> None:
     Example:
       cascade-graphdb list --json
     """
-    from ..terminal import print_frame
+    from ..views import print_listing
 
     with connecting.open() as database:
         frame = database.list()
-    printing.print(frame, "No network is stored. `run FILE` adds one." if frame.empty else lambda: print_frame(frame))
+    printing.print(frame, "No network is stored. `run FILE` adds one." if frame.empty else lambda: print_listing(frame))

@@ -67,7 +67,13 @@ def query(
             frame = database.query(name or cypher or "", parameters)
     if format == "csv":
         return write_table(frame, "-", raw=raw)
-    return printing.print(frame, lambda: print_frame(frame))
+    return printing.print(frame, lambda: print_frame(frame if name is None else _for_terminal(frame)))
+
+
+def _for_terminal(frame: Any) -> Any:
+    """Leave a screen's width to the captions, which say more than a few members picked by chance."""
+    captioned = "caption" in frame and frame["caption"].notna().all()
+    return frame.drop(columns="some_members", errors="ignore") if captioned and sys.stdout.isatty() else frame
 
 
 def _recipe(name: str) -> Any:

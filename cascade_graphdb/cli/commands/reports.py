@@ -30,6 +30,6 @@ def report(
         raise UsageError("-o - and --json both want standard output. Leave one out.")
     report_target(output)
     with connecting.open() as database:
-        database.network(network).report(output, analysis)
-    if output != "-":
-        printing.print({"network": network, "output": output}, f"Wrote {output}. Open it in a browser.")
+        result = database.network(network).result(analysis)
+    result.report(output)
+    printing.print_written(result, output, f"Wrote {output}. Open it in a browser.")

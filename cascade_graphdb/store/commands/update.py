@@ -42,6 +42,8 @@ from .run import describe_graph
 
 ONE_TRANSACTION_ROWS = 50_000
 _DRIFT_SHARE = 0.1
+_RIPPLE = 100
+"""So many marks can move for the sake of an edge or two, which in a small graph is no reason to retune."""
 
 
 @dataclass(frozen=True)
@@ -230,7 +232,8 @@ def _report(request: Request, edit: Edit, steps: list[_Step], skipped: list[str]
     analyses = {}
     for difference, target, _, notes in steps:
         born, changed = difference.born, difference.changed
-        drifted = target.drift > _DRIFT_SHARE * target.totals.edges
+        slight = target.drift <= _RIPPLE and abs(target.edges - target.totals.edges) <= 2
+        drifted = target.drift > _DRIFT_SHARE * target.totals.edges and not slight
         if drifted:
             since = (
                 "was last run whole. `update --retune` runs it afresh."

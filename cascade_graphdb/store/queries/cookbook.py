@@ -2,37 +2,86 @@
 
 from __future__ import annotations
 
-from typing import Any
+import re
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ... import progress
 from ...errors import NotFoundError, UsageError
 from ...formats import plain_integer
 from ...model.statements import MarkNames, quote, statement
 from .. import catalog
+from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.connection import Connection
 from ..read.nodes import name_of
 from ..read.selection import link_filter, node_filter
 from ..scope import Scope
-from . import answers
-from .recipes import Recipe, recipe, with_example
+from . import answers, first_format, state
+from .recipes import COMMUNITIES, Recipe, recipe, with_example
 from .via import needs_via, written_for_via
+
+_ABOUT_ANALYSES = re.compile(r"IN_COMMUNITY|Cascade(Community|Iteration)|assigned_(iter|communit)")
+
+
+class _Fitted(NamedTuple):
+    network: NetworkRecord
+    analyses: list[AnalysisRecord]
+    values: dict[str, Any]
+    labels: dict[str, str]
+    """The label of each node parameter."""
 
 
 def ask(connection: Connection, name: str, given: dict[str, Any]) -> pd.DataFrame:
-    text, values = _fitted(connection, name, given)
+    chosen = recipe(name)
+    fitted = _fitted(connection, chosen, given)
+    network, values = fitted.network, fitted.values
     if missing := [key for key, value in values.items() if value is None]:
         raise UsageError(f"query {name} needs " + " and ".join(f"--param {key}=..." for key in missing) + ".")
-    frame = answers.ask(connection, text, values)
+    if first_format.lacks_what_is_asked(connection, chosen.text):
+        node = None
+        if "node" in values:
+            finding = replace(chosen, text=statement("cookbook.handle"))
+            node = connection.read(_text(connection, finding, fitted), values)[0]["handle"]
+        values = values | first_format.worked_out(connection, network, chosen.text, values, node)
+        chosen = replace(chosen, text=first_format.rewritten(chosen.text))
+    frame = answers.ask(connection, _text(connection, chosen, fitted), values)
+    for analysis in fitted.analyses:
+        state.summary_of(connection, network, analysis).announced().noted_on(frame)
     nameless = [column for column in frame if column.endswith("name") and frame[column].isna().all()]
     return frame.drop(columns=nameless)
+
+
+def ask_own(connection: Connection, text: str, given: dict[str, Any]) -> pd.DataFrame:
+    """Run the user's Cypher. If it reads analyses, warn of those that it names, or of all where it names none."""
+    frame = answers.ask(connection, text, given)
+    if not _ABOUT_ANALYSES.search(text):
+        return frame
+    names = [value for value in given.values() if isinstance(value, str)]
+
+    def named(records: list[Any]) -> list[Any]:
+        spelt = [each for each in records if each.name in names or any(f"{q}{each.name}{q}" in text for q in "'\"")]
+        return spelt or records
+
+    for network in named(catalog.networks(connection)):
+        for analysis in named(catalog.analyses(connection, network.name)) if network.name.isprintable() else ():
+            state.summary_of(connection, network, analysis).announced().noted_on(frame)
+    return frame
 
 
 def show(connection: Connection, name: str, given: dict[str, Any]) -> str:
     """Return the text to paste. With no analysis to fit it to, that is the file as it is written."""
     if given.get("network") is None and len(_ready_names(connection)) != 1:
         return recipe(name).text
-    return with_example(*_fitted(connection, name, given))
+    chosen = recipe(name)
+    fitted = _fitted(connection, chosen, given)
+    if first_format.lacks_what_is_asked(connection, chosen.text):
+        progress.notice(
+            "The database is in format 1, so this text finds no caption, strength or home in it. "
+            "`query` works them out, and any write, such as `update`, stores them."
+        )
+    return with_example(_text(connection, chosen, fitted), fitted.values)
 
 
 def first_try(connection: Connection, network: str) -> str:
@@ -41,30 +90,36 @@ def first_try(connection: Connection, network: str) -> str:
     return query.written_for(catalog.ready_network(connection, network).scope, MarkNames.of("assigned_iter"), {})
 
 
-def _fitted(connection: Connection, name: str, given: dict[str, Any]) -> tuple[str, dict[str, Any]]:
-    chosen = recipe(name)
+def _fitted(connection: Connection, chosen: Recipe, given: dict[str, Any]) -> _Fitted:
     values = chosen.checked({key: value for key, value in given.items() if value is not None})
     network = catalog.ready_network(connection, values["network"] or _only_network(connection))
     analysis = catalog.pick_analysis(connection, network.name, values["analysis"])
-    catalog.refuse_if_updating(analysis)
     values.update(analysis.parameters)
-    if values.get("other_analysis") is not None:
-        catalog.refuse_if_updating(catalog.pick_analysis(connection, network.name, values["other_analysis"]))
-    if values.get("community") is not None:
-        found = connection.read(statement("cookbook.community"), values)
+    analyses = [analysis]
+    if values.get("other_analysis") not in (None, analysis.name):
+        analyses.append(catalog.pick_analysis(connection, network.name, values["other_analysis"]))
+    for each in analyses:
+        catalog.refuse_if_updating(each)
+    for id in (values[key] for key in COMMUNITIES if values.get(key) is not None):
+        found = connection.read(statement("cookbook.community"), {**values, "community": id})
         if not found or found[0]["iteration"] > len(analysis.history):
-            raise NotFoundError(
-                f"analysis {analysis.name!r} has no community {values['community']}. `query largest` lists some."
-            )
-    if needs_via(chosen):
-        return written_for_via(connection, chosen, network.scope), values
+            way_on = " ".join(analysis.summary().warnings) or "`query largest` lists some."
+            raise NotFoundError(f"analysis {analysis.name!r} has no community {id}. {way_on}")
+    if values.get("other_community") is not None and values["other_community"] == values["community"]:
+        raise UsageError("--param community and --param other_community are the same. Give two different ones.")
     labels = {}
     for key in ("node", "other_node"):
         if values.get(key) is not None:
             labels[key], values[key] = _find_node(connection, network.scope, values[key])
-    scope = network.scope
+    return _Fitted(network, analyses, values, labels)
+
+
+def _text(connection: Connection, chosen: Recipe, fitted: _Fitted) -> str:
+    scope = fitted.network.scope
+    if needs_via(chosen):
+        return written_for_via(connection, chosen, scope)
     filters = f"{node_filter(connection, scope, 'a', 'b')} {link_filter(connection, scope)}" if scope.filtered else ""
-    return chosen.written_for(scope, analysis.marks, labels, filters.strip()), values
+    return chosen.written_for(scope, fitted.analyses[0].marks, fitted.labels, filters.strip())
 
 
 def _ready_names(connection: Connection) -> list[str]:

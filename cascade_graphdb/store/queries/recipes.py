@@ -25,7 +25,9 @@ _LOADED = re.compile(
     r"|(?P<type>:LINK\b)"
     r"|\b(?P<mark>assigned_(?:iter|community|communities))\b"
 )
-_ALL_EDGES = re.compile(r"(?<=-\[r:LINK\]->\(b:CascadeNode \{network: \$network\}\)\n)")
+_ALL_EDGES = re.compile(r"(?<=-\[r:LINK\]->\(b:CascadeNode \{network: \$network\}\)\n)|(?<=-\[r:LINK\]-\(b\)\n)")
+COMMUNITIES = ("community", "other_community")
+"""The parameters that name a community."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ class Recipe:
             if isinstance(self.parameters[name], bool):
                 values[name] = {"true": True, "false": False}.get(str(value).lower())
                 expected = "true or false"
-            elif name == "community" or isinstance(self.parameters[name], int):
+            elif name in COMMUNITIES or isinstance(self.parameters[name], int):
                 number = plain_integer(str(value))
                 values[name] = None if number is None or number < 0 else number
                 expected = "a whole number"
@@ -60,7 +62,7 @@ class Recipe:
     def written_for(self, scope: Scope, marks: MarkNames, labels: Mapping[str, str], filters: str = "") -> str:
         """Put in a network's own names. `labels` gives the label of each node parameter, where that is known.
 
-        `filters` are the clauses that follow a match of all the network's edges.
+        `filters` are the clauses that follow a match of all the network's edges, or of all those of the node `a`.
         """
         renamed = dict(zip(MarkNames.of("assigned_iter"), marks, strict=True))
 

@@ -31,15 +31,15 @@ class Derivation(NamedTuple):
     shared: AnyArray | None
 
 
-def derive(connection: Connection, scope: Scope, nodes: Nodes) -> Derivation:
-    """Return the links between these nodes, or refuse if they are too many."""
+def derive(connection: Connection, scope: Scope, nodes: Nodes, *, quiet: bool = False) -> Derivation:
+    """Return the links between these nodes, or refuse if they are too many. Unless `quiet`, say what is left out."""
     if scope.via:
-        return _through_shared_nodes(connection, scope, nodes)
+        return _through_shared_nodes(connection, scope, nodes, quiet)
     with blaming("--edges"), progress.task("Running --edges"):
-        return _by_query(connection, scope, nodes)
+        return _by_query(connection, scope, nodes, quiet)
 
 
-def _through_shared_nodes(connection: Connection, scope: Scope, nodes: Nodes) -> Derivation:
+def _through_shared_nodes(connection: Connection, scope: Scope, nodes: Nodes, quiet: bool) -> Derivation:
     def digest(rows: AnyArray, records: Records) -> tuple[AnyArray, AnyArray]:
         return rows[records[0]["members"]], objects(records[0]["hubs"])
 
@@ -50,7 +50,7 @@ def _through_shared_nodes(connection: Connection, scope: Scope, nodes: Nodes) ->
     hubs, handles = pd.factorize(joined([part[1] for part in parts], object))
     most = scope.max_via_degree or projection.MAX_DEGREE
     found = projection.project(members, hubs, len(nodes.ids), min_shared=scope.min_shared or 1, max_degree=most)
-    if found.left_out:
+    if found.left_out and not quiet:
         progress.notice(
             projection.left_out_notice(found.left_out, lambda hub: _hub_name(connection, scope, handles[hub]), most)
         )
@@ -68,7 +68,7 @@ def _hub_name(connection: Connection, scope: Scope, handle: str) -> str:
     return handle
 
 
-def _by_query(connection: Connection, scope: Scope, nodes: Nodes) -> Derivation:
+def _by_query(connection: Connection, scope: Scope, nodes: Nodes, quiet: bool) -> Derivation:
     query = edges_query(connection, scope)
     columns, _ = connection.ask(statement("selection.columns", query=query), {})
     if not {"source", "target"} <= set(columns):
@@ -84,7 +84,7 @@ def _by_query(connection: Connection, scope: Scope, nodes: Nodes) -> Derivation:
     sources, targets, values = read_listing(connection, scope, "selection.pairs", {"missing": np.nan}, **slots)
     starts, ends = nodes.numbers(sources), nodes.numbers(targets)
     inside = (starts >= 0) & (ends >= 0)
-    if outside := int(np.count_nonzero(~inside)):
+    if (outside := int(np.count_nonzero(~inside))) and not quiet:
         progress.notice(
             f"Left out {outside:,} of the rows of --edges, whose source or target is not among the network's "
             f"{listing(scope.labels)} nodes."

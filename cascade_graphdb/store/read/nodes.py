@@ -69,7 +69,7 @@ def read_link_holders(connection: Connection, network: str) -> AnyArray:
 
 def read_nodes(connection: Connection, scope: Scope) -> Nodes:
     handles, keys = _read_keys(connection, scope, node_filter(connection, scope, "n"))
-    ids = id_array(_ids(scope, keys))
+    ids = id_array(_ids(scope, keys, handles))
     order = id_order(ids)
     return Nodes(ids[order], objects(keys)[order], objects(handles)[order])
 
@@ -111,25 +111,28 @@ def _read_keys(connection: Connection, scope: Scope, filter: str = "") -> list[l
     return read_listing(connection, scope, "read.nodes", {**scope.parameters, "missing": np.nan}, filter=filter)
 
 
-def _ids(scope: Scope, keys: list[Any]) -> list[int | str]:
+def _ids(scope: Scope, keys: list[Any], handles: list[str]) -> list[int | str]:
     """Turn keys into distinct ids. Where two labels share a value, every id begins with its label."""
     several = len(scope.labels) > 1
     places, values = ([key[0] for key in keys], [key[1] for key in keys]) if several else ([0] * len(keys), keys)
     if not several and all(type(value) is int for value in values) and len(set(values)) == len(values):
         return values
     advice = "Attach it again with an --id-property that names every node once, or mend the data."
-    if missing := Counter(
-        place for place, value in zip(places, values, strict=True) if value is None or value != value
-    ):
-        place, count = missing.most_common(1)[0]
+    if missing := [row for row, value in enumerate(values) if value is None or value != value]:
+        place, count = Counter(places[row] for row in missing).most_common(1)[0]
+        example = next(handles[row] for row in missing if places[row] == place)
         raise ConflictError(
             f"network {scope.network!r}: {count:,} of the {scope.labels[place]!r} nodes have no "
-            f"{scope.id_properties[place]!r}. {advice}"
+            f"{scope.id_properties[place]!r}, such as the one with the element id {example}. {advice}"
         )
     ids = [value if is_integer_id(value) or isinstance(value, str) else str(value) for value in values]
     if several and len(set(map(str, ids))) < len(ids):
         ids = [f"{scope.labels[place]}:{value}" for place, value in zip(places, ids, strict=True)]
     if len(set(ids)) < len(ids):
         repeated, count = Counter(ids).most_common(1)[0]
-        raise ConflictError(f"network {scope.network!r}: {count:,} nodes have the id {repeated!r}. {advice}")
+        row = ids.index(repeated)
+        raise ConflictError(
+            f"network {scope.network!r}: {count:,} nodes have the id {repeated!r}, such as the "
+            f"{scope.labels[places[row]]!r} node with the element id {handles[row]}. {advice}"
+        )
     return ids

@@ -1,0 +1,47 @@
+// Whether an analysis still fits its network, and its answer in a few figures. No edge is sent to the client.
+
+// The server keeps these counts, so they cost nothing.
+// name: tally
+CALL { {{counts}} }
+RETURN sum(relationships) AS tally;
+
+// name: tally_part
+MATCH (:{{label}})-[r{{type}}]->() WITH count(r) AS found RETURN {{sign}}found AS relationships
+UNION ALL
+MATCH ()-[r{{type}}]->(:{{label}}) WITH count(r) AS found RETURN {{sign}}found AS relationships
+
+// Each edge is seen from one end. One whose parallel relationships disagree counts twice.
+// name: edges
+{{nodes}}
+WITH n WHERE {{key:n}} IS NOT NULL
+{{node_filter}}
+CALL {
+  WITH n
+  MATCH (n)-[r:{{types}}]-(b)
+  WHERE elementId(n) < elementId(b)
+  WITH r, b WHERE {{key:b}} IS NOT NULL
+  {{edge_filter}}
+  WITH b, coalesce(r.{{iteration}} <= $finished, false) AS marked
+  RETURN count(DISTINCT CASE WHEN marked THEN b END) AS assigned, count(DISTINCT CASE WHEN NOT marked THEN b END) AS free
+}
+RETURN sum(assigned) AS assigned, sum(free) AS unassigned;
+
+// name: communities
+MATCH (c:CascadeCommunity)
+USING INDEX c:CascadeCommunity(network, analysis, id)
+WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND c.iteration <= $finished
+
+// name: counts
+{{communities}}
+RETURN count(*) AS communities, count(CASE WHEN c.significant THEN 1 END) AS significant;
+
+// name: covered
+{{communities}}
+MATCH (c)<-[:IN_COMMUNITY]-(n)
+RETURN count(DISTINCT n) AS covered;
+
+// name: largest
+{{communities}}
+WITH c ORDER BY c.size DESC, c.id LIMIT $limit
+RETURN c.id AS community, coalesce(toStringOrNull(c.name), c.caption) AS caption, c.iteration AS iteration,
+       coalesce(c.size, 0) AS size, coalesce(c.significant, false) AS significant;

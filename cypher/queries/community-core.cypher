@@ -1,0 +1,26 @@
+// The core of a community: the members that belong to it most.
+//
+// $network              the network's name
+// $analysis             the analysis's name
+// $community            a community's id
+// $significant = false  true for significant communities only
+// $limit = 10           the most rows to return
+//
+// :param {network: 'les-miserables', analysis: 'lca', community: 1, significant: false, limit: 10}
+
+// An iteration counts once it has its commit mark.
+MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
+MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
+USING INDEX c:CascadeCommunity(network, analysis, id)
+WITH c, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
+WHERE c.iteration <= finished AND (c.significant OR NOT $significant)
+MATCH (c)<-[m:IN_COMMUNITY]-(a)
+CALL {
+  WITH a, c
+  MATCH (a)-[r:LINK]-(b)
+  WHERE b <> a AND (b)-[:IN_COMMUNITY]->(c)
+  RETURN count(DISTINCT b) AS inner_edges
+}
+RETURN a.id AS node, a.name AS name, m.strength AS strength, inner_edges, m.primary AS primary
+ORDER BY strength DESC, inner_edges DESC, node
+LIMIT $limit
