@@ -9,11 +9,15 @@ from __future__ import annotations
 import base64
 import json
 import zlib
+from contextlib import suppress
+from itertools import chain, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..measures.standing import shown_names
+from ..model.cover import Groups
 from .story import telling_row
 
 if TYPE_CHECKING:
@@ -23,7 +27,8 @@ if TYPE_CHECKING:
 MOST_BYTES = 9_000_000
 """With the scripts and the charts, that keeps the page under 10 MB."""
 MOST_ENTRIES = 3_000_000
-"""Memberships and claimed edges together. It bounds the browser's work, however well they compress."""
+"""Memberships, claimed edges and other nodes together. It bounds the browser's work, however well they compress."""
+MOST_TIES = 3
 
 
 class Packed(NamedTuple):
@@ -32,15 +37,21 @@ class Packed(NamedTuple):
 
 
 def pack(findings: Findings) -> Packed:
-    """Pack every community, or as many as fit."""
-    entries = findings.cover.members.sizes + findings.cover.claims.sizes
+    """Pack every community, or as many as fit. The nodes that are in none come too if there is room, for the search."""
+    members, count = findings.cover.members, findings.graph.node_count
+    entries = members.sizes + findings.cover.claims.sizes
+    rows, others = np.arange(len(members)), np.flatnonzero(np.bincount(members.items, minlength=count) == 0)
+    if len(rows) and len(others) and entries.sum() + len(others) <= MOST_ENTRIES:
+        text = _encode(findings, rows, others)
+        if len(text) <= MOST_BYTES:
+            return Packed(text, len(rows))
     room = min(int(entries.sum()), MOST_ENTRIES)
-    while True:
-        kept = findings if room == entries.sum() else findings.select(_fitting(findings, entries, room))
-        text = _encode(kept)
-        if len(text) <= MOST_BYTES or kept.table.empty:
-            return Packed(text, len(kept.table))
+    while len(kept := rows if room == entries.sum() else _fitting(findings, entries, room)):
+        text = _encode(findings, kept, others[:0])
+        if len(text) <= MOST_BYTES:
+            return Packed(text, len(kept))
         room = int(0.9 * room * MOST_BYTES / len(text))
+    return Packed("", 0)
 
 
 def _fitting(findings: Findings, entries: Int64Array, room: int) -> Int64Array:
@@ -52,33 +63,89 @@ def _fitting(findings: Findings, entries: Int64Array, room: int) -> Int64Array:
     return np.sort(order[entries[order].cumsum() <= room])
 
 
-def _encode(findings: Findings) -> str:
+def _encode(whole: Findings, rows: Int64Array, others: Int64Array) -> str:
+    """Encode these communities and other nodes. A node's home is as in the whole, even if that one is left out."""
+    findings, standing = whole.select(rows), whole.standing
     graph, members, table = findings.graph, findings.cover.members, findings.table
+    kept = np.isin(whole.cover.members.owners(), rows)
     numbers, nodes = pd.factorize(members.items)
-    names, ids = graph.names(nodes), list(map(str, graph.node_ids[nodes].tolist()))
+    nodes = np.concatenate([nodes, others])
+    names, ids = shown_names(graph, nodes), list(map(str, graph.node_ids[nodes].tolist()))
     owners, sources, targets = _claims_among_members(findings)
+    top = _places_of(standing.top_members[rows], members, np.array(names, object)[numbers], _inner_edges(whole)[kept])
     columns = {
         "id": findings.ids,
         "iteration": findings.iterations,
         "size": members.sizes,
         "edges": np.bincount(owners, minlength=len(table)),
-        "density": _fixed(table["density"], 100),
-        "surprise": _fixed(table["surprise"], 10),
+        "density": _fixed(table["density"].to_numpy(), 100),
+        "surprise": _fixed(table["surprise"].to_numpy(), 10),
         "significant": table["significant"].to_numpy(),
         # Nodes are numbered as they first appear, so 0 can stand for the next new one.
         "members": np.where(numbers > np.maximum.accumulate(np.append(-1, numbers))[:-1], 0, numbers + 1),
+        "strength": _fixed(standing.strength[kept], 100),
+        "primary": standing.primary[kept],
+        "tops": np.fromiter(map(len, top), np.int64),
+        "top": np.fromiter(chain.from_iterable(top), np.int64),
         "sources": sources,
         "targets": targets,
+        **_ties(whole, rows),
     }
     head = {
         "lengths": {name: len(column) for name, column in columns.items()},
         "names": names,
         "ids": None if ids == names else ids,
+        "everyNode": len(nodes) == graph.node_count,
+        "named": {row: whole.names[id] for row, id in enumerate(findings.ids.tolist()) if id in whole.names},
         "opening": telling_row(findings),
     }
     planes = (column.astype("<i4").view(np.uint8).reshape(-1, 4).T.tobytes() for column in columns.values())
     stream = b"".join([json.dumps(head, separators=(",", ":")).encode(), b"\n", *planes])
     return base64.b64encode(zlib.compress(stream, 4)).decode()
+
+
+def _inner_edges(findings: Findings) -> AnyArray:
+    """Return each membership's edges to other members, or their weight."""
+    (count, *ends), weights = findings.graph.edges, findings.graph.weights if findings.weighted else None
+    totals = sum(np.bincount(each, weights, count) for each in ends)
+    return findings.standing.strength * np.nan_to_num(totals)[findings.cover.members.items]
+
+
+def _places_of(top_members: AnyArray, members: Groups, names: AnyArray, inner: AnyArray) -> list[list[int]]:
+    """Return the places of each community's top members among its members. Of namesakes, the best joined is meant."""
+    owners = members.owners()
+    order = np.lexsort((-inner, owners))
+    ranked, places = names[order].tolist(), (order - members.offsets[owners]).tolist()
+    found = []
+    for wanted, (start, stop) in zip(top_members, pairwise(members.offsets.tolist()), strict=True):
+        taken = []
+        for name in wanted:
+            with suppress(ValueError):
+                at = ranked.index(name, start, stop)
+                ranked[at] = None
+                taken.append(places[at])
+        found.append(taken)
+    return found
+
+
+def _ties(whole: Findings, rows: Int64Array) -> dict[str, AnyArray]:
+    """For each of these communities that shares no member, find those at whose homes most of its edges end.
+
+    Without them, the map of a partition would have no line.
+    """
+    (count, sources, targets), members = whole.graph.edges, whole.cover.members
+    owners, primary = members.owners(), whole.standing.primary
+    places, homes = np.full(len(members), -1), np.full(count, -1)
+    places[rows] = np.arange(len(rows))
+    homes[members.items[primary]] = places[owners[primary]]
+    sharing = np.bincount(members.items, minlength=count)[members.items] > 1
+    apart = np.bincount(owners[sharing], minlength=len(members))[rows] == 0
+    near, far = homes[np.concatenate([sources, targets])], homes[np.concatenate([targets, sources])]
+    leaving = (near >= 0) & (far >= 0) & (near != far) & apart[near]
+    pairs, edges = np.unique(near[leaving] << 31 | far[leaving], return_counts=True)
+    near, far = np.divmod(pairs, 2**31)
+    best = np.lexsort((-edges, near))[np.arange(len(near)) - np.searchsorted(near, near) < MOST_TIES]
+    return {"ties": np.bincount(near[best], minlength=len(rows)), "tiedTo": far[best], "tiedBy": edges[best]}
 
 
 def _claims_among_members(findings: Findings) -> tuple[AnyArray, AnyArray, AnyArray]:
@@ -93,5 +160,5 @@ def _claims_among_members(findings: Findings) -> tuple[AnyArray, AnyArray, AnyAr
     return owners[inside], (first - starts)[inside], (second - starts)[inside]
 
 
-def _fixed(values: pd.Series, scale: int) -> AnyArray:
-    return np.nan_to_num(values.to_numpy() * scale).round().clip(-(2**31) + 1, 2**31 - 1)
+def _fixed(values: AnyArray, scale: int) -> AnyArray:
+    return np.nan_to_num(values * scale).round().clip(-(2**31) + 1, 2**31 - 1)

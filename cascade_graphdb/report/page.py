@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 from jinja2 import Environment, StrictUndefined
 
+from ..measures.standing import IN_CAPTION
 from . import charts
 from .fetching import fetching_code
 from .packing import pack
 from .palette import ITERATION_COLOURS, iteration_colour
-from .story import sentences
+from .story import answer, sentences
 
 if TYPE_CHECKING:
     from ..measures.communities import Findings
@@ -22,7 +23,9 @@ if TYPE_CHECKING:
 
 _FOLDER = Path(__file__).parent
 _LIBRARY = "vendor/cytoscape-3.35.1.min.js"
-_OWN_SCRIPTS = ["assets/data.js", "assets/drawing.js", "assets/table.js", "assets/detail.js", "assets/start.js"]
+_OWN_SCRIPTS = [
+    f"assets/{name}.js" for name in ("data", "layout", "search", "map", "drawing", "table", "detail", "start")
+]
 
 
 def render(findings: Findings, summary: Summary) -> str:
@@ -39,13 +42,15 @@ def render(findings: Findings, summary: Summary) -> str:
     environment.filters.update(count="{:,}".format, share="{:.1%}".format, colour=iteration_colour)
     return environment.from_string(_read("assets/page.html")).render(
         summary=summary,
+        answer=answer(findings),
+        weighted=findings.weighted and findings.graph.weights is not None,
         story=sentences(findings, summary),
         iterations=summary.to_dict()["iterations"],
         significant=np.bincount(significant, minlength=len(summary.history) + 1).tolist(),
         charts={name: charts.inline_svg(draw) for name, draw in drawn.items() if len(findings.table)},
         found=len(findings.table),
         packed=packed,
-        settings={"colours": ITERATION_COLOURS, "code": fetching_code(summary)},
+        settings={"colours": ITERATION_COLOURS, "inCaption": IN_CAPTION, "code": fetching_code(summary)},
         style=_read("assets/page.css"),
         scripts=scripts,
         allowed_scripts=" ".join(map(_fingerprint, scripts)) or "'none'",

@@ -1,4 +1,4 @@
-"""What the cascade added over one pass, in plain sentences, and the community that shows it best."""
+"""What was found and what the cascade added, in plain sentences, and the community that shows it best."""
 
 from __future__ import annotations
 
@@ -21,11 +21,22 @@ def memberships_by_node(findings: Findings) -> tuple[Int64Array, Int64Array]:
     return np.bincount(first, minlength=count), np.bincount(members.items, minlength=count)
 
 
+def answer(findings: Findings) -> str:
+    """Say how many communities there are, and how much of the network they cover."""
+    members, nodes = findings.cover.members, findings.graph.node_count
+    if not len(members):
+        return "There is no community to show."
+    covered = _share(np.count_nonzero(np.bincount(members.items)), nodes)
+    if len(members) == 1:
+        return f"1 community covers {covered} of the nodes."
+    largest = _share(members.sizes.max(), nodes)
+    return f"{len(members):,} communities cover {covered} of the nodes. The largest holds {largest}."
+
+
 def sentences(findings: Findings, summary: Summary) -> list[str]:
     """Say what one pass found, what the later ones added, and how much of it to trust."""
-    unfinished = [] if summary.status == "complete" else [f"The analysis is {summary.status}: a run may find more."]
     if findings.table.empty:
-        return ["There is no community to show.", *unfinished]
+        return []
     later, significant = findings.iterations > 1, findings.table["significant"].to_numpy()
     first, whole = memberships_by_node(findings)
     left, left_at_last = (summary.history[place].remaining_edges for place in (0, -1))
@@ -45,13 +56,13 @@ def sentences(findings: Findings, summary: Summary) -> list[str]:
         )
         overlap += f", against {_share((first > 1).sum(), len(first))} after one pass"
         trust += f" in all, and {(significant & later).sum():,} of the {later.sum():,} added"
-    elif not unfinished:
+    elif summary.status == "complete":
         told.append("The cascade added no community to that.")
-    return [*told, f"{overlap}.", f"{trust}.", *unfinished]
+    return [*told, f"{overlap}.", f"{trust}."]
 
 
 def telling_row(findings: Findings) -> int | None:
-    """Return the community to open with: a shadowed one if there is any, small enough to read, and surprising."""
+    """Return the community to open with: a shadowed one that is easy to read and surprising, or else the largest."""
     if findings.table.empty:
         return None
     members, table = findings.cover.members, findings.table
@@ -60,6 +71,8 @@ def telling_row(findings: Findings) -> int | None:
     earliest = np.full(findings.graph.node_count, iterations.max(initial=0))
     np.minimum.at(earliest, members.items, iterations)
     shadowed = np.bincount(owners[earliest[members.items] < iterations], minlength=len(table))
+    if not shadowed.any():
+        return int(members.sizes.argmax())
     preferences = [
         shadowed > 0,
         findings.iterations > 1,

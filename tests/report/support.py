@@ -1,8 +1,11 @@
+import base64
 import json
 import re
+import zlib
 from dataclasses import replace
 
 import networkx as nx
+import numpy as np
 
 import cascade_graphdb as cg
 
@@ -25,6 +28,21 @@ def as_stored(result, network, analysis="lca"):
     """Return the result as if it came from a database."""
     summary = replace(result.summary, network=network, analysis=analysis, edge_property="assigned_iter")
     return cg.Result(summary, lambda: result.findings)
+
+
+def with_names(result, names):
+    """Return the result as if users had named these communities."""
+    return cg.Result(result.summary, lambda: replace(result.findings, names=names))
+
+
+def unpacked(text):
+    """Return what `packing.pack` wrote, as one dictionary."""
+    line, _, rest = zlib.decompress(base64.b64decode(text)).partition(b"\n")
+    head = json.loads(line)
+    for name, length in head["lengths"].items():
+        planes, rest = np.frombuffer(rest[: 4 * length], np.uint8).reshape(4, length), rest[4 * length :]
+        head[name] = planes.T.copy().view("<i4").ravel().tolist()
+    return head
 
 
 def code_for(html, community):

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from itertools import combinations
 
 import networkx as nx
 import pytest
@@ -12,7 +13,7 @@ from cascade_graphdb.report import packing
 from cascade_graphdb.report.palette import iteration_colour
 from tests.data import BOWTIE, LES_MISERABLES, clustered, reference
 
-from .support import ODD_NAMES, as_stored, nothing_found, one_clique_at_a_time, thirty_iterations
+from .support import ODD_NAMES, as_stored, nothing_found, one_clique_at_a_time, thirty_iterations, with_names
 
 pytestmark = pytest.mark.slow
 
@@ -26,6 +27,18 @@ DRAWN = """() => {
         edges: graph.edges().map((edge) => [...edge.connectedNodes().map((end) => end.data("label")).sort(), edge.data("colour")]),
         inside: graph.nodes().every((node) => inside(node.renderedBoundingBox())),
     };
+}"""  # noqa: E501
+MAPPED = """() => {
+    const frame = document.getElementById("map").getBoundingClientRect();
+    const circles = [...document.querySelectorAll(".circle")].map((circle) => {
+        const [box, disc] = [circle, circle.firstChild].map((each) => each.getBoundingClientRect());
+        const caption = [...circle.querySelectorAll("bdi")].map((part) => part.textContent).join(", ");
+        const middle = [disc.x + disc.width / 2 - frame.x, disc.y + disc.height / 2 - frame.y];
+        return { id: Number(circle.dataset.community), caption, across: disc.width, middle, box: box.toJSON() };
+    });
+    const at = (x, y) => circles.find(({ middle }) => Math.hypot(middle[0] - x.baseVal.value, middle[1] - y.baseVal.value) < 4).id;
+    const lines = (kind) => [...document.querySelectorAll(`#lines .${kind}`)].map((line) => [at(line.x1, line.y1), at(line.x2, line.y2)]);
+    return { frame: frame.toJSON(), circles, shares: lines("shares"), ties: lines("tie") };
 }"""  # noqa: E501
 
 
@@ -68,10 +81,115 @@ def listed(page):
     return list(map(int, column(page, 1)))
 
 
+def members_listed(page):
+    return set(page.locator("#members td:first-child").all_text_contents())
+
+
+def circle(page, id):
+    return page.locator(f".circle[data-community='{id}']")
+
+
+def mapped(page):
+    """Return what the map shows, once it is clear that each circle is in the frame and none is on another."""
+    shown = page.evaluate(MAPPED)
+    frame, boxes = shown["frame"], [each["box"] for each in shown["circles"]]
+    for low, high in [("left", "right"), ("top", "bottom")]:
+        assert all(frame[low] <= box[low] and box[high] <= frame[high] for box in boxes)
+    for a, b in combinations(boxes, 2):
+        assert max(a["left"] - b["right"], b["left"] - a["right"], a["top"] - b["bottom"], b["top"] - a["bottom"]) >= 0
+    return {**shown, "ids": [each["id"] for each in shown["circles"]]}
+
+
+def largest(result, count):
+    return result.communities.sort_values("size", ascending=False, kind="stable")["community"][:count].tolist()
+
+
 def search(page, text):
     page.fill("#search", text)
     expect(page.locator("#matches")).to_contain_text(f"“{text}”")
     return sorted(listed(page))
+
+
+def test_the_page_opens_on_a_map_of_the_whole(opened):
+    result = cg.cascade(LES_MISERABLES, "cpa,lca")
+    page, sets = opened(result), dict(enumerate(result.to_sets(), 1))
+    shown, table = mapped(page), result.communities.set_index("community")
+    assert shown["frame"]["top"] < 250
+    assert shown["ids"] == largest(result, len(table))
+    assert [each["caption"] for each in shown["circles"]] == table["caption"][shown["ids"]].tolist()
+    across, sizes = [each["across"] for each in shown["circles"]], table["size"][shown["ids"]]
+    assert across == pytest.approx((across[0] * (sizes / sizes.max()) ** 0.5).tolist(), abs=1)
+    sharing = {frozenset(pair) for pair in combinations(sets, 2) if sets[pair[0]] & sets[pair[1]]}
+    assert set(map(frozenset, shown["shares"])) == sharing
+
+    id = shown["ids"][0]
+    circle(page, id).hover()
+    assert set(map(frozenset, mapped(page)["shares"])) == {pair for pair in sharing if id in pair}
+    circle(page, id).click()
+    expect(page.locator("#drawing")).to_be_in_viewport(ratio=0.99)
+    assert page.text_content("#chosen") == table["caption"][id]
+    assert page.text_content("#top") == ", ".join(table["top_members"][id])
+    members = result.memberships.set_index("node")
+    homes, cells = members.query("primary")["community"], page.locator("#members td").all_text_contents()
+    for name, strength, home in zip(cells[::3], cells[1::3], cells[2::3], strict=True):
+        assert float(strength) == pytest.approx(members.query(f"community == {id}")["strength"][name], abs=0.0051)
+        assert home == ("here" if homes[name] == id else table["caption"][homes[name]])
+    assert members_listed(page) == sets[id]
+
+
+def test_a_partition_is_joined_by_its_edges(opened):
+    result = cg.cascade(nx.ring_of_cliques(5, 4), "cpa")
+    shown, first = mapped(opened(result)), [min(members) // 4 for members in result.to_sets()]
+    assert shown["shares"] == []
+    assert sorted(sorted(first[id - 1] for id in pair) for pair in shown["ties"]) == [
+        [0, 1],
+        [0, 4],
+        [1, 2],
+        [2, 3],
+        [3, 4],
+    ]
+
+
+def test_by_keyboard_alone(opened):
+    result = cg.cascade(LES_MISERABLES, "cpa,lca")
+    page, captions = opened(result), result.communities.set_index("community")["caption"]
+    third = largest(result, 3)[-1]
+    for key in ["Tab"] * 4 + ["ArrowRight"] * 2 + ["Enter"]:
+        page.keyboard.press(key)
+    expect(page.locator("#chosen")).to_be_focused()
+    assert page.text_content("#chosen") == captions[third]
+    page.keyboard.press("Escape")
+    expect(circle(page, third)).to_be_focused()
+    expect(circle(page, third)).to_be_in_viewport()
+    for _ in range(3):
+        page.keyboard.press("Shift+Tab")
+    page.keyboard.type("javert\n")
+    home = result.memberships.query("node == 'Javert' and primary")["community"].item()
+    assert page.text_content("#chosen") == captions[home]
+    assert page.text_content("#members .sought td") == "Javert"
+
+
+def test_the_map_shows_the_largest_and_search_reaches_the_rest(opened):
+    graph = nx.disjoint_union_all([nx.complete_graph(3 + place % 5) for place in range(150)])
+    graph.add_edge(0, 9999)
+    result = cg.cascade(graph, "cpa")
+    page = opened(result, 700)
+    first = mapped(page)["ids"]
+    assert first == largest(result, len(first))
+    expect(page.locator("#unmapped")).to_contain_text(f"the {len(first)} largest of 150")
+    page.click("#more")
+    more = mapped(page)["ids"]
+    assert more == largest(result, max(len(more), len(first) + 10))
+
+    (small,) = search(page, "0")
+    assert small not in more
+    assert mapped(page)["ids"] == [small]
+    circle(page, small).click()
+    assert members_listed(page) == {"0", "1", "2"}
+    page.locator(".suggestion").first.click()
+    expect(page.locator("#nodes")).to_contain_text(f"{page.input_value('#search')} is at home in")
+    assert search(page, "9999") == []
+    assert page.text_content("#nodes") == "9999 is in no community."
 
 
 def test_search_by_name_or_id(opened):
@@ -80,7 +198,9 @@ def test_search_by_name_or_id(opened):
     page, members = opened(result), result.memberships
     valjean = members[members["name"] == "Valjean"]
     assert search(page, "váljean") == valjean["community"].tolist()
-    assert all(names.startswith("Valjean") for names in column(page, 8))
+    assert all(names.startswith("Valjean") for names in column(page, 11))
+    places = valjean.sort_values(["primary", "strength"], ascending=False, kind="stable")["community"][:4]
+    assert page.locator("#nodes button").all_text_contents() == result.communities["caption"][places - 1].tolist()
     assert search(page, str(valjean["node"].iloc[0])) == valjean["community"].tolist()
     assert search(page, "mme") == sorted(set(members[members["name"].str.contains("mme", case=False)]["community"]))
     assert search(page, "nobody") == []
@@ -94,8 +214,8 @@ def test_sorting_filters_and_pages(opened):
         assert listed(page) == table.sort_values(name, ascending=ascending, kind="stable")["community"][:20].tolist()
     page.click("#next")
     assert listed(page) == table["community"][20:40].tolist()
-    assert list(map(float, column(page, 5))) == pytest.approx(table["density"][20:40].tolist(), abs=0.006)
-    assert list(map(float, column(page, 6))) == pytest.approx(table["surprise"][20:40].tolist(), abs=0.06)
+    assert list(map(float, column(page, 8))) == pytest.approx(table["density"][20:40].tolist(), abs=0.006)
+    assert list(map(float, column(page, 9))) == pytest.approx(table["surprise"][20:40].tolist(), abs=0.06)
     page.check("#significant")
     assert listed(page) == table[table["significant"]]["community"][:20].tolist()
     page.uncheck("#significant")
@@ -113,9 +233,9 @@ def test_each_community_is_drawn_with_those_that_shadowed_it(opened, detector):
         row, iterations = id - 1, found.iterations
         earlier = [each for each in range(len(sets)) if iterations[each] < iterations[row] and sets[each] & sets[row]]
         earlier.sort(key=lambda each: (-len(sets[each] & sets[row]), -len(sets[each])))
-        page.locator("#communities").get_by_role("button", name=str(id), exact=True).click()
-        assert page.locator("#earlier button").all_text_contents() == [f"Community {each + 1}" for each in earlier]
-        assert set(page.text_content("#members").split(", ")) == sets[row]
+        page.locator("#communities td:first-child").get_by_text(str(id), exact=True).click()
+        assert page.locator("#earlier button").all_text_contents() == result.communities["caption"][earlier].tolist()
+        assert members_listed(page) == sets[row]
         assert f"id: {id}}}" in page.text_content("#code")
 
         drawn, rows = page.evaluate(DRAWN), [row, *earlier[:4]]
@@ -141,9 +261,29 @@ def test_odd_names_stay_text(opened):
     assert ODD_NAMES[0] in page.text_content("#earlier")
     assert "</script> <!-- $x$" in page.text_content("#code")
     page.click("#earlier button")
-    assert set(page.text_content("#members").split(", ")) == set(ODD_NAMES)
+    assert members_listed(page) == set(ODD_NAMES)
     assert {"</script>", "<!--", "$x$"} < page.evaluate(DRAWN)["nodes"].keys()
     assert search(page, "<script>") == [1, 2]
+    assert page.locator("img, main script:not([type])").count() == 0
+
+
+def test_captions_and_the_names_that_users_gave_stay_text(opened):
+    names = [*ODD_NAMES, "=1+1", "two\nlines", "W" * 150]
+    given = " ".join(["Ours", *names])
+    graph = nx.union_all(nx.complete_graph(group) for group in (names[:3], names[3:6], names[6:], "abc"))
+    found = cg.cascade(graph, "cpa")
+    renamed = found.to_sets().index(set("abc")) + 1
+    result = with_names(found, {renamed: given})
+    page, captions = opened(result, 360), result.communities["caption"].tolist()
+    assert [each["caption"] for each in mapped(page)["circles"]] == captions
+    assert given in captions
+    for id, caption in enumerate(captions, 1):
+        circle(page, id).click()
+        assert page.text_content("#chosen") == column(page, 2)[listed(page).index(id)] == caption
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert len(search(page, "two lines")) == 2
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert search(page, "ours") == [renamed]
     assert page.locator("img, main script:not([type])").count() == 0
 
 
@@ -154,7 +294,7 @@ def test_the_page_fits_the_window(opened, make, width):
     page = opened(result, width)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.locator("#iterations tbody tr").count() == len(result.iterations)
-    assert result.communities.empty or page.evaluate(DRAWN)["inside"]
+    assert result.communities.empty or (page.evaluate(DRAWN)["inside"] and mapped(page)["ids"])
 
 
 def test_a_large_community_and_a_selection_say_what_is_left_out(opened, monkeypatch):
@@ -162,7 +302,7 @@ def test_a_large_community_and_a_selection_say_what_is_left_out(opened, monkeypa
     graph = nx.disjoint_union_all([nx.complete_graph(size) for size in (100, 4, 3)])
     page = opened(cg.cascade(graph, lambda rest: list(nx.connected_components(rest))))
     expect(page.locator("#left-out")).to_contain_text("holds 2 of the 3")
-    page.locator("#communities").get_by_role("button", name="1", exact=True).click()
+    circle(page, 1).click()
     drawn = page.evaluate(DRAWN)
     said = f"{len(drawn['nodes'])} of 100 nodes, {len(drawn['edges'])} of 4,950 edges"
     expect(page.locator("#undrawn")).to_contain_text(said)
@@ -177,6 +317,7 @@ def test_all_of_dblp_is_in_a_page_of_under_10_mb(opened, tmp_path):
     page = opened(result)
     assert (tmp_path / "report.html").stat().st_size < 10_000_000
     expect(page.locator("#matches")).to_contain_text(f"{len(result.communities):,} communities")
+    assert mapped(page)["ids"][:30] == largest(result, 30)
     counts = result.memberships["node"].value_counts()
     node = counts[counts == 12].index.max()
     assert search(page, str(node)) == result.memberships.query(f"node == {node}")["community"].tolist()

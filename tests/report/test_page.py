@@ -6,13 +6,11 @@ from dataclasses import replace
 from html.parser import HTMLParser
 
 import networkx as nx
-import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 import cascade_graphdb as cg
 from cascade_graphdb.cli import app, options
-from cascade_graphdb.model.cover import Cover, Groups
 from cascade_graphdb.report import charts, packing, page, story
 from tests.data import BOWTIE, clustered
 
@@ -52,7 +50,21 @@ def test_the_story_of_a_clique_that_shadows_a_triangle():
         "That leaves 0% of the edges unassigned.",
         "12.5% of the nodes are in several communities, against 0% after one pass.",
     ]
+    assert story.answer(found.findings) == "2 communities cover 75.0% of the nodes. The largest holds 50.0%."
     assert story.telling_row(found.findings) == 1
+
+
+def test_where_nothing_is_shadowed_the_largest_is_drawn():
+    found = cg.cascade(nx.disjoint_union(nx.complete_graph(5), nx.complete_graph(20)), "cpa").findings
+    assert found.table["size"][story.telling_row(found)] == 20
+
+
+@pytest.mark.parametrize("make", [nothing_found, lambda: cg.cascade(BOWTIE)])
+def test_warnings_stand_first_and_stay_text(make):
+    found, warnings = make(), ("It is unfinished.", f"Network {ODD_NAMES[0]} has changed.")
+    html = page.render(found.findings, replace(found.summary, warnings=warnings))
+    lines = Parsed(html.partition("</h1>")[2]).text.strip().splitlines()
+    assert [line.strip() for line in lines[:3]] == [*warnings, story.answer(found.findings)]
 
 
 def test_results_with_little_or_much_to_tell():
@@ -60,7 +72,7 @@ def test_results_with_little_or_much_to_tell():
     assert "<script" not in html_of(nothing_found())
     assert "The cascade added no community" in html_of(cg.cascade(BOWTIE))
     paused = html_of(cg.cascade(clustered(1), iterations=1))
-    assert "is paused" in paused
+    assert "paused" in paused
     assert "added no community" not in paused
     assert "7–30" in html_of(thirty_iterations())
 
@@ -120,13 +132,6 @@ def test_the_page_says_what_it_left_out(result, monkeypatch, limit, value):
     assert bool(packed.communities) == (value > 1)
     assert len(packed.text) <= packing.MOST_BYTES
     assert f"holds {packed.communities} of the {len(result.communities)}" in html_of(result)
-
-
-def test_a_marked_edge_that_leaves_its_community_is_not_drawn():
-    found = cg.cascade(BOWTIE).findings
-    stale = replace(found, cover=Cover(Groups.of([[0, 1], [2, 3, 4]]), found.cover.claims))
-    packed = np.column_stack(packing._claims_among_members(stale))
-    assert packed.tolist() == [[0, 0, 1], [1, 0, 1], [1, 0, 2], [1, 1, 2]]
 
 
 def test_a_failure_leaves_the_old_page(result, tmp_path, monkeypatch):

@@ -28,14 +28,15 @@ function offsetsOf(sizes) {
   return offsets;
 }
 
-/** Drop case and accents, so that "eponine" finds "Éponine". */
+/** Drop case, accents and the kind of white space, so that "eponine" finds "Éponine". */
 function folded(text) {
-  return text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+  return text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").replace(/\s+/g, " ").trim().toLowerCase();
 }
 
 class Communities {
-  constructor({ names, ids, opening }, columns) {
-    Object.assign(this, { names, ids, opening, columns, count: columns.id.length });
+  constructor({ names, ids, everyNode, named, opening }, columns) {
+    Object.assign(this, { names, ids, everyNode, named, opening, columns, count: columns.id.length });
+    this.topOffsets = offsetsOf(columns.tops);
     this.memberOffsets = offsetsOf(columns.size);
     this.edgeOffsets = offsetsOf(columns.edges);
     const counts = new Int32Array(names.length);
@@ -43,9 +44,49 @@ class Communities {
     this.rowOffsets = offsetsOf(counts);
     this.rows = new Int32Array(columns.members.length);
     const next = this.rowOffsets.slice();
+    // A node's home is the row of its primary membership, or -1 if the page does not hold one.
+    this.homes = new Int32Array(names.length).fill(-1);
+    columns.atHome = new Int32Array(this.count);
+    columns.meanStrength = new Float32Array(this.count);
     for (let row = 0; row < this.count; row++) {
-      for (let i = this.memberOffsets[row]; i < this.memberOffsets[row + 1]; i++) this.rows[next[columns.members[i]]++] = row;
+      for (let i = this.memberOffsets[row]; i < this.memberOffsets[row + 1]; i++) {
+        this.rows[next[columns.members[i]]++] = row;
+        if (columns.primary[i]) this.homes[columns.members[i]] = row;
+        columns.atHome[row] += columns.primary[i];
+        columns.meanStrength[row] += columns.strength[i] / columns.size[row];
+      }
     }
+    this.bySize = this.sorted("size", false);
+  }
+
+  sorted(column, ascending) {
+    const values = this.columns[column];
+    const sign = ascending ? 1 : -1;
+    return Array.from(values.keys()).sort((a, b) => sign * (values[a] - values[b]));
+  }
+
+  topMembers(row) {
+    const members = this.members(row);
+    return Array.from(this.columns.top.subarray(this.topOffsets[row], this.topOffsets[row + 1]), (place) => members[place]);
+  }
+
+  /** Return the caption in its parts: the first top members, or else the one name that the user gave. */
+  captionParts(row) {
+    return row in this.named ? [this.named[row]] : this.topMembers(row).slice(0, SETTINGS.inCaption).map((node) => this.names[node]);
+  }
+
+  caption(row) {
+    return this.captionParts(row).join(", ");
+  }
+
+  /** Return the strength of each member, in hundredths. */
+  strengths(row) {
+    const first = this.memberOffsets[row];
+    return new Map(Array.from(this.members(row), (node, place) => [node, this.columns.strength[first + place]]));
+  }
+
+  strength(row, node) {
+    return this.columns.strength[this.memberOffsets[row] + this.members(row).indexOf(node)];
   }
 
   members(row) {
@@ -63,36 +104,45 @@ class Communities {
     for (let i = this.edgeOffsets[row]; i < this.edgeOffsets[row + 1]; i++) visit(members[sources[i]], members[targets[i]]);
   }
 
-  /** Return the communities of earlier and of later iterations that share nodes with this one: most shared first, then largest. */
+  /** Return the other communities that share nodes with this one: most shared first, then largest. */
   neighbours(row) {
-    const { iteration, size } = this.columns;
+    const { size } = this.columns;
     const found = new Map();
     for (const node of this.members(row)) {
       for (const other of this.rowsOf(node)) {
-        if (iteration[other] === iteration[row]) continue;
+        if (other === row) continue;
         if (!found.has(other)) found.set(other, { row: other, shared: [] });
         found.get(other).shared.push(node);
       }
     }
-    const ranked = [...found.values()].sort(
-      (a, b) => b.shared.length - a.shared.length || size[b.row] - size[a.row] || a.row - b.row,
-    );
-    return {
-      earlier: ranked.filter((each) => iteration[each.row] < iteration[row]),
-      later: ranked.filter((each) => iteration[each.row] > iteration[row]),
-    };
+    return [...found.values()].sort((a, b) => b.shared.length - a.shared.length || size[b.row] - size[a.row] || a.row - b.row);
   }
 
-  /** Return the nodes whose name or id is the text, or failing that, contains it. */
+  /** For a community that shares no member, return those to which most of its edges lead. */
+  ties(row) {
+    const { ties, tiedTo, tiedBy } = this.columns;
+    this.tieOffsets ??= offsetsOf(ties);
+    return Array.from({ length: ties[row] }, (_, place) => this.tieOffsets[row] + place).map((i) => ({ row: tiedTo[i], edges: tiedBy[i] }));
+  }
+
+  /**
+   * Return the `nodes` whose name or id is the text, or failing that, contains it; the `others` that only contain it; and
+   * the communities that a user has `named` so. Where a word starts with the text comes first, and then the shortest.
+   */
   search(text) {
     this.keys ??= [this.names, this.ids ?? []].map((list) => list.map(folded));
     const wanted = folded(text);
-    const where = (test) => {
-      const nodes = new Set();
-      for (const keys of this.keys) keys.forEach((key, node) => test(key) && nodes.add(node));
-      return nodes;
-    };
-    const exact = where((key) => key === wanted);
-    return { exact: exact.size > 0, nodes: exact.size ? exact : where((key) => key.includes(wanted)) };
+    const distances = new Map();
+    for (const keys of this.keys) {
+      keys.forEach((key, node) => {
+        if (!key.includes(wanted)) return;
+        const distance = key.length - wanted.length + (key.startsWith(wanted) || key.includes(` ${wanted}`) ? 0 : 1000);
+        distances.set(node, Math.min(distance, distances.get(node) ?? Infinity));
+      });
+    }
+    const ranked = [...distances].sort((a, b) => a[1] - b[1]).map(([node]) => node);
+    const exact = ranked.filter((node) => !distances.get(node));
+    const named = Object.keys(this.named).map(Number).filter((row) => folded(this.named[row]).includes(wanted));
+    return { exact: exact.length > 0, nodes: new Set(exact.length ? exact : ranked), others: exact.length ? ranked.slice(exact.length) : [], named };
   }
 }

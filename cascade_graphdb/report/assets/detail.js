@@ -1,4 +1,4 @@
-// The chosen community: its drawing, its members, those that shadowed it, and the code that fetches it.
+// The chosen community: its drawing, its members, its neighbours, and the code that fetches it.
 
 const MOST_LISTED = { members: 500, neighbours: 50, shared: 4 };
 
@@ -19,33 +19,59 @@ class Detail {
     };
   }
 
-  show(row) {
-    const { id, iteration, size, edges, density, surprise, significant } = this.data.columns;
-    const { earlier, later } = this.data.neighbours(row);
+  /** Show a community. The nodes that were `sought` are drawn and listed whatever else is left out. */
+  show(row, sought) {
+    const { id, iteration, size, atHome, edges, density, surprise, significant } = this.data.columns;
+    const neighbours = this.data.neighbours(row);
+    const [earlier, beside, later] = [-1, 0, 1].map((side) => neighbours.filter((each) => Math.sign(iteration[each.row] - iteration[row]) === side));
     const shadows = earlier.slice(0, MOST_DRAWN.shadows).map((each) => each.row);
-    byId("chosen").textContent = `Community ${id[row]}, found in iteration ${iteration[row]}`;
+    byId("chosen").textContent = this.data.caption(row);
     byId("figures").textContent =
-      `${counted(size[row], "member", "members")}, ${counted(edges[row], "edge", "edges")}, ` +
-      `density ${(density[row] / 100).toFixed(2)}, surprise ${(surprise[row] / 10).toFixed(1)}, ` +
-      `${significant[row] ? "significant" : "not significant"}.`;
-    this.explain(row, shadows, earlier.length, this.drawing.show([row, ...shadows]));
-    byId("members").textContent = namesOf(this.data, this.data.members(row), MOST_LISTED.members);
-    const none = iteration[row] === 1 ? "The first pass found it, so nothing shadowed it." : "No earlier community here shares a node with it.";
-    byId("earlier").replaceChildren(...(earlier.length ? this.list("Shadowed by", "earlier", earlier) : [element("p", { className: "quiet" }, none)]));
-    byId("later").replaceChildren(...(later.length ? this.list("It shadowed", "later", later) : []));
+      `Community ${id[row]}, found in iteration ${iteration[row]}: ${counted(size[row], "member", "members")}, ` +
+      `${number(atHome[row])} at home here, ${counted(edges[row], "edge", "edges")}, ` +
+      `density ${hundredths(density[row])}, surprise ${(surprise[row] / 10).toFixed(1)}, ${verdict(significant[row])}.`;
+    this.explain(row, shadows, earlier.length, this.drawing.show([row, ...shadows], sought));
+    byId("top").textContent = namesOf(this.data, this.data.topMembers(row));
+    this.listMembers(row, sought);
+    const named = (verb, when, found) => `${verb} ${counted(found.length, `${when} community`, `${when} communities`)}`;
+    this.list("earlier", named("Shadowed by", "earlier", earlier), earlier);
+    this.list("beside", `Shares members with ${counted(beside.length, "community", "communities")} of its iteration`, beside);
+    this.list("later", named("It shadowed", "later", later), later);
+    this.list("ties", "It shares no member. Its edges lead most to", this.data.ties(row));
     byId("code").textContent = SETTINGS.code.join(id[row]);
     byId("copy").textContent = "Copy";
   }
 
+  /** List those that were sought, the top members, and then the rest by strength. */
+  listMembers(row, sought) {
+    const { data } = this;
+    const top = data.topMembers(row);
+    const rank = (node) => (top.includes(node) ? top.indexOf(node) : top.length);
+    const members = [...data.strengths(row)].sort(([a, ofA], [b, ofB]) => sought.has(b) - sought.has(a) || rank(a) - rank(b) || ofB - ofA);
+    const home = (node) => (data.homes[node] === row ? "here" : data.homes[node] < 0 ? "not in this page" : linkTo(data, data.homes[node], this.choose));
+    const lines = members.slice(0, MOST_LISTED.members).map(([node, strength]) =>
+      element(
+        "tr",
+        { className: sought.has(node) ? "sought" : "" },
+        element("td", { className: top.includes(node) ? "text names top" : "text names", title: data.names[node] }, data.names[node]),
+        element("td", {}, element("span", { className: "bar", style: `--share: ${strength}%` }), hundredths(strength)),
+        element("td", { className: "text names" }, home(node)),
+      ),
+    );
+    byId("members").tBodies[0].replaceChildren(...lines);
+    byId("members").parentElement.scrollTop = 0;
+    byId("unlisted").textContent = lines.length < members.length ? `Only ${number(lines.length)} of ${number(members.length)} are listed.` : "";
+  }
+
   /** Write the legend, and say what the drawing leaves out. */
   explain(row, shadows, allShadows, shown) {
-    const { iteration } = this.data.columns;
-    const entry = (number, text) => element("span", {}, swatch(number), text);
-    const earlier = [...new Set(shadows.map((each) => iteration[each]))].sort((a, b) => a - b);
+    const { iteration, size, atHome } = this.data.columns;
+    const entry = (mark, ...text) => element("span", {}, mark, ...text);
     byId("legend").replaceChildren(
-      entry(iteration[row], element("b", {}, `This community, iteration ${iteration[row]}`)),
-      ...earlier.map((number) => entry(number, `Iteration ${number}`)),
-      ...(shadows.length ? [element("span", { className: "quiet" }, "Large nodes are its members; ringed ones are shared")] : []),
+      entry(swatch(iteration[row]), element("b", {}, "Members"), ", larger by strength, the top ones in bold"),
+      ...(atHome[row] < size[row] ? [entry(key("hollow"), "At home elsewhere")] : []),
+      ...(shadows.length ? [entry(key("ring"), "Shared with one that shadowed it:")] : []),
+      ...shadows.map((each) => entry(swatch(iteration[each]), element("bdi", {}, this.data.caption(each)))),
     );
     const cuts = [
       [shadows.length, allShadows, "communities that shadowed it"],
@@ -56,19 +82,17 @@ class Detail {
     byId("undrawn").textContent = parts.length ? `Only part is drawn: ${parts.join(", ")}.` : "";
   }
 
-  list(verb, when, neighbours) {
-    const { id, iteration, size } = this.data.columns;
-    const items = neighbours.slice(0, MOST_LISTED.neighbours).map(({ row, shared }) =>
+  list(id, heading, neighbours) {
+    const { iteration, size } = this.data.columns;
+    const items = listItems(neighbours, MOST_LISTED.neighbours, ({ row, shared, edges }) => [
+      swatch(iteration[row]),
+      linkTo(this.data, row, this.choose),
       element(
-        "li",
-        {},
-        swatch(iteration[row]),
-        element("button", { className: "link", onclick: () => this.choose(row) }, `Community ${id[row]}`),
-        `, iteration ${iteration[row]}, size ${number(size[row])}, shares ${namesOf(this.data, shared, MOST_LISTED.shared)}`,
+        "span",
+        { className: "quiet" },
+        ` size ${number(size[row])}, ${shared ? `shares ${namesOf(this.data, shared, MOST_LISTED.shared)}` : counted(edges, "edge", "edges")}`,
       ),
-    );
-    if (items.length < neighbours.length) items.push(element("li", {}, `and ${number(neighbours.length - items.length)} more`));
-    const heading = `${verb} ${counted(neighbours.length, `${when} community`, `${when} communities`)}`;
-    return [element("h3", {}, heading), element("ul", {}, ...items)];
+    ]);
+    byId(id).replaceChildren(...(items.length ? [element("h3", {}, heading), element("ul", {}, ...items)] : []));
   }
 }

@@ -2,10 +2,11 @@
 
 const MOST_DRAWN = { shadows: 4, edges: 400, letters: 22 };
 // The square pixels that a labelled node needs. The size of the frame then decides how many are drawn.
-const AREA = { member: 6000, shadowMember: 8000 };
+const AREA = { member: 9000, shadowMember: 14000 };
 
-/** Choose `room` members: those drawn already, then their neighbours, then the best connected. */
-function membersToDraw(data, row, drawn, room) {
+/** Choose `room` members: the sought, the top members, the neighbours of those drawn already, then the best connected. */
+function membersToDraw(data, row, drawn, room, sought) {
+  const top = new Set(data.topMembers(row));
   const ties = new Map(Array.from(data.members(row), (node) => [node, { near: 0, degree: 0 }]));
   const tie = (node, other) => {
     ties.get(node).degree++;
@@ -13,12 +14,12 @@ function membersToDraw(data, row, drawn, room) {
   };
   data.eachEdge(row, (a, b) => (tie(a, b), tie(b, a)));
   const fresh = [...ties].filter(([node]) => !drawn.has(node));
-  fresh.sort(([, a], [, b]) => b.near - a.near || b.degree - a.degree);
+  fresh.sort(([one, a], [other, b]) => sought.has(other) - sought.has(one) || top.has(other) - top.has(one) || b.near - a.near || b.degree - a.degree);
   return fresh.slice(0, room).map(([node]) => node);
 }
 
 /** Return the nodes and edges to draw of these communities, of which the first is the chosen one, and how many there are in all. */
-function scene(data, rows, area) {
+function scene(data, rows, area, sought) {
   const nodes = new Map();
   const everyNode = new Set();
   rows.forEach((row, place) => {
@@ -28,7 +29,7 @@ function scene(data, rows, area) {
     if (place && !members.some((node) => nodes.get(node)?.row === rows[0])) {
       nodes.set(members.find((node) => data.rowsOf(node).includes(rows[0])), { row: rows[0] });
     }
-    for (const node of membersToDraw(data, row, nodes, room)) {
+    for (const node of membersToDraw(data, row, nodes, room, sought)) {
       nodes.set(node, { row: data.rowsOf(node).includes(rows[0]) ? rows[0] : row });
     }
     for (const node of members) everyNode.add(node);
@@ -73,8 +74,11 @@ class Drawing {
             "text-outline-color": "#fff", "text-outline-width": 2,
           },
         },
-        { selector: "node.chosen", style: { width: 17, height: 17, color: "#111", "font-weight": "bold", "font-size": 12, "z-index": 2 } },
-        { selector: "node[ring]", style: { "border-width": 3.5, "border-color": "data(ring)" } },
+        { selector: "node.chosen", style: { width: "data(across)", height: "data(across)", color: "#111", "font-size": 12, "z-index": 2 } },
+        { selector: "node.top", style: { "font-weight": "bold" } },
+        { selector: "node.away", style: { "background-color": "#fff", "border-width": 2.5, "border-color": "data(colour)" } },
+        { selector: "node[ring]", style: { "outline-width": 2.5, "outline-offset": 2, "outline-color": "data(ring)" } },
+        { selector: "node.sought", style: { "text-background-color": "#ffe98a", "text-background-opacity": 1, "text-outline-width": 0 } },
         { selector: "edge", style: { "line-color": "data(colour)", width: 1.1, opacity: 0.6, "curve-style": "straight" } },
         { selector: "edge.chosen", style: { width: "data(width)", opacity: "data(opacity)", "z-index": 1 } },
       ],
@@ -82,15 +86,20 @@ class Drawing {
     new ResizeObserver(() => this.fit()).observe(container);
   }
 
-  show(rows) {
-    const shown = scene(this.data, rows, this.graph.width() * this.graph.height());
+  show(rows, sought) {
+    const shown = scene(this.data, rows, this.graph.width() * this.graph.height(), sought);
+    const [strengths, top] = [this.data.strengths(rows[0]), this.data.topMembers(rows[0])];
     const colour = (row) => colourOf(this.data.columns.iteration[row]);
     const classes = (row) => (row === rows[0] ? "chosen" : "");
     const own = shown.edges.filter(({ row }) => row === rows[0]).length;
-    const [width, opacity] = own > 120 ? [1, 0.3] : own > 40 ? [1.6, 0.8] : [2.8, 0.9];
+    const [width, opacity] = own > 120 ? [1, 0.3] : own > 40 ? [1.3, 0.4] : [2, 0.6];
+    const standing = (node) => `${top.includes(node) ? "top" : ""} ${this.data.homes[node] === rows[0] ? "" : "away"}`;
     const nodes = Array.from(shown.nodes, ([node, { row, shadow }], place) => ({
-      data: { id: `n${node}`, label: this.label(node), colour: colour(row), ...(shadow === undefined ? {} : { ring: colour(shadow) }) },
-      classes: classes(row),
+      data: {
+        id: `n${node}`, label: this.label(node), colour: colour(row), across: 10 + 0.14 * (strengths.get(node) ?? 0),
+        ...(shadow === undefined ? {} : { ring: colour(shadow) }),
+      },
+      classes: `${classes(row)} ${strengths.has(node) ? standing(node) : ""} ${sought.has(node) ? "sought" : ""}`,
       position: this.start(rows, row, place),
     }));
     const edges = shown.edges.map(({ source, target, row }) => ({
@@ -106,7 +115,7 @@ class Drawing {
         edgeElasticity: (edge) => 30 * Math.min(edge.source().degree(), edge.target().degree()),
       })
       .run();
-    this.layOnItsSide();
+    this.points = onItsSide(this.graph.nodes().map((node) => [node.position("x"), node.position("y")]));
     this.fit();
     return shown;
   }
@@ -127,33 +136,21 @@ class Drawing {
     return letters.length > MOST_DRAWN.letters ? `${letters.slice(0, MOST_DRAWN.letters - 1).join("")}…` : letters.join("");
   }
 
-  /** Turn the layout so that its long axis lies across, and keep it for `fit`. */
-  layOnItsSide() {
-    const points = this.graph.nodes().map((node) => ({ ...node.position() }));
-    const mean = (of) => points.reduce((sum, point) => sum + of(point), 0) / points.length;
-    const [midX, midY] = [mean(({ x }) => x), mean(({ y }) => y)];
-    const angle = Math.atan2(2 * mean(({ x, y }) => (x - midX) * (y - midY)), mean(({ x, y }) => (x - midX) ** 2 - (y - midY) ** 2)) / 2;
-    const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
-    this.points = points.map(({ x, y }) => [x * cos + y * sin, y * cos - x * sin]);
-  }
-
-  /** Spread the nodes over the frame. Only their places are ever scaled, so labels keep a size that can be read. */
+  /** Spread the nodes over the frame, with no label on another. Only places are ever scaled, so labels can be read. */
   fit() {
     if (!this.points) return;
     this.graph.resize();
     const [width, height] = [this.graph.width(), this.graph.height()];
-    const points = width < height ? this.points.map(([long, short]) => [short, long]) : this.points;
-    const widest = Math.max(...this.graph.nodes().map((node) => node.boundingBox().w));
-    const [across, down] = [Math.max(width - widest - 12, width / 2), height - 80].map((room, axis) => {
-      const values = points.map((point) => point[axis]);
-      const [low, high] = [Math.min(...values), Math.max(...values)];
-      return { middle: (low + high) / 2, scale: Math.min(room / (high - low || 1), 1.8) };
+    const nodes = this.graph.nodes();
+    const reach = 110 * Math.sqrt(nodes.length);
+    const points = spread(this.points, [Math.min(width - 110, 1.5 * reach), Math.min(height - 70, reach)], 0.4);
+    const boxes = nodes.map((node, place) => {
+      const { y1, w, h } = node.boundingBox();
+      return { x: width / 2 + points[place][0], y: height / 2 + points[place][1], w: w + 4, h: h + 4, drop: y1 + h / 2 - node.position("y") };
     });
+    settle(boxes, width, height);
     this.graph.pan({ x: 0, y: 0 });
-    this.graph.nodes().positions((_, place) => ({
-      x: width / 2 + (points[place][0] - across.middle) * across.scale,
-      y: height / 2 + 6 + (points[place][1] - down.middle) * down.scale,
-    }));
+    nodes.positions((_, place) => ({ x: boxes[place].x, y: boxes[place].y - boxes[place].drop }));
   }
 
   zoom(factor) {
