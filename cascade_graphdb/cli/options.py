@@ -71,7 +71,7 @@ class Connecting:
 
     def words(self) -> list[str]:
         """Return the flags by which another command reaches the same database. A password in the URI stays out."""
-        words = []
+        words: list[str] = []
         for name, value in given(self).items():
             shown = re.sub(r"(?<=://).*@", "", value) if name == "uri" else value
             words += [options.flag(name)] if value is True else [options.flag(name), shown]

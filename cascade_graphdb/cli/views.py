@@ -54,9 +54,8 @@ def print_answer(summary: Summary, found: Overview) -> None:
             f"{found.covered_nodes:,} of {summary.nodes:,} nodes ({found.covered_nodes / max(summary.nodes, 1):.1%})"
         )
         subject = "1 community covers" if count == 1 else f"{count:,} communities cover"
-        say(
-            f"{subject} {covered}{so_far}. {found.significant:,} {'is' if found.significant == 1 else 'are'} significant."
-        )
+        verb = "is" if found.significant == 1 else "are"
+        say(f"{subject} {covered}{so_far}. {found.significant:,} {verb} significant.")
     else:
         say(f"No community was found{so_far}.")
     if found.advice:

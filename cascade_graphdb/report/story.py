@@ -26,7 +26,7 @@ def answer(findings: Findings) -> str:
     members, nodes = findings.cover.members, findings.graph.node_count
     if not len(members):
         return "There is no community to show."
-    covered = _share(np.count_nonzero(np.bincount(members.items)), nodes)
+    covered = _share(len(np.unique(members.items)), nodes)
     if len(members) == 1:
         return f"1 community covers {covered} of the nodes."
     largest = _share(members.sizes.max(), nodes)

@@ -58,7 +58,7 @@ class Scope:
     @property
     def type_pattern(self) -> str:
         """What follows the colon in a pattern for the network's relationships. It may need `$network`."""
-        return statement("derived.own") if self.derived else "|".join(map(quote, self.types))
+        return statement("attached/derived.own") if self.derived else "|".join(map(quote, self.types))
 
     @property
     def loaded(self) -> bool:

@@ -21,10 +21,10 @@ CALL {
   WHERE b <> a AND (b)-[:IN_COMMUNITY]->(c)
   RETURN count(DISTINCT b) AS inner_edges
 }
-WITH a, m.strength AS strength, inner_edges
+WITH a, m.strength AS strength, inner_edges, finished
 ORDER BY strength, inner_edges, a.id LIMIT $limit
 OPTIONAL MATCH (a)-[m:IN_COMMUNITY]->(home:CascadeCommunity {network: $network, analysis: $analysis})
-WHERE m.primary
+WHERE m.primary AND home.iteration <= finished
 RETURN a.id AS node, a.name AS name, strength, inner_edges, home.id AS home,
        coalesce(toStringOrNull(home.name), home.caption) AS home_caption
 ORDER BY strength, inner_edges, node

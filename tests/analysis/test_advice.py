@@ -15,7 +15,14 @@ def test_finding_nothing_in_a_two_mode_graph_is_explained(cli, name, tmp_path):
 
 
 def test_an_odd_cycle_is_not_called_two_mode():
-    assert advice(cg.cascade(nx.cycle_graph(5), "cpa")) == "Try --detector auto."
+    hint = advice(cg.cascade(nx.cycle_graph(5), "cpa"))
+    assert hint.endswith("such as a triangle. Try --detector auto.")
+    assert "two-mode" not in hint
+
+
+def test_so_are_many_nodes_in_no_community():
+    hint = advice(cg.cascade(nx.lollipop_graph(5, 30), "cpa"))
+    assert hint.startswith("30 of the 35 nodes are in no community: most edges are not part of")
 
 
 def test_a_community_of_most_nodes_is_pointed_out():

@@ -48,7 +48,8 @@ def test_load_alone(cli, name):
 def test_export(cli, novel, tmp_path, table):
     cli("export", novel, "-o", tmp_path / "out.csv", "--table", table)
     expected = getattr(cg.cascade(LES_MISERABLES), table)
-    pd.testing.assert_frame_equal(pd.read_csv(tmp_path / "out.csv").astype(expected.dtypes), expected)
+    written = pd.read_csv(tmp_path / "out.csv", converters={"top_members": json.loads})
+    pd.testing.assert_frame_equal(written.astype(expected.dtypes), expected)
 
 
 def test_query_keeps_values_exact_and_text_plain(cli):

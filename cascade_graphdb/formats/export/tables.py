@@ -10,7 +10,7 @@ import pandas as pd
 
 from ... import progress
 from ...errors import UsageError
-from ..cells import counted, shown
+from ..cells import NOT_XML, counted, shown
 from .targets import TABLE_FORMATS, Target, deliver, export_target
 from .typed_tables import excel_pieces, parquet_pieces
 
@@ -45,6 +45,9 @@ def deliver_table(frame: pd.DataFrame, target: Target, raw: bool) -> None:
     lists = ["top_members"] if target.table == "communities" else []
     if target.format != "parquet":
         frame = frame.assign(**{name: [json.dumps(each, ensure_ascii=False) for each in frame[name]] for name in lists})
+    if lists and target.format == "excel":
+        # A caption is only a label, so it is no reason to refuse the table.
+        frame = frame.assign(caption=[NOT_XML.sub("\ufffd", each) for each in frame["caption"]])
     if target.format in _DELIMITERS:
         deliver(target, _pieces(frame, _DELIMITERS[target.format], cells))
     else:

@@ -88,7 +88,7 @@ def advise(connection: Connection, name: str | None) -> Advice:
 
 def why_no_edge(connection: Connection, labels: Sequence[str], types: Sequence[str]) -> str:
     """Return what to try where no relationship of the types joins two nodes of the labels, or "" for no idea."""
-    text = statement("survey.shared_labels", labels=survey.either(labels), types=survey.either(types))
+    text = statement("attached/survey.shared_labels", labels=survey.either(labels), types=survey.either(types))
     found = [label for label, _ in connection.read(text, {"sample": survey.SAMPLE})]
     nodes = " or ".join(labels)
     unlinked = f"{nodes} and {nodes} are not linked by {' or '.join(types)}"
@@ -129,7 +129,7 @@ def _choices(
 
 def _choices_of_type(connection: Connection, labels: dict[str, int], type: str) -> Iterator[tuple[_Choice, float]]:
     """Yield each selection that a sample of the type supports, with its share of the sample, less for a poor one."""
-    rows = connection.read(statement("survey.ends", type=quote(type)), {"sample": survey.SAMPLE})
+    rows = connection.read(statement("attached/survey.ends", type=quote(type)), {"sample": survey.SAMPLE})
     sampled = sum(row["count"] for row in rows)
     for row in rows:
         starts, ends = ([label for label in labels if label in row[side]] for side in ("starts", "ends"))

@@ -44,7 +44,7 @@ def _through_shared_nodes(connection: Connection, scope: Scope, nodes: Nodes, qu
         return rows[records[0]["members"]], objects(records[0]["hubs"])
 
     via, types = ("|".join(map(quote, names)) for names in (scope.via, scope.via_types))
-    text = statement("selection.ties", via=via, via_types=types, filter=link_filter(connection, scope))
+    text = statement("attached/selection.ties", via=via, via_types=types, filter=link_filter(connection, scope))
     parts = read_slices(connection, "Reading shared nodes", text, {}, "nodes", nodes.handles, digest)
     members = joined([part[0] for part in parts], np.int64)
     hubs, handles = pd.factorize(joined([part[1] for part in parts], object))
@@ -58,7 +58,7 @@ def _through_shared_nodes(connection: Connection, scope: Scope, nodes: Nodes, qu
 
 
 def _hub_name(connection: Connection, scope: Scope, handle: str) -> str:
-    for labels, properties in connection.read(statement("selection.hub"), {"hub": handle}):
+    for labels, properties in connection.read(statement("attached/selection.hub"), {"hub": handle}):
         label = min(set(labels) & set(scope.via), default=scope.via[0])
         values = {key: value for key, value in properties if value}
         own = [each.removeprefix(f"{label}.") for each in scope.name_properties if each.startswith(f"{label}.")]
@@ -70,18 +70,18 @@ def _hub_name(connection: Connection, scope: Scope, handle: str) -> str:
 
 def _by_query(connection: Connection, scope: Scope, nodes: Nodes, quiet: bool) -> Derivation:
     query = edges_query(connection, scope)
-    columns, _ = connection.ask(statement("selection.columns", query=query), {})
+    columns, _ = connection.ask(statement("attached/selection.columns", query=query), {})
     if not {"source", "target"} <= set(columns):
         raise UsageError(
             f"--edges returns {listing(columns)}. It must return two nodes, as in `RETURN a AS source, b AS target`."
         )
     # A pattern with no direction gives each pair twice.
     most = 2 * projection.MAX_LINKS
-    if connection.read(statement("selection.count_pairs", query=query), {"most": most + 1})[0]["rows"] > most:
+    if connection.read(statement("attached/selection.count_pairs", query=query), {"most": most + 1})[0]["rows"] > most:
         raise _too_many(f"returns over {most:,} rows")
     weighted = "weight" in columns
     slots = {"query": query, "weight": "weight" if weighted else "null"}
-    sources, targets, values = read_listing(connection, scope, "selection.pairs", {"missing": np.nan}, **slots)
+    sources, targets, values = read_listing(connection, scope, "attached/selection.pairs", {"missing": np.nan}, **slots)
     starts, ends = nodes.numbers(sources), nodes.numbers(targets)
     inside = (starts >= 0) & (ends >= 0)
     if (outside := int(np.count_nonzero(~inside))) and not quiet:

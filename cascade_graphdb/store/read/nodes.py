@@ -64,7 +64,9 @@ def read_handles(connection: Connection, scope: Scope) -> AnyArray:
 
 def read_link_holders(connection: Connection, network: str) -> AnyArray:
     """Return the nodes at which a derived network's links start, be they still in it or not."""
-    return objects([handle for (handle,) in connection.read(statement("derived.holders"), {"network": network})])
+    return objects(
+        [handle for (handle,) in connection.read(statement("attached/derived.holders"), {"network": network})]
+    )
 
 
 def read_nodes(connection: Connection, scope: Scope) -> Nodes:

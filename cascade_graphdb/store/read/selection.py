@@ -18,8 +18,8 @@ def node_filter(connection: Connection, scope: Scope, *nodes: str) -> str:
     if scope.where is None:
         return ""
     condition = _confined(connection, "--where", scope.where)
-    _check_plan(connection, "--where", scope.statement("selection.try_where", condition=condition))
-    return " ".join(statement("selection.node_filter", node=node, condition=condition) for node in nodes)
+    _check_plan(connection, "--where", scope.statement("attached/selection.try_where", condition=condition))
+    return " ".join(statement("attached/selection.node_filter", node=node, condition=condition) for node in nodes)
 
 
 def link_filter(connection: Connection, scope: Scope, clause: str = "link_filter") -> str:
@@ -27,14 +27,14 @@ def link_filter(connection: Connection, scope: Scope, clause: str = "link_filter
     if scope.edge_where is None:
         return ""
     condition = _confined(connection, "--edge-where", scope.edge_where)
-    _check_plan(connection, "--edge-where", statement("selection.try_edge_where", condition=condition))
-    return statement(f"selection.{clause}", condition=condition)
+    _check_plan(connection, "--edge-where", statement("attached/selection.try_edge_where", condition=condition))
+    return statement(f"attached/selection.{clause}", condition=condition)
 
 
 def edges_query(connection: Connection, scope: Scope) -> str:
     """Return the query of `--edges`, to stand in a subquery."""
     query = _confined(connection, "--edges", scope.edges_query)
-    for text in query, statement("selection.columns", query=query):
+    for text in query, statement("attached/selection.columns", query=query):
         _check_plan(connection, "--edges", text)
     return query
 

@@ -120,8 +120,8 @@ def read_snapshot(
     extras = [statement("read.extra_marks", **analysis.marks.slots()) for analysis in analyses]
     extras += [statement("read.extra_weights", weight=quote(scope.weight_property))] * weighted
     extras += [statement("read.extra_keys")] * properties
-    extras += [statement("derived.extra_shared")] * sharing
-    extras += [statement("selection.extra_verdicts")] * bool(verdict)
+    extras += [statement("attached/derived.extra_shared")] * sharing
+    extras += [statement("attached/selection.extra_verdicts")] * bool(verdict)
     outside: set[str] = set()
     in_use: set[str] = set()
 

@@ -42,7 +42,7 @@ class Written(NamedTuple):
     def of(cls, findings: Findings) -> Written:
         """Return what there is once these communities have been written."""
         strength, primary, captions, top_members = findings.own_standing
-        return cls(findings.ids, captions, top_members, membership_keys(findings), strength, primary * 1.0, {})
+        return cls(findings.ids, captions, top_members, membership_keys(findings), strength, primary.astype(float), {})
 
     @classmethod
     def concatenate(cls, parts: Sequence[Written]) -> Written:
@@ -55,8 +55,8 @@ class Written(NamedTuple):
         if not self.users:
             return {}
         ids, owners = self.communities, self.memberships >> 31
-        holders = ids[pd.notna(self.captions)], ids[pd.notna(self.top_members)]
-        holders += owners[self.strength != ABSENT], owners[self.primary != ABSENT]
+        holders = [ids[pd.notna(self.captions)], ids[pd.notna(self.top_members)]]
+        holders += [owners[self.strength != ABSENT], owners[self.primary != ABSENT]]
         held = {name: set(each.tolist()) for name, each in zip(OF_COMMUNITIES + OF_MEMBERSHIPS, holders, strict=True)}
         return {id: [name for name in held if name in names and id in held[name]] for id, names in self.users.items()}
 

@@ -54,20 +54,22 @@ def type_counts(connection: Connection) -> dict[str, int]:
     types = [type for type in _names(connection, "types") if type != DERIVED_TYPE]
     counts = {type: _count(connection, _pattern("relationships", [type])) for type in types}
     for type in counts.keys() & _OUR_ENDS:
-        counts[type] -= _count(connection, statement("survey.relationships_to", names=type, label=_OUR_ENDS[type]))
+        counts[type] -= _count(
+            connection, statement("attached/survey.relationships_to", names=type, label=_OUR_ENDS[type])
+        )
     return _largest_first(counts)
 
 
 def sample_properties(connection: Connection, kind: Kind, name: str) -> list[Property]:
     """Return the properties in a sample of a label's nodes, or of a type's relationships."""
-    theirs = statement("survey.not_loaded") if kind == "relationships" else ""
-    text = statement("survey.properties", pattern=_pattern(kind, [name]), theirs=theirs)
+    theirs = statement("attached/survey.not_loaded") if kind == "relationships" else ""
+    text = statement("attached/survey.properties", pattern=_pattern(kind, [name]), theirs=theirs)
     return [Property(*record) for record in connection.read(text, {"sample": SAMPLE})]
 
 
 def has_property(connection: Connection, kind: Kind, names: Sequence[str], property: str) -> bool:
     """Return whether any one has the property. This scans until it finds one."""
-    text = statement("survey.has_property", pattern=_pattern(kind, names), property=quote(property))
+    text = statement("attached/survey.has_property", pattern=_pattern(kind, names), property=quote(property))
     return bool(connection.read(text))
 
 
@@ -88,11 +90,11 @@ def _names(connection: Connection, kind: str) -> list[str]:
 
 
 def _pattern(kind: Kind, names: Sequence[str]) -> str:
-    return statement(f"survey.{kind}", names=either(names))
+    return statement(f"attached/survey.{kind}", names=either(names))
 
 
 def _count(connection: Connection, pattern: str) -> int:
-    return connection.read(statement("survey.count", pattern=pattern))[0]["count"]
+    return connection.read(statement("attached/survey.count", pattern=pattern))[0]["count"]
 
 
 def _largest_first(counts: dict[str, int]) -> dict[str, int]:

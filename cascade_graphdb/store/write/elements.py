@@ -67,7 +67,7 @@ def create_links(
         }
 
     rounds = Layout(len(nodes.ids), starts, ends).apart(starts, ends)
-    text = scope.statement("derived.create_links" if scope.derived else "write.create_links")
+    text = scope.statement("attached/derived.create_links" if scope.derived else "write.create_links")
     return writer.write("Writing edges", text, rounds, columns)
 
 
@@ -84,7 +84,7 @@ def weigh_links(
     def columns(rows: AnyArray) -> dict[str, Any]:
         return {**snapshot.find_links(links[rows]), **_measures(rows, weights, shared)}
 
-    text = snapshot.scope.statement("derived.weigh_links" if snapshot.scope.derived else "write.weigh_links")
+    text = snapshot.scope.statement("attached/derived.weigh_links" if snapshot.scope.derived else "write.weigh_links")
     writer.write("Writing weights", text, len(links), columns)
 
 
@@ -142,10 +142,9 @@ class AnalysisWriter:
             distinct, among = np.unique(owners[rows], return_inverse=True)
             found |= {"communities": handles[distinct].tolist(), "ids": ids[distinct].tolist()}
             for each, theirs in barred.items():
-                values = getattr(standing, each)[entries[rows]]
-                found[each] = (
-                    np.where(np.isin(ids[owners[rows]], theirs), None, values) if theirs else values
-                ).tolist()
+                values = getattr(standing, each)[entries[rows]].astype(object)
+                values[np.isin(ids[owners[rows]], theirs)] = None
+                found[each] = values.tolist()
             return {**found, "members": places.tolist(), "owners": among.tolist()}
 
         pairs = self._snapshot.scope.statement("write.membership_ends")

@@ -48,7 +48,7 @@ class Relinking(Edit):
     def write_links(self, writer: Writer, *, handles: bool) -> None:
         """With `handles`, `after` learns those of the new links."""
         scope, links, changed = self.after.scope, self.after.links, self.reweighted_links
-        writer.drain("Removing edges", statement("derived.delete_strays"), scope.parameters, self.strays)
+        writer.drain("Removing edges", statement("attached/derived.delete_strays"), scope.parameters, self.strays)
         elements.delete_links(writer, self.before, self.removed_links)
         weights = np.full(len(changed), np.nan) if links.weights is None else links.weights[changed]
         elements.weigh_links(writer, self.after, changed, weights, self._shared(changed))
@@ -106,5 +106,7 @@ def _strays(connection: Connection, before: Snapshot) -> AnyArray:
     scope = before.scope
     holders = read_link_holders(connection, scope.network)
     departed = holders[before.nodes.numbers(holders) < 0]
-    parts = read_slices(connection, "Reading edges", statement("derived.held"), scope.parameters, "nodes", departed)
+    parts = read_slices(
+        connection, "Reading edges", statement("attached/derived.held"), scope.parameters, "nodes", departed
+    )
     return objects(sorted(before.outside.union(*(records[0]["handles"] for records in parts))))

@@ -222,7 +222,7 @@ def drop_network(writer: Writer, network: NetworkRecord, *, force: bool) -> None
 
 
 def _delete_derived(writer: Writer, network: str, holders: AnyArray) -> None:
-    writer.drain("Removing edges", statement("derived.delete_held"), {"network": network}, holders)
+    writer.drain("Removing edges", statement("attached/derived.delete_held"), {"network": network}, holders)
 
 
 def _delete_nodes(writer: Writer, description: str, own: str, parameters: dict, handles: AnyArray, force: bool) -> None:

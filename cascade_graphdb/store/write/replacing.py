@@ -107,7 +107,9 @@ def _arrive(writer: Writer, network: NetworkRecord) -> None:
 def _move_links(writer: Writer, record: NetworkRecord, network: str, to: str) -> None:
     if record.scope.derived:
         holders = read_link_holders(writer.connection, network)
-        writer.drain("Replacing the network", statement("derived.move_held"), {"network": network, "to": to}, holders)
+        writer.drain(
+            "Replacing the network", statement("attached/derived.move_held"), {"network": network, "to": to}, holders
+        )
 
 
 def _move(writer: Writer, handles: AnyArray, network: str, to: str) -> None:

@@ -29,7 +29,8 @@ def plain(detector, iterations=None):
         SimpleNamespace(**row, id=row["community"], nodes=members[row["community"]], claims=[ends[e] for e in edges])
         for row, edges in zip(result.communities.to_dict("records"), claims, strict=True)
     ]
-    return SimpleNamespace(communities=communities, ends=ends, iterations=result.iterations)
+    homes = result.memberships.query("primary").set_index("node")["community"].to_dict()
+    return SimpleNamespace(communities=communities, ends=ends, iterations=result.iterations, homes=homes)
 
 
 def jaccard(c, d):
@@ -59,6 +60,33 @@ def answers(found, other):
         figures = len(own), sum(c.significant for c in own), max((c.size for c in own), default=None), len(new)
         return [i.iteration, i.detector, i.resolution, *figures, i.assigned_edges, i.remaining_edges]
 
+    def inner(a, nodes):
+        return len(nodes.intersection(GRAPH[a]))
+
+    def strength(a, c):
+        return inner(a, c.nodes) / len(GRAPH[a]) if a in c.nodes else None
+
+    def link(c, d):
+        return [sum(inner(a, d.nodes - c.nodes) for a in c.nodes - d.nodes), len(c.nodes & d.nodes)]
+
+    def ranked(links):
+        return sorted((row for row in links if sum(row[-2:])), key=lambda row: (-sum(row[-2:]), row[:-2]))[:10]
+
+    def difference(name, c, rivals):
+        d = min(rivals, key=lambda d: (-jaccard(c, d), d.id))
+        shared = len(c.nodes & d.nodes)
+        return -c.size * (1 - jaccard(c, d)), [name, c.id, d.id, shared, c.size - shared, d.size - shared]
+
+    near = max(touching, key=lambda c: sum(link(late, c)))
+    across = [
+        [a, a in late.nodes & near.nodes, inner(a, late.nodes - near.nodes), inner(a, near.nodes - late.nodes)]
+        for a in late.nodes | near.nodes
+    ]
+    bridges = [row for row in across if (row[0] in late.nodes or row[2]) and (row[0] in near.nodes or row[3])]
+    members = [[a, strength(a, late), inner(a, late.nodes)] for a in late.nodes]
+    own = [[c.id, found.homes[node] == c.id, strength(node, c)] for c in every if node in c.nodes]
+    differences = [difference("gce", c, other.communities) for c in every]
+    differences += [difference("lca", c, every) for c in other.communities if any(c.nodes & d.nodes for d in every)]
     overlaps = [[c.id, c.iteration, c.size, len(c.nodes & late.nodes), jaccard(c, late)] for c in touching]
     pairs = [[c.id, d.id, len(c.nodes & d.nodes), jaccard(c, d)] for c, d in combinations(every, 2)]
     memberships = Counter(node for c in every for node in c.nodes)
@@ -69,6 +97,16 @@ def answers(found, other):
             {"node": node, "other_node": neighbour},
             rows([c for c in every if {node, neighbour} <= c.nodes], by_iteration),
         ),
+        "node-home": ({"node": node}, sorted(own, key=lambda r: (not r[1], -r[2], r[0]))),
+        "community-core": (one, sorted(members, key=lambda r: (-r[1], -r[2], r[0]))[:10]),
+        "community-rim": (one, [[*r, found.homes[r[0]]] for r in sorted(members, key=lambda r: (*r[1:], r[0]))[:10]]),
+        "bridges": (
+            {**one, "other_community": near.id},
+            sorted(bridges, key=lambda r: (not r[1], -r[2] * r[3], r[0]))[:10],
+        ),
+        "community-links": (one, ranked([c.id, *link(late, c)] for c in every if c is not late)),
+        "linked-pairs": ({}, ranked([c.id, d.id, *link(c, d)] for c, d in combinations(every, 2))),
+        "analysis-differences": ({"other_analysis": "lca", "limit": 3}, [row for _, row in sorted(differences)[:3]]),
         "community-members": (one, [[node] for node in sorted(late.nodes)]),
         "community-edges": (one, sorted(map(list, late.claims))),
         "shadowed-by": (
@@ -186,7 +224,7 @@ def test_queries_on_one_node_or_community_do_not_grow_with_the_graph(empty, expe
     if kind == "attached":
         create_graph(empty.cypher, "Person", rest)
     assert len(network.update(add=rest if kind == "loaded" else None).analyses["gce"].born) == 500
-    assert len(before) == 6
+    assert len(before) == len(local) > 6
     assert all(now <= then * 1.1 for then, now in zip(before, hits(), strict=True))
 
 
