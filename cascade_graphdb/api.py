@@ -810,6 +810,7 @@ def read_changes(add: Any, remove: Any, **options: Unpack[ReadingKeywords]) -> t
             "an update can't take --two-mode, since a few rows do not show how the whole table's ids were kept apart. "
             "Leave it out, and write the ids as they are stored, such as user:1 or L1 if they have a prefix."
         )
+    options["two_mode"] = False
     added = None if add is None else read_graph(add, **options)
     options.pop("nodes", None)
     options["combine"] = "max"  # The weights of edges that go do not matter.

@@ -8,6 +8,14 @@ THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2},[0-9]{3}")
 REMARK = re.compile(r"(?:#+|%+)(?:\s|$)")
 """The start of a comment that can't be a hashtag."""
 NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+SHEET_ERRORS = frozenset(
+    re.split(
+        r"\s+",
+        "#DIV/0! #VALUE! #REF! #NAME? #NUM! #NULL! #SPILL! #CALC! #ERROR! #N/A #WERT! #BEZUG! #ZAHL! #VALEUR! #NOM? "
+        "#NOMBRE! #¡DIV/0! #¡VALOR! #¡REF! #¿NOMBRE? #¡NUM! #VALOR! #VALORE! Err:502 Err:504 Err:508 Err:522",
+    )
+)
+"""What a spreadsheet shows for a formula that failed."""
 
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")
 _POINT_NUMBER = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")

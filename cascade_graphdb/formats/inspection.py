@@ -49,7 +49,9 @@ def inspect(data: Any, **keywords: Unpack[ReadingKeywords]) -> dict[str, Any]:
             # The table of nodes has an encoding and a compression of its own.
             facts, reading = dict(heard.facts), graph.reading
             if nodes is not None:
-                graph = read_graph(graph, nodes=nodes, encoding=keywords.get("encoding"))
+                graph = read_graph(
+                    graph, nodes=nodes, encoding=keywords.get("encoding"), fold_names=keywords.get("fold_names", False)
+                )
     except CascadeError:
         for text in heard.notices:
             progress.notice(text)

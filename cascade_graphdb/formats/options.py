@@ -8,6 +8,10 @@ from ..model.options import Column, ReadingKeywords, declared, flag
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 
 
+def _spelt_out(separator: str | None) -> str | None:
+    return None if separator is None else _DELIMITER_NAMES.get(separator.lower(), separator)
+
+
 class ReadOptions:
     """The keywords of `read_graph`, checked and with their defaults. Each of `ReadingKeywords` is an attribute."""
 
@@ -16,6 +20,7 @@ class ReadOptions:
         if unknown := [name for name in given if name not in options]:
             raise TypeError(f"read_graph() got an unexpected keyword argument {unknown[0]!r}")
         vars(self).update({name: each.check(name, given.get(name, each.default)) for name, each in options.items()})
+        self.split: str | None = _spelt_out(self.split)
         if self.project is None:
             self._refuse(["min_shared", "max_via_degree"], "needs --project. Name the column whose nodes to link")
         else:
@@ -28,9 +33,9 @@ class ReadOptions:
                 raise UsageError(f"{flag(name)} {reason}.")
 
     def refuse_two_mode(self, what: str) -> None:
-        """Stop if an input that has no columns was to be read as two-mode."""
-        if self.two_mode:
-            asked = "--two-mode" if self.project is None else "--project"
+        """Stop if an input that has no columns was given a flag for what its two columns hold."""
+        if self.two_mode or self.split is not None:
+            asked = "--project" if self.project is not None else "--two-mode" if self.two_mode else "--split"
             raise UsageError(f"{asked} needs a table with two columns, and {what}. Give its edges as a table.")
 
     if TYPE_CHECKING:
@@ -40,7 +45,7 @@ class ReadOptions:
     @property
     def separator(self) -> str | None:
         """The delimiter as it stands in the file."""
-        return None if self.delimiter is None else _DELIMITER_NAMES.get(self.delimiter.lower(), self.delimiter)
+        return _spelt_out(self.delimiter)
 
     @property
     def columns(self) -> dict[str, Column]:

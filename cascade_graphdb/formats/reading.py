@@ -10,6 +10,7 @@ from ..model.graph import Graph
 from ..model.options import ReadingKeywords
 from .catalogue import detect_format, named_format
 from .cells import counted
+from .edges.ids.spelling import doubt_twins, fold_graph
 from .options import ReadOptions
 from .sources import Source, read_source
 
@@ -55,10 +56,14 @@ def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
         graph = read_object(data, options)
         progress.info(f"Read the {graph.reading.format}: {_summary(graph)}")
         _say_combined(graph, options.combine)
+    if options.fold_names:
+        graph = fold_graph(graph, options.combine)
+    elif graph is not data:
+        doubt_twins(graph)
     if options.nodes is not None:
         from .nodes.joining import add_nodes
 
-        graph = add_nodes(graph, options.nodes, options.encoding)
+        graph = add_nodes(graph, options.nodes, options.encoding, fold_names=options.fold_names)
     return graph
 
 

@@ -155,7 +155,13 @@ class ReadingKeywords(TypedDict, total=False):
     skip_bad_lines: Annotated[bool, Option("Skip lines that hold no edge.", False)]
     sheet: Annotated[str | int | None, Option("A workbook's sheet, by name or from 1.", metavar="NAME")]
     nodes: Annotated[Any, Option("A table of node ids with names and attributes.", metavar="FILE")]
-    two_mode: Annotated[bool, Option("The two columns hold two kinds of node: keep their ids apart.", False)]
+    split: Annotated[
+        str | None, Option("What parts several names in one end's cell.", check=_separator, metavar="TEXT")
+    ]
+    fold_names: Annotated[bool, Option("Make one node of names that differ only in case, spaces or invisibly.", False)]
+    two_mode: Annotated[
+        bool | None, Option("Whether the two columns hold two kinds of node, whose ids are kept apart.", negatable=True)
+    ]
     project: Annotated[
         Column | None, Option("Link this column's nodes by what they share in the other.", metavar="COLUMN")
     ]

@@ -1,6 +1,7 @@
 """Edge lists as text, with the habits of the programs and collections that write them."""
 
 import re
+from collections.abc import Iterator
 from itertools import islice, takewhile
 
 from ... import progress
@@ -9,10 +10,10 @@ from ...model.graph import Graph
 from ..decoding import decode_text
 from ..options import ReadOptions
 from ..sources import Source
-from .dialect import DELIMITER_NAMES, Comments, comment_mark, find_delimiter, split_line
-from .layout.first_edge import HEAD_ROWS, Row, find_layout, usual_width
+from .dialect import DELIMITER_NAMES, Comments, comment_mark, find_delimiter, quotes_all_text, split_line
+from .layout.first_edge import HEAD_ROWS, SPREAD_ROWS, Row, find_layout, usual_width
 from .rows_to_graph import EdgeCollector
-from .splitting import BLANKS, Scanner, integer_block, single_spaced, text_block
+from .splitting import BLANKS, GAP_WORDS, Scanner, integer_block, single_spaced, text_block, without_gap_words
 
 BLOCK_SIZE = 1 << 17
 MAX_LINE = 1 << 20
@@ -34,8 +35,12 @@ def read(source: Source, options: ReadOptions) -> Graph:
     lines = _first_lines(text, mark, name, options.skip_rows + 1)
     if (plain := _without_dictionaries(text, lines, mark)) is not None:
         text, lines = plain, _first_lines(plain, mark, name, options.skip_rows + 1)
-    delimiter = delimiter or find_delimiter(lines, mark)
+    delimiter = delimiter or find_delimiter(lines, mark, options.split)
     progress.record(separator=delimiter)
+    gap = "empty"
+    if quotes_all_text(lines, delimiter, mark) and (words := [word for word in GAP_WORDS if word in text]):
+        text, gap = without_gap_words(text, delimiter), f"missing (empty, or {words[0]} with no quotes)"
+        lines = _first_lines(text, mark, name, options.skip_rows + 1)
     comments = Comments(mark, lines, delimiter)
 
     faults: list[tuple[int, str]] = []
@@ -44,9 +49,10 @@ def read(source: Source, options: ReadOptions) -> Graph:
     if faults and not head:
         raise InputError(f"{name}, line {faults[0][0]}: {faults[0][1]}. Fix the line.")
     preamble = list(takewhile(lambda line: not line.strip() or line.lstrip().startswith(mark), lines))
-    layout = find_layout(head, name, options, _last_comment(preamble, mark, delimiter, options.skip_rows + 1))
+    commented = _last_comment(preamble, mark, delimiter, options.skip_rows + 1)
+    layout = find_layout(head, name, options, commented, _spread(scanner, mark))
 
-    edges = EdgeCollector(layout, name, options)
+    edges = EdgeCollector(layout, name, options, gap)
     scanner = Scanner(text, delimiter, comments, options.skip_rows + 1)
     for fault in faults:
         if fault[0] < layout.first.line:
@@ -103,6 +109,17 @@ def _last_comment(preamble: list[str], mark: str, delimiter: str, first_number: 
         if words := line.strip().lstrip(mark).strip():
             return Row(number, split_line(words, delimiter))
     return None
+
+
+def _spread(scanner: Scanner, mark: str) -> Iterator[list[str]]:
+    """Yield the cells of lines from all over the text that the scanner has yet to read."""
+    text, start = scanner.text, scanner.position
+    step = (len(text) - start) // SPREAD_ROWS
+    while 0 < start < len(text):
+        end = text.index("\n", start)
+        if end - start < MAX_LINE and not text.startswith(mark, start):
+            yield split_line(text[start:end], scanner.delimiter)
+        start = text.find("\n", max(end, start + step)) + 1
 
 
 def _collect(scanner: Scanner, edges: EdgeCollector, width: int, mark: str) -> None:

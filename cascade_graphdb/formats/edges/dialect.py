@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Sequence
+from itertools import dropwhile
 
 from ... import progress
 from ..cells import counted, is_number, shown
 from .layout.column_roles import named_pair
 from .layout.first_edge import Row, shared_names, usual_width
-from .splitting import BLANKS, split_row
+from .splitting import BLANKS, GAP_WORDS, split_row
 
 DELIMITER_NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "pipe", BLANKS: "space"}
 
+_MAX_UNQUOTED = 5
 _FIRST_MARK = re.compile(r"\s*(#|%|//)")
 _LATER_MARK = re.compile(r"\n([#%])\1*\s")
 _TWO_INTEGERS = re.compile(r"\s*[0-9]+\s+[0-9]+(\s|$)")
@@ -26,8 +28,11 @@ def comment_mark(text: str) -> str:
     return match[1] if match else "#"
 
 
-def find_delimiter(lines: Sequence[str], mark: str) -> str:
-    """Choose the delimiter that splits the first lines most evenly. Blanks come last, since names hold them."""
+def find_delimiter(lines: Sequence[str], mark: str, inner: str | None = None) -> str:
+    """Choose the delimiter that splits the first lines most evenly. Blanks come last, since names hold them.
+
+    `inner` is known to part the names within a cell.
+    """
     filled = [line for line in lines if line.strip(" \t,;|")]
     lines = [line for line in filled if not line.lstrip().startswith(mark)] or filled
     tables = {
@@ -35,6 +40,8 @@ def find_delimiter(lines: Sequence[str], mark: str) -> str:
         for delimiter in DELIMITER_NAMES
         if delimiter == BLANKS or any(delimiter in line for line in lines)
     }
+    if inner and inner != BLANKS and any(_evenness(tables[other]) == 1 for other in tables.keys() - {inner, BLANKS}):
+        tables.pop(inner, None)
     evenness = {delimiter: _evenness(rows) for delimiter, rows in tables.items()}
     for delimiter, rows in tables.items():
         # Line breaks within quotes make any table look uneven.
@@ -55,6 +62,18 @@ def find_delimiter(lines: Sequence[str], mark: str) -> str:
             if evenness[other] >= evenness[best] and shared_names(rows, 0, 1) and _parts_whole_names(rows, best):
                 return other
     return best
+
+
+def quotes_all_text(lines: Sequence[str], delimiter: str, mark: str) -> bool:
+    """Say whether names always stand in quotes, as R and Neo4j write them, so that a bare `NA` is no name."""
+    rows = [line for line in lines if not line.lstrip().startswith(mark)]
+    # Titles and Neo4j's header have no quotes.
+    table = "\n".join(dropwhile(lambda line: '"' not in line, rows))
+    pieces = table.split('"')
+    if len(pieces) < 5 or table.count("\n") + 1 < len(rows) - _MAX_UNQUOTED:
+        return False
+    bare = {cell for line in " ".join(pieces[::2]).split("\n") for cell in split_line(line, delimiter)}
+    return all(map(is_number, bare - {"", "TRUE", "FALSE", "true", "false", *GAP_WORDS}))
 
 
 def _evenness(rows: Sequence[Row]) -> float:

@@ -15,9 +15,12 @@ from ...model.graph import AnyArray, FloatArray, Graph, factorize
 from ..attributes import attribute_table
 from ..cells import counted, is_missing, number, shown
 from ..options import ReadOptions
+from .ends_to_graph import table_graph
+from .ids.ends import Ends
 from .layout.column_roles import Columns, choose_columns, likely_weight, named_pair
+from .layout.end_columns import MAX_COLUMNS
+from .layout.first_edge import spread_places
 from .splitting import all_integers
-from .two_mode import Side, two_mode_graph
 
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
 
@@ -96,11 +99,8 @@ def read_frame(
         sources, targets = _ids(ends[0], name), _ids(ends[1], name)
         if from_file and object in (sources.dtype, targets.dtype):
             sources, targets = np.split(_as_in_a_file(np.concatenate([sources, targets], dtype=object)), 2)
-        if options.two_mode:
-            headings = [end.name for end in ends if isinstance(end.name, str)]
-            sides = [Side.of(sources), Side.of(targets)]
-            return two_mode_graph(sides, headings, weights, format, options, from_file=from_file)
-        return Graph.from_ends(sources, targets, weights=weights, format=format, combine=options.combine)
+        headings = [str(end.name) for end in ends] if all(isinstance(end.name, str) for end in ends) else []
+        return table_graph(Ends.of(sources, targets, weights), headings, name, format, options, from_file=from_file)
     except TypeError as error:
         raise InputError(f"{name}: a value can't name a node ({error}). Give numbers or text.") from error
 
@@ -173,7 +173,12 @@ def _read_pairs(pairs: Iterable[Any], options: ReadOptions) -> Graph:
 def _frame_columns(frame: pd.DataFrame, options: ReadOptions, name: str) -> Columns:
     width = frame.shape[1]
     names = None if list(frame.columns) == list(range(width)) else [str(column) for column in frame.columns]
-    columns = choose_columns(names, width, name, options)
+    sample = frame.iloc[spread_places(len(frame)), :MAX_COLUMNS] if names and width > 2 else frame.iloc[:0]
+    cells = [
+        ["" if gap else str(value) for value, gap in zip(column.tolist(), column.isna(), strict=True)]
+        for _, column in sample.items()
+    ]
+    columns = choose_columns(names, width, name, options, sample=list(zip(*cells, strict=True)))
     likely = likely_weight(names, columns[:2]) if names else 2 if width == 3 and 2 not in columns else None
     if columns.weight is None and likely is not None:
         weights, bad = _weights(frame.iloc[:, likely])

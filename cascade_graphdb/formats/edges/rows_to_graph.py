@@ -10,11 +10,13 @@ import numpy as np
 from ... import progress
 from ...errors import InputError
 from ...model.graph import AnyArray, FloatArray, Graph, Int64Array, factorize
-from ..cells import THOUSANDS, counted, is_missing, is_number, number, plain_integer, shown
+from ..cells import SHEET_ERRORS, THOUSANDS, counted, is_missing, is_number, number, plain_integer, shown
 from ..options import ReadOptions
+from .ends_to_graph import table_graph
+from .ids.ends import Ends
+from .ids.spelling import without_browser_quotes, without_pandas_floats
 from .layout.first_edge import Layout, Row
-from .splitting import all_integers, integer_column
-from .two_mode import Side, prefixed_graph, two_mode_graph
+from .splitting import GAP_WORDS, all_integers, integer_column
 
 _USUAL_HEADERS = [{"source", "target"}, {"Source", "Target"}]
 _ROUNDED_ID = re.compile(r"^[0-9][.,][0-9]+E\+[0-9]{2}$", re.MULTILINE)
@@ -24,8 +26,9 @@ _PLAIN_NUMBERS = re.compile(r"[-+.eE0-9]*")
 class EdgeCollector:
     """Takes a table's edges row by row or, which is faster, as whole columns."""
 
-    def __init__(self, layout: Layout, name: str, options: ReadOptions) -> None:
-        self.layout, self.name, self.options = layout, name, options
+    def __init__(self, layout: Layout, name: str, options: ReadOptions, gap: str = "empty") -> None:
+        """`gap` says in a message what stood in a cell that is now empty."""
+        self.layout, self.name, self.options, self._gap = layout, name, options, gap
         progress.record(header=layout.header, first_row=layout.first, columns=layout.columns)
         self.rows = 0
         self._integers: list[tuple[Int64Array, FloatArray | None]] = []
@@ -57,6 +60,8 @@ class EdgeCollector:
                 return False
         ends = integer_column(sources + targets)
         if ends is None:
+            if not SHEET_ERRORS.isdisjoint(sources) or not SHEET_ERRORS.isdisjoint(targets):
+                return False
             self._add_texts(sources, targets, values)
         else:
             self._integers.append((ends.reshape(2, -1), values))
@@ -96,23 +101,24 @@ class EdgeCollector:
             raise InputError(
                 f"{self.name} has no line that is an edge ({self._first_fault or 'only headers'}). Fix it."
             )
-        ids, ends = self._number_nodes()
-        self._report(ids, ends)
         parts = [weights for _, weights in self._integers + self._texts if weights is not None]
-        weights = np.concatenate(parts) if parts else None
-        if prefixes or self.options.two_mode:
-            sides = [Side(ids[side.ids], side.rows) for side in map(Side.of, ends)]
-            if prefixes:
-                return prefixed_graph(sides, prefixes, weights, format, self.options)
-            header = self.layout.header
-            headings = [header.cell(place) for place in self.layout.columns[:2]] if header else []
-            return two_mode_graph(sides, headings, weights, format, self.options)
-        return Graph.from_positions(ids, ends[0], ends[1], weights=weights, format=format, combine=self.options.combine)
+        ends = Ends(*self._number_nodes(), np.concatenate(parts) if parts else None)
+        self._report(ends.ids, ends.rows)
+        header = self.layout.header
+        if ends.ids.dtype == object:
+            ends = without_browser_quotes(ends, self.name) if header else ends
+            ends = without_pandas_floats(ends, self.name).as_in_a_file()
+        if ends.ids.dtype == object:
+            self._doubt_names(ends)
+        headings = [header.cell(place) for place in self.layout.columns[:2]] if header else []
+        return table_graph(ends, headings, self.name, format, self.options, prefixes=prefixes)
 
     def _fault(self, row: Row) -> str | None:
         for role, place in ("source", self.layout.columns.source), ("target", self.layout.columns.target):
             if not row.cell(place):
-                return f"the {role} is {'empty' if place < len(row.cells) else 'missing'}"
+                return f"the {role} is {self._gap if place < len(row.cells) else 'missing'}"
+            if row.cells[place] in SHEET_ERRORS:
+                return f"the {role} is {row.cells[place]}, a spreadsheet's error"
             if "\n" in row.cells[place] and self.layout.header is None:
                 return f"the {role} runs over several lines, so a quote may be left open (such a name needs a header)"
         widths = self.layout.widths
@@ -185,10 +191,19 @@ class EdgeCollector:
             self._doubt_size_line(ids, ends)
         if ids.dtype == object and self.options.header is None:
             self._doubt_header(ids, ends)
-        if ids.dtype == object:
-            if not self.options.two_mode:
-                self._doubt_words(ids)
+
+    def _doubt_names(self, ends: Ends) -> None:
+        if not self.options.two_mode and self.options.split is None:
+            self._doubt_words(ends.ids)
+        if not self.options.fold_names:
             self._doubt_blanks()
+        for word in filter(self._first_places.__contains__, GAP_WORDS):
+            uses = [int(ends.uses(side)[ends.ids == word].sum()) for side in (0, 1)]
+            if max(uses) > 1 and (min(uses) == 0 or sum(uses) == ends.uses().max() > 2):
+                progress.notice(
+                    f"{self.name}: {word} was read as a node, in {counted(sum(uses), 'row')}. If it marks a missing "
+                    "end, empty those cells and pass --skip-bad-lines."
+                )
 
     def _doubt_blanks(self) -> None:
         if broken := next((name for name in self._first_places if "\n" in name), None):

@@ -12,6 +12,8 @@ from .layout.first_edge import Row
 
 BLANKS = " "
 """As a delimiter: any run of spaces and tabs."""
+GAP_WORDS = ("NA", "null", "NULL")
+"""What R and Neo4j write for no value."""
 
 _QUOTED = r'"(?:[^"]++|"")*+"'
 _WHOLLY_QUOTED = re.compile(_QUOTED)
@@ -125,6 +127,20 @@ def text_block(block: str, delimiter: str, width: int, places: list[int]) -> lis
         return None
     columns = [list(map(str.strip, cells[place::width])) for place in places]
     return [list(map(_unquote, column)) for column in columns] if '"' in block else columns
+
+
+def without_gap_words(text: str, delimiter: str) -> str:
+    r"""Empty each cell that is a gap word with no quotes.
+
+    >>> without_gap_words('NA,"NA","a,NA,b",NA\n', ",")
+    '"","NA","a,NA,b",""\n'
+    """
+    mark = r"[ \t]" if delimiter == BLANKS else re.escape(delimiter)
+    pieces = text.split('"')
+    outside = "\n" + "\0".join(pieces[::2])
+    pattern = rf"((?:\n|{mark}) ?)(?:{'|'.join(GAP_WORDS)})(?= ?(?:\n|{mark}))"
+    pieces[::2] = re.sub(pattern, r'\1""', outside)[1:].split("\0")
+    return '"'.join(pieces)
 
 
 def single_spaced(block: str) -> str:

@@ -48,10 +48,13 @@ def two_mode_graph(
     if set(first.spellings()).isdisjoint(second.spellings()):
         ids = [*first.ids.tolist(), *second.ids.tolist()]
         return _joined(ids, sides, weights, format, options)
-    named = len(set(headings) - {""}) == 2
-    left, right = (f"{heading}:" for heading in headings) if named else "LR"
+    left, right = side_prefixes(headings)
     progress.info(f"Some ids stand in both columns, so the nodes are called {left}... and {right}...")
     return prefixed_graph(sides, (left, right), weights, format, options)
+
+
+def side_prefixes(headings: Sequence[str]) -> list[str]:
+    return [f"{heading}:" for heading in headings] if len(set(headings) - {""}) == 2 else ["L", "R"]
 
 
 def prefixed_graph(

@@ -12,18 +12,19 @@ from ...errors import InputError
 from ...model.graph import Graph, is_integer_id
 from ..attributes import attribute_table
 from ..cells import THOUSANDS, counted, is_missing, is_number, plain_integer, shown
-from ..edges.layout.column_roles import role_pair, simplified
-from .node_table import ID_WORDS, NAME_WORDS, NodeTable, read_node_table, typed_column
+from ..edges.ids.spelling import folded
+from ..edges.layout.column_roles import role_pair
+from ..edges.layout.headings import simplified, typed
+from .node_table import ID_WORDS, KEY_WORDS, NAME_WORDS, NodeTable, heading_word, read_node_table, typed_column
 
 _WHOLE_NUMBER = re.compile(r"\+?(-?)0*([0-9]{1,19})(?:[.,]0*)?")
 
 
-def add_nodes(graph: Graph, data: Any, encoding: str | None = None) -> Graph:
+def add_nodes(graph: Graph, data: Any, encoding: str | None = None, *, fold_names: bool = False) -> Graph:
     """Return the graph with the table's columns as attributes, and with the nodes that only the table has."""
-    finder = _Finder(graph)
+    finder = _Finder(graph, fold_names)
     table = read_node_table(data, encoding, lambda text: finder.find([text])[0] is not None)
-    key = _id_column(table, finder)
-    texts = _spelt(table.columns[key])
+    key, texts = _id_column(table, finder)
     values = _values(table, key)
     ids, first_rows = graph.node_ids.tolist(), dict[int, int]()
     numbered, added = any(map(is_integer_id, ids)), dict[int | str, int]()
@@ -58,10 +59,11 @@ def add_nodes(graph: Graph, data: Any, encoding: str | None = None) -> Graph:
 class _Finder:
     """Finds nodes by their ids as spelt, or else as another program would spell them: 7 for `007` or `7.0`."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: Graph, fold_names: bool) -> None:
+        self._loosely = (lambda text: folded(_loosely(text))) if fold_names else _loosely
         self.texts = [str(each) for each in graph.node_ids.tolist()]
         self._exact = {text: node for node, text in enumerate(self.texts)}
-        loose = self.texts if graph.node_ids.dtype != object else list(map(_loosely, self.texts))
+        loose = self.texts if graph.node_ids.dtype != object else list(map(self._loosely, self.texts))
         uses = Counter(loose)
         self._loose = {text: node for node, text in enumerate(loose) if uses[text] == 1}
 
@@ -70,11 +72,15 @@ class _Finder:
         integer = plain_integer(_loosely(text)) if numbered else None
         return text if integer is None or str(integer) in self._exact else integer
 
+    def count(self, texts: list[str]) -> int:
+        return len(set(self.find(texts)) - {None})
+
     def find(self, texts: list[str]) -> list[int | None]:
         exact = list(map(self._exact.get, texts))
         taken = set(exact)
         loose = (
-            self._loose.get(_loosely(text)) if node is None else None for text, node in zip(texts, exact, strict=True)
+            self._loose.get(self._loosely(text)) if node is None else None
+            for text, node in zip(texts, exact, strict=True)
         )
         return [node if other in taken or other is None else other for node, other in zip(exact, loose, strict=True)]
 
@@ -90,18 +96,22 @@ def _spelt(column: list[Any]) -> list[str]:
     return ["" if value is None else str(value) for value in whole]
 
 
-def _id_column(table: NodeTable, finder: _Finder) -> int:
-    """Of the columns that are called like ids or names, choose the one that finds most nodes; else the first."""
-    if role_pair(table.headings) and not any(simplified(heading) in ID_WORDS[1:] for heading in table.headings):
+def _id_column(table: NodeTable, finder: _Finder) -> tuple[int, list[str]]:
+    """Of the columns that are called like ids or names, choose the one that finds most nodes; else the first.
+
+    Return its place, and its ids as the graph spells them.
+    """
+    keys = list(map(heading_word, table.headings))
+    if role_pair(table.headings) and not any(key in ID_WORDS[1:] for key in keys):
         raise InputError(f"{table.name} looks like a table of edges. Give --nodes a table with one node a row.")
-    keys = list(map(simplified, table.headings))
-    named = [keys.index(word) for word in ID_WORDS + NAME_WORDS if word in keys]
+    named = [keys.index(word) for word in KEY_WORDS if word in keys]
     first = [place for place, column in enumerate(table.columns) if any(value is not None for value in column)][:2]
     has_ids = any(word in keys for word in ID_WORDS)
     # A first column with no heading is an index, which may hold the ids or only number the rows.
     leading = first[::-1] if keys[:1] == [""] else first[:1]
     candidates = named if has_ids else list(dict.fromkeys([*leading, *named]))
-    found = {place: len(set(finder.find(_spelt(table.columns[place]))) - {None}) for place in candidates}
+    texts = {place: _with_side(table, place, finder) for place in candidates}
+    found = {place: finder.count(texts[place]) for place in candidates}
     best = max(candidates, key=found.__getitem__, default=None)
     if best is None or not found[best]:
         theirs = next(filter(None, _spelt(table.columns[candidates[0]])), "") if candidates else ""
@@ -111,13 +121,26 @@ def _id_column(table: NodeTable, finder: _Finder) -> int:
         )
     if any(isinstance(value, float) and abs(value) >= 2**53 for value in table.columns[best]):
         raise InputError(f"{table.name} holds ids as floats, too long to be exact. Give them as integers or text.")
-    return best
+    return best, texts[best]
+
+
+def _with_side(table: NodeTable, place: int, finder: _Finder) -> list[str]:
+    """Spell a column's ids, with the prefix of a two-mode network's side if its heading names one."""
+    texts, heading = _spelt(table.columns[place]), typed(table.headings[place])
+    side = heading.space or heading.name
+    if not any(text.startswith(f"{side}:") for text in finder.texts):
+        return texts
+    return max(texts, [text and f"{side}:{text}" for text in texts], key=finder.count)
 
 
 def _values(table: NodeTable, key: int) -> list[dict[str, Any]]:
     """Return each row's attributes. Columns with no heading or no values are left out."""
     columns: dict[str, list[Any]] = {}
     for place, (heading, column) in enumerate(zip(table.headings, table.columns, strict=True)):
+        if (parts := typed(heading)).type:
+            heading = parts.name or ("labels" if parts.type == "label" else "")
+        if parts.type == "ignore":
+            continue
         is_name = simplified(heading) in NAME_WORDS
         if (place == key and not is_name) or not heading or all(value is None for value in column):
             continue

@@ -13,19 +13,22 @@ from ... import progress
 from ...errors import InputError, UsageError
 from ..attributes import storable
 from ..catalogue import detect_format
-from ..cells import REMARK, THOUSANDS, counted, is_missing, is_number, plain_integer
+from ..cells import REMARK, SHEET_ERRORS, THOUSANDS, counted, is_missing, is_number, plain_integer
 from ..decoding import decode_text
 from ..edges import excel, parquet
 from ..edges.delimited import EXCEL_HINT
 from ..edges.dialect import DELIMITER_NAMES, split_line
-from ..edges.layout.column_roles import named_pair, simplified
+from ..edges.layout.column_roles import named_pair
 from ..edges.layout.first_edge import HEAD_ROWS, Row
+from ..edges.layout.headings import simplified, typed
 from ..edges.objects import with_index
 from ..edges.splitting import BLANKS, Scanner
 from ..sources import Source, read_source
 
 ID_WORDS = ("id", "nodeid", "vertexid", "node", "vertex", "key", "index")
 NAME_WORDS = ("name", "label")
+KEY_WORDS = (*ID_WORDS, *NAME_WORDS, "title")
+"""The headings of the columns that the edges may name a node by."""
 
 _NODE_TITLES = {"nodes", "node", "nodelist", "vertices"}
 _MAX_TITLES = 30
@@ -138,12 +141,18 @@ def _delimiter(lines: list[str]) -> str:
     return next(common, "\t")
 
 
+def heading_word(heading: str) -> str:
+    """Return a heading's plain form, where neo4j-admin's `personId:ID(Person)` is `id` and `name:string` is `name`."""
+    name, kind, _ = typed(heading)
+    return "id" if kind == "id" else simplified(name)
+
+
 def _is_id_word(cell: str) -> bool:
-    return simplified(cell) in ID_WORDS
+    return heading_word(cell) in ID_WORDS
 
 
 def _is_header(row: Row) -> bool:
-    return any(simplified(cell) in ID_WORDS + NAME_WORDS for cell in row.cells) and not named_pair(row.cells)
+    return any(heading_word(cell) in ID_WORDS + NAME_WORDS for cell in row.cells) and not named_pair(row.cells)
 
 
 def _made_up_headings(width: int) -> list[str]:
@@ -166,8 +175,12 @@ def _of_rows(rows: list[Row], name: str, is_node: Callable[[str], bool]) -> Node
             f"{name}, line {long.line}: {counted(long.width, 'cell')}, where the table has {len(headings)} columns. "
             "Put quotes around a value that holds the separator."
         )
-    columns = [[row.cell(place) or None for row in body] for place in range(len(headings))]
+    columns = [[_filled(row.cell(place)) for row in body] for place in range(len(headings))]
     return NodeTable(name, headings, columns, [row.line for row in body], False)
+
+
+def _filled(cell: str) -> str | None:
+    return cell if cell and cell not in SHEET_ERRORS else None
 
 
 def _find_header(head: list[Row], is_node: Callable[[str], bool]) -> tuple[Row | None, int]:

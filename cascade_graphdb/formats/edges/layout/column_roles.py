@@ -1,8 +1,8 @@
 """Which columns hold an edge's source, target and weight, going by their names and the user's flags."""
 
 import re
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Mapping, Sequence
+from itertools import combinations, takewhile
 from typing import NamedTuple
 
 from .... import progress
@@ -10,6 +10,8 @@ from ....errors import InputError, UsageError
 from ....model.options import Column
 from ...cells import counted, shown
 from ...options import ReadOptions
+from .end_columns import other_ends
+from .headings import bare, expression, is_relationship, kind_of, simplified, typed
 
 _ROLE_PAIRS = [
     pair.split("/")
@@ -28,6 +30,7 @@ _NOUN = re.compile(
     "team|protein|gene|interactor|official|symbol|preferred|item|entity|word|page|paper|account|employee|manager|"
     "customer|product|company|city|country|airport|station|species|neighbou?r|col|column|var|field|numeric)+"
 )
+_IDENTIFIER = re.compile(r"\w*(?:name|title)|(?:element|uu|user|node)?id|label|key|email|code|symbol")
 _WEIGHTS = ["weight", "weights", "edgeweight", "gewicht", "poids", "peso"]
 _LIKELY_WEIGHTS = ["combinedscore", "value", "strength", "score", "count", "w"]
 _ROW_NUMBERS = re.compile(r"|unnamed0|index|id|edgeid|edge|row|no")
@@ -41,17 +44,16 @@ class Columns(NamedTuple):
     weight: int | None = None
 
 
-def simplified(name: str) -> str:
-    return re.sub(r"[\W_]+", "", name[:200].casefold())
-
-
 def role_pair(names: Sequence[str]) -> tuple[int, int] | None:
     """Find columns named for the two roles.
 
     >>> role_pair(["weight", "ToNodeId", "FromNodeId"])
     (2, 1)
     """
-    keys = [simplified(name) for name in names[:200]]
+    types = [typed(name).type for name in names[:200]]
+    if "start_id" in types and "end_id" in types:
+        return types.index("start_id"), types.index("end_id")
+    keys = [simplified(typed(name).name or name) for name in names[:200]]
     for candidates in (keys, [re.sub(f"^{_FILLER}|{_FILLER}$", "", key) for key in keys]):
         for first, second in _ROLE_PAIRS:
             if first in candidates and second in candidates:
@@ -74,8 +76,22 @@ def numbered_pair(names: Sequence[str], *, any_noun: bool = False) -> tuple[int,
     return None
 
 
+def returned_pair(names: Sequence[str]) -> tuple[int, int] | None:
+    """Find the two nodes among the columns that a Cypher query returned.
+
+    >>> returned_pair(["p.name", "p.born", "type(r)", "m.title"])
+    (0, 3)
+    """
+    nodes: dict[str, int] = {}
+    for place, (variable, asked) in enumerate(takewhile(bool, map(expression, names[:200]))):  # type: ignore[misc]
+        if not is_relationship(variable) and _IDENTIFIER.fullmatch(simplified(asked)):
+            nodes.setdefault(variable, place)
+    places = list(nodes.values())
+    return (places[0], places[1]) if len(places) > 1 else None
+
+
 def named_pair(names: Sequence[str]) -> tuple[int, int] | None:
-    return role_pair(names) or numbered_pair(names)
+    return role_pair(names) or numbered_pair(names) or returned_pair(names)
 
 
 def is_column_word(name: str) -> bool:
@@ -89,11 +105,14 @@ def is_position(column: Column) -> bool:
 
 
 def find_name(names: Sequence[str], wanted: str) -> int | None:
-    """Find a column by its exact name, or else regardless of case and punctuation."""
+    """Find a column by its exact name, or else regardless of case, punctuation and type."""
     if wanted in names:
         return names.index(wanted)
-    keys, key = [simplified(name) for name in names], simplified(wanted)
-    return keys.index(key) if key and key in keys else None
+    key = simplified(wanted)
+    for spellings in names, map(bare, names):
+        if key and key in (keys := list(map(simplified, spellings))):
+            return keys.index(key)
+    return None
 
 
 def likely_weight(names: Sequence[str], taken: Sequence[int]) -> int | None:
@@ -102,9 +121,17 @@ def likely_weight(names: Sequence[str], taken: Sequence[int]) -> int | None:
 
 
 def choose_columns(
-    names: Sequence[str] | None, width: int, name: str, options: ReadOptions, blank: Sequence[int] = ()
+    names: Sequence[str] | None,
+    width: int,
+    name: str,
+    options: ReadOptions,
+    blank: Sequence[int] = (),
+    sample: Sequence[Sequence[str]] = (),
 ) -> Columns:
-    """Choose by flag, then by name, then by position among those not `blank`. `names` is None with no header."""
+    """Choose by flag, then by name, then by a `sample` of the rows, then by position among those not `blank`.
+
+    `names` is None with no header.
+    """
     given = {role: _resolve(role, column, names, width, name) for role, column in options.columns.items()}
     if (projected := given.pop("project", None)) is not None:
         others = {given[role] for role in ("source", "target") if role in given} - {projected}
@@ -129,15 +156,49 @@ def choose_columns(
             if not spare:
                 raise InputError(f"{name} has no column for the {role}. An edge needs --source and --target.")
             ends[role] = spare.pop(0)
+    source, target = ends["source"], ends["target"]
+    if not pair and given.keys() <= {"weight"} and not (headings and _are_nouns(headings[source], headings[target])):
+        if headings:
+            _refuse_node_table(headings, name)
+        choices = {place: headings[place] if headings else "" for place in free}
+        if judged := judged_ends(sample, choices, (source, target), name):
+            return Columns(*judged, weight)
     if headings and not options.ends_given and (projected is None or "target" not in given):
-        _check_guess(headings, ends["source"], ends["target"], bool(pair), bool(spare), name)
-    return Columns(ends["source"], ends["target"], weight)
+        _check_guess(headings, source, target, bool(pair), bool(spare), name)
+    return Columns(source, target, weight)
+
+
+def judged_ends(
+    sample: Sequence[Sequence[str]], headings: Mapping[int, str], ends: tuple[int, int], name: str
+) -> tuple[int, int] | None:
+    """Return the ends with a notice, if the rows speak for others than `ends` or raise a doubt."""
+    measures = [place for place, heading in headings.items() if likely_weight([heading], ()) is not None]
+    verdict = other_ends(sample, headings, ends, measures)
+    if verdict is None:
+        return None
+    taken, other = (verdict.ends, ends) if verdict.plain else (ends, verdict.ends)
+    first, second = (f"{place + 1} ({shown(headings[place])})" if headings[place] else place + 1 for place in taken)
+    progress.notice(
+        f"{name}: edges were read from columns {first} and {second}, {'since' if verdict.plain else 'though'} "
+        f"{verdict.reason}. Pass --source {other[0] + 1} --target {other[1] + 1} if those are the ends."
+    )
+    return taken
+
+
+def _are_nouns(*headings: str) -> bool:
+    return all(kind_of(heading) for heading in headings)
+
+
+def _refuse_node_table(names: Sequence[str], name: str) -> None:
+    keys = [simplified(heading) for heading in names[:2]]
+    if keys in (["id", "label"], ["id", "name"], ["id", "labels"]) or any(typed(each).type == "id" for each in names):
+        raise InputError(f"{name} looks like a table of nodes. Give the table of edges, or pass --source and --target.")
 
 
 def _check_guess(names: Sequence[str], source: int, target: int, named: bool, had_choice: bool, name: str) -> None:
     keys = [simplified(heading) for heading in names]
-    if not named and keys[:2] in (["id", "label"], ["id", "name"]):
-        raise InputError(f"{name} looks like a table of nodes. Give the table of edges, or pass --source and --target.")
+    if not named:
+        _refuse_node_table(names, name)
     repeated = named and (keys.count(keys[source]) > 1 or keys.count(keys[target]) > 1)
     if repeated or (had_choice and not named):
         progress.notice(

@@ -2,13 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
 from .... import progress
 from ....errors import InputError
-from ...cells import counted, is_missing, is_number, number, shown
+from ...cells import SHEET_ERRORS, counted, is_missing, is_number, number, shown
 from ...options import ReadOptions
 from .column_roles import (
     Columns,
@@ -16,17 +16,23 @@ from .column_roles import (
     find_name,
     is_column_word,
     is_position,
+    judged_ends,
     likely_weight,
     named_pair,
     numbered_pair,
     role_pair,
 )
+from .end_columns import other_ends
+from .headings import is_table_word
 
 HEAD_ROWS = 500
 """How many of a table's first rows `find_layout` should see."""
+SPREAD_ROWS = 1500
+"""How many it should see from all over the rest."""
 _MAX_TITLES = 30
 _DECORATED = re.compile(r"\([^)]*|.*:")
 _PANDAS_HEADER = ["", "0", "1"]
+_R_HEADING = re.compile(r"[VX][0-9]+")
 _EARLIEST_TIMESTAMP = 10**7
 
 
@@ -54,8 +60,14 @@ class Layout(NamedTuple):
     """How many cells a row may have, or None for any number."""
 
 
-def find_layout(head: Sequence[Row], name: str, options: ReadOptions, commented: Row | None = None) -> Layout:
-    """Work out a table's layout from its first rows. `commented` is a comment above them that may name the columns."""
+def find_layout(
+    head: Sequence[Row], name: str, options: ReadOptions, commented: Row | None = None, spread: Iterable[list[str]] = ()
+) -> Layout:
+    """Work out a table's layout from its first rows.
+
+    `commented` is a comment above them that may name the columns. `spread` has the cells of rows from all over the
+    rest, in order, since the first rows of a sorted table are not like the others.
+    """
     if not head:
         raise InputError(f"{name} has no edges. Give a file with one edge a line.")
     if not options.ends_given:
@@ -69,13 +81,22 @@ def find_layout(head: Sequence[Row], name: str, options: ReadOptions, commented:
             f"{name}, line {titles[0].line}: {counted(len(titles), 'row')} above the table skipped as a title, "
             f"starting {shown(' '.join(titles[0].cells).strip())}. Pass --skip-rows to say where the table starts."
         )
+    sample = [row.cells for row in rows]
+    if (width := usual_width(rows)) > 2:
+        sample += [cells for cells in spread if len(cells) == width]
     if header is None:
-        columns, widths = _unnamed_columns(rows, name, options)
+        columns, widths = _unnamed_columns(rows, sample, name, options)
     else:
-        columns, widths = _named_columns(header, rows, name, options)
-    if not options.ends_given and not (header and named_pair(header.cells)):
+        header = _with_row_names(header, rows, name)
+        columns, widths = _named_columns(header, rows, sample, name, options)
+    if not options.ends_given and options.split is None and not (header and named_pair(header.cells)):
         _refuse_other_ends(rows, columns, name)
     return Layout(rows[0], header, columns, None if options.ends_given and header is None else widths)
+
+
+def spread_places(count: int) -> list[int]:
+    """Return the places of the first rows of a table that is all at hand, and of some from all over the rest."""
+    return [*range(min(count, HEAD_ROWS)), *range(HEAD_ROWS, count, count // SPREAD_ROWS + 1)]
 
 
 def usual_width(rows: Sequence[Row]) -> int:
@@ -168,6 +189,8 @@ def _stands_out(first: Row, rest: Sequence[Row]) -> bool:
         return True
     if not rest:
         return False
+    if _are_table_words(first, rest) or _leaves_a_corner(first, rest) or _lacks_browser_quotes(first, rest):
+        return True
     if first.cells in (["0", "1"], ["0", "1", "2"]):
         return not any(is_number(cell) for row in rest for cell in row.cells[:2])
     if any(map(is_number, first.cells[:2])):
@@ -176,6 +199,27 @@ def _stands_out(first: Row, rest: Sequence[Row]) -> bool:
     if len(stem) > 2 and numbered_pair(first.cells[:2], any_noun=True) and not _starts_a_name(stem, rest):
         return True
     return _heads_numbers(first, rest)
+
+
+def _are_table_words(first: Row, rest: Sequence[Row]) -> bool:
+    """Recognise `person,movie,type`, and the `V1,V2` that R makes up."""
+    below = {cell for row in rest if row.cells != first.cells for cell in row.cells}
+    if any(map(is_number, first.cells)) or not below.isdisjoint(filter(None, first.cells)):
+        return False
+    if first.width > 1 and all(map(_R_HEADING.fullmatch, filter(None, first.cells))):
+        return not any(map(_R_HEADING.fullmatch, below))
+    return sum(is_table_word(cell) or is_column_word(cell) for cell in first.cells) > 1
+
+
+def _leaves_a_corner(first: Row, rest: Sequence[Row]) -> bool:
+    """Recognise the empty heading that R and pandas give to the rows' numbers."""
+    if first.cells[0] or first.width < 3 or any(map(is_number, first.cells)):
+        return False
+    return all(row.cells[0].isdecimal() for row in rest) and len({row.cells[0] for row in rest}) == len(rest)
+
+
+def _lacks_browser_quotes(first: Row, rest: Sequence[Row]) -> bool:
+    return '"' not in "".join(first.cells) and all(row.cell(0)[:1] == row.cell(1)[:1] == '"' for row in rest)
 
 
 def _starts_a_name(stem: str, rows: Sequence[Row]) -> bool:
@@ -188,27 +232,62 @@ def _heads_numbers(first: Row, rest: Sequence[Row]) -> bool:
 
 
 def _holds_numbers(rows: Sequence[Row], place: int) -> bool:
-    cells = [row.cell(place) for row in rows if not is_missing(row.cell(place))]
+    cells = [cell for row in rows if not is_missing(cell := row.cell(place)) and cell not in SHEET_ERRORS]
     return bool(cells) and all(map(is_number, cells))
 
 
-def _named_columns(header: Row, rows: Sequence[Row], name: str, options: ReadOptions) -> tuple[Columns, range]:
-    names = header.cells[: header.width]
-    # R writes no name for its column of row names.
-    if all(row.width == len(names) + 1 and row.cells[0] == str(count) for count, row in enumerate(rows, 1)):
+def _doubt_weights(rows: Sequence[Row], place: int, name: str) -> bool:
+    """Point out a column that would be the weights, but for a few words in it."""
+    odd = [row for row in rows if not is_number(row.cell(place)) and not is_missing(row.cell(place))]
+    if not odd or len(odd) >= sum(is_number(row.cell(place)) for row in rows):
+        return False
+    progress.notice(
+        f"{name}, line {odd[0].line}: {shown(odd[0].cell(place))} is not a number, so column {place + 1} was not read "
+        f"as weights. If it holds them, fix the line, or pass --weight {place + 1} --skip-bad-lines."
+    )
+    return True
+
+
+def _with_row_names(header: Row, rows: Sequence[Row], name: str) -> Row:
+    """Return the header with an empty first cell, where R wrote none above its row names."""
+    labels = [row.cells[0] for row in rows]
+    if any(len(row.cells) != header.width + 1 for row in rows) or not any(row.cells[-1] for row in rows):
+        return header
+    if len(set(labels)) < len(rows) or not all(map(str.isdecimal, labels)):
+        return header
+    verdict = other_ends([row.cells for row in rows], dict.fromkeys(range(3), ""), (0, 1))
+    if (verdict and verdict.plain) or not any(is_number(row.cells[1]) for row in rows):
+        progress.notice(
+            f"{name}, line {header.line}: the header has no name for column 1, which was taken as R's row names. "
+            f"Pass --skip-rows {header.line} --source 1 --target 2 if it holds nodes."
+        )
+        return Row(header.line, ["", *header.cells])
+    if labels == [str(count) for count in range(1, len(rows) + 1)]:
         raise InputError(
             f"{name}, line {rows[0].line}: the rows have a column that the header lacks. If it numbers them, "
             f"pass --skip-rows {header.line} --source 2 --target 3."
         )
+    return header
+
+
+def _named_columns(
+    header: Row, rows: Sequence[Row], sample: Sequence[list[str]], name: str, options: ReadOptions
+) -> tuple[Columns, range]:
+    names = header.cells[: header.width]
     blank = [place for place, cell in enumerate(names) if not cell and not any(row.cell(place) for row in rows)]
-    columns = choose_columns(names, len(names), name, options, blank)
+    columns = choose_columns(names, len(names), name, options, blank, sample)
     likely = likely_weight(names, columns[:2])
-    if columns.weight is None and likely is not None and _holds_numbers(rows, likely):
-        columns = columns._replace(weight=likely)
+    if columns.weight is None and likely is not None:
+        if _holds_numbers(rows, likely):
+            columns = columns._replace(weight=likely)
+        elif options.project is None:
+            _doubt_weights(rows, likely, name)
     return columns, range(len(names) + 1)
 
 
-def _unnamed_columns(rows: Sequence[Row], name: str, options: ReadOptions) -> tuple[Columns, range]:
+def _unnamed_columns(
+    rows: Sequence[Row], sample: Sequence[list[str]], name: str, options: ReadOptions
+) -> tuple[Columns, range]:
     width, widest = usual_width(rows), max(row.width for row in rows)
     if widest < 2:
         raise InputError(
@@ -230,14 +309,16 @@ def _unnamed_columns(rows: Sequence[Row], name: str, options: ReadOptions) -> tu
                 "as one edge between its first two. Pass --source 1 --target 2 if that is right."
             )
     if options.columns:
-        return choose_columns(None, max(width, widest), name, options), widths
+        return choose_columns(None, max(width, widest), name, options, (), sample), widths
     filled = [place for place in range(widths[-1]) if any(row.cell(place) for row in rows)]
     if len(filled) < 2 or (filled[1] > filled[0] + 1 and not shared_names(rows, filled[0], filled[1])):
         filled = [0, 1]
-    source, target, *others = filled
+    judged = judged_ends(sample, dict.fromkeys(filled, ""), (filled[0], filled[1]), name)
+    source, target = judged or filled[:2]
+    others = [place for place in filled if place > target]
     if others and _holds_weights(rows, others):
         return Columns(source, target, others[0]), widths
-    if others and not _holds_numbers(rows, others[0]):
+    if others and not _holds_numbers(rows, others[0]) and not _doubt_weights(rows, others[0], name) and not judged:
         progress.notice(
             f"{name} has {len(filled)} columns and no header. Edges were read from the first two. "
             "Pass --source and --target to choose others, or --delimiter if names were cut in two."
