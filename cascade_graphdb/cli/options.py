@@ -4,13 +4,14 @@ import json
 import re
 import sys
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, make_dataclass
+from dataclasses import dataclass, field, make_dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Option
 
 from ..detectors.registry import DEFAULT, DETECTORS, EXAMPLE_LIST, all_settings
+from ..formats.catalogue import format_names
 from ..model import options
 
 if TYPE_CHECKING:
@@ -116,7 +117,15 @@ def _detector_option() -> options.Option:
     return options.Option(f"{', '.join(named)}, a list such as {EXAMPLE_LIST}, or module:function.", metavar="NAME")
 
 
-class Reading(_flags(options.declared(options.ReadingKeywords), defaults=True)):  # type: ignore[misc]
+def _reading_options() -> dict[str, options.Option]:
+    declared = dict(options.declared(options.ReadingKeywords))
+    return {
+        **declared,
+        "format": replace(declared["format"], help=f"{declared['format'].help} One of {format_names()}."),
+    }
+
+
+class Reading(_flags(_reading_options(), defaults=True)):  # type: ignore[misc]
     """A flag for each reading option."""
 
 

@@ -25,6 +25,12 @@ class Format(NamedTuple):
     """A format with no module is recognised only so that it is never misread as an edge list."""
     by_suffix: bool = False
     """Whether the suffix is enough, when the content tells nothing."""
+    judge: str | None = None
+    """For a format that starts like an edge list: `module:function`, which is given the source and the options."""
+    sheets: bool = False
+    """Whether a file may hold several tables, among which --sheet chooses."""
+    two_mode: bool = False
+    """Whether --two-mode and --project apply."""
     advice: str = "Save its edges as CSV, or pass --format edgelist if it has one edge a line."
 
 
@@ -33,19 +39,25 @@ DELIMITED = Format(
     "an edge list",
     (".csv", ".tsv", ".tab", ".txt", ".edges", ".edgelist", ".el", ".dat", ".ncol", ".links"),
     module="edges.delimited",
+    two_mode=True,
 )
 _UNPACK = "Unpack it and give the file of edges."
 _XML_ROOT = r"<(?:(?s:.*?)<)??(?:\w+:)?"
 _SIF_LINES = r"(?:[^\s,;]++[ \t]++(?:pp|pd|pr|rc|cr|gl|pm|mp)[ \t]++[^\W\d].*+\n){3}"
+_DOT_GAP = r"(?:\s++|/\*(?s:.*?)\*/|(?://|#).*+)*+"
 FORMATS = (
     DELIMITED,
-    Format(("parquet",), "Parquet", (".parquet", ".pq"), magic=rb"PAR1[\x00-\x1f]", module="edges.parquet"),
+    Format(
+        ("parquet",), "Parquet", (".parquet", ".pq"), magic=rb"PAR1[\x00-\x1f]", module="edges.parquet", two_mode=True
+    ),
     Format(
         ("excel", "xlsx"),
         "a spreadsheet",
         (".xlsx", ".xlsm", ".xls", ".ods"),
         magic=rb"PK\x03\x04|\xd0\xcf\x11",
         module="edges.excel",
+        sheets=True,
+        two_mode=True,
     ),
     Format((), "a tar archive", (".tar", ".tgz"), magic=rb"(?s).{257}ustar[\x00 ]", advice=_UNPACK),
     Format((), "a 7z, RAR or Zstandard archive", magic=rb"7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", advice=_UNPACK),
@@ -64,17 +76,17 @@ FORMATS = (
         "GraphML",
         (".graphml",),
         opening=_XML_ROOT + r"graphml[\s>]",
-        module="graphs.graphml",
+        module="graphs.xml.graphml",
         by_suffix=True,
     ),
-    Format(("gexf",), "GEXF", (".gexf",), opening=_XML_ROOT + r"gexf[\s>]", module="graphs.gexf", by_suffix=True),
+    Format(("gexf",), "GEXF", (".gexf",), opening=_XML_ROOT + r"gexf[\s>]", module="graphs.xml.gexf", by_suffix=True),
     Format((), "XML or HTML", (".xml",), opening=r"<(?:[?!]|html|[\w:]+(?:\s+[\w:]+=|>\s*(?:\n|<\w+[ =]|.*</)))"),
     Format(
-        ("json", "cyjs"),
+        ("json", "cyjs", "jsonl", "apoc"),
         "JSON",
-        (".json", ".cyjs"),
+        (".json", ".cyjs", ".jsonl", ".ndjson"),
         opening=r"""\{\s*(?:["'][^\n]*?["']\s*:|\}\s*\Z)|\[\s*(?:[\[{"]|\]\s*\Z)""",
-        module="graphs.node_link",
+        module="graphs.json.shapes",
         by_suffix=True,
     ),
     Format(
@@ -93,14 +105,39 @@ FORMATS = (
         module="graphs.pajek",
     ),
     Format(("sif",), "SIF", (".sif",), opening=_SIF_LINES, module="graphs.sif", by_suffix=True),
-    Format((), "an adjacency list", (".adjlist",), by_suffix=True),
-    Format((), "Graphviz DOT", (".dot", ".gv"), opening=r"""(?:strict\s+)?(?:di)?graph\b[ \w"]*\s?\{"""),
+    Format(
+        ("metis", "chaco"),
+        "METIS",
+        (".graph", ".metis", ".chaco"),
+        module="graphs.neighbours.metis",
+        judge="graphs.neighbours.signs:is_metis",
+    ),
+    Format(
+        ("adjlist",),
+        "an adjacency list",
+        (".adjlist", ".multiline_adjlist"),
+        module="graphs.neighbours.adjacency_list",
+        by_suffix=True,
+        judge="graphs.neighbours.signs:is_adjacency_list",
+    ),
+    Format(
+        ("dot", "gv"),
+        "Graphviz DOT",
+        (".dot", ".gv"),
+        opening=_DOT_GAP.join(["", r"(?:strict\b)?", r"(?:di)?graph\b", r'(?:"[^"]*+"|[\w.]++)?', r"\{(?!'|\}\n\w)"]),
+        module="graphs.dot",
+    ),
     Format((), "GDF", (".gdf",), opening=r"nodedef>"),
     Format((), "UCINET DL", (".dl",), opening=r"dl[\s,]+n[rc]?\s*="),
     Format((), "DIMACS", opening=r"(?:c\b.*\n)*+p +[a-z]+ +\d+ +\d+ *\n"),
 )
 _COMPRESSION_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")
 _COMMENT_LINES = re.compile(r"(?:\s*+(?:[#%]|//).*)*+\s*")
+
+
+def format_names() -> str:
+    """Return what --format takes, for its help: the first name of each format."""
+    return ", ".join(format.names[0] for format in FORMATS if format.module)
 
 
 def named_format(name: str) -> Format:
@@ -121,7 +158,7 @@ def detect_format(content: bytes, file_name: str) -> Format:
             return format
         if format.opening and re.match(format.opening, body, re.IGNORECASE):
             return format
-    suffix = _unpacked(file_name).suffix.lower()
+    suffix = suffix_of(file_name)
     return next((format for format in FORMATS if format.by_suffix and suffix in format.suffixes), DELIMITED)
 
 
@@ -133,6 +170,11 @@ def network_name(path: str | os.PathLike[str]) -> str:
     """
     file = _unpacked("stdin" if path == "-" else os.fsdecode(path))
     return file.stem if any(file.suffix.lower() in format.suffixes for format in FORMATS) else file.name
+
+
+def suffix_of(file_name: str) -> str:
+    """Return the suffix in lower case, under any that stand for compression."""
+    return _unpacked(file_name).suffix.lower()
 
 
 def _unpacked(file_name: str) -> PurePath:

@@ -8,7 +8,7 @@ from .. import progress
 from ..errors import InputError, UsageError
 from ..model.graph import Graph
 from ..model.options import ReadingKeywords
-from .catalogue import detect_format, named_format
+from .catalogue import DELIMITED, FORMATS, Format, detect_format, named_format, suffix_of
 from .cells import counted
 from .edges.ids.spelling import doubt_twins, fold_graph
 from .options import ReadOptions
@@ -68,15 +68,29 @@ def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
 
 
 def _read_file(file: Source, format_name: str | None, options: ReadOptions) -> Graph:
-    format = detect_format(file.content, file.file_name) if format_name is None else named_format(format_name)
+    format = _recognised(file, options) if format_name is None else named_format(format_name)
     if format.module is None:
         verb = "is" if format_name else "looks like"
         raise InputError(f"{file.name} {verb} {format.title}, which can't be read. {format.advice}")
-    if options.sheet is not None and format.module != "edges.excel":
+    if options.sheet is not None and not format.sheets:
         raise UsageError(f"{file.name} is not a spreadsheet. Leave --sheet out.")
-    if not format.module.startswith("edges."):
+    if not format.two_mode:
         options.refuse_two_mode(f"{file.name} is {format.title}")
     return import_module(f".{format.module}", __package__).read(file, options)
+
+
+def _recognised(file: Source, options: ReadOptions) -> Format:
+    detected = detect_format(file.content, file.file_name)
+    for format in FORMATS if detected is DELIMITED else ():
+        module, _, judge = (format.judge or "").partition(":")
+        if judge and getattr(import_module(f".{module}", __package__), judge)(file, options):
+            if suffix_of(file.file_name) not in format.suffixes:
+                progress.notice(
+                    f"{file.name} was read as {format.title}, where a line lists a node's neighbours. "
+                    "Pass --format edgelist if each line is one edge."
+                )
+            return format
+    return detected
 
 
 def _say_combined(graph: Graph, combine: str | None) -> None:

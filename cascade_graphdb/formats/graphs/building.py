@@ -69,6 +69,9 @@ class GraphBuilder:
     def has_edge_attribute(self, key: str) -> bool:
         return key in self._edge_keys
 
+    def may_be_weight(self, key: str) -> bool:
+        return (self._edge_keys[key] if key in self._edge_keys else self._meet(key)) is not None
+
     def finish(self) -> Graph:
         document, names = self.document, list(self._places)
         if not names:
@@ -135,6 +138,12 @@ class GraphBuilder:
                 f"{name}: {counted(column.faults, 'weight')} left out, such as {column.first_fault}: not a number."
             )
         return None if np.isnan(weights).all() else weights
+
+
+def with_caption(values: dict[str, Any]) -> dict[str, Any]:
+    """Name a node from Neo4j as `attach` would: by the first of `name`, `title` and `label` that it has."""
+    caption = next((values[key] for key in ("name", "title", "label") if values.get(key) not in (None, "")), None)
+    return values if caption is None else {**values, "name": caption}
 
 
 def node_table(

@@ -46,7 +46,7 @@ class Document:
     def text(self) -> str:
         return decode_text(self.source.content, self.name, self.options.encoding)
 
-    def lines(self) -> Iterator[str]:
+    def lines(self, *, blank_too: bool = False) -> Iterator[str]:
         """Yield each line that is not blank, and keep `line` at its number."""
         text = self.text()
         start = number = 0
@@ -56,7 +56,7 @@ class Document:
             end = text.find("\n", start + _BLOCK_SIZE) + 1 or len(text)
             for line in text[start:end].removesuffix("\n").split("\n"):
                 number += 1
-                if line and not line.isspace():
+                if blank_too or (line and not line.isspace()):
                     self.line = number
                     yield line
             start = end

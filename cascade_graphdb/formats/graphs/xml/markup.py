@@ -5,12 +5,12 @@ from abc import ABC, abstractmethod
 from typing import Any, NamedTuple
 from xml.parsers import expat
 
-from ...model.graph import Graph
-from ..cells import shown
-from ..decoding import decode_text
-from .building import GraphBuilder
-from .document import MAX_DEPTH, TOO_DEEP, Document
-from .values import typed
+from ....model.graph import Graph
+from ...cells import shown
+from ...decoding import decode_text
+from ..building import GraphBuilder
+from ..document import MAX_DEPTH, TOO_DEEP, Document
+from ..values import typed
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]{0,100}?encoding\s*=\s*["']([-\w.:]{1,40})["']""")
 _NAMED_ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[^\W\d][-\w.:]*+;")

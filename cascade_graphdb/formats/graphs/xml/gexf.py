@@ -1,11 +1,11 @@
 """GEXF 1.0 to 1.3. networkx's reader expands entities, builds a tree, and knows only some versions' namespaces."""
 
-from ...model.graph import Graph
-from ..options import ReadOptions
-from ..sources import Source
-from .document import Document
+from ....model.graph import Graph
+from ...options import ReadOptions
+from ...sources import Source
+from ..document import Document
+from ..values import finite, whole
 from .markup import Key, XmlReader
-from .values import finite, whole
 
 _OWNERS = ("node", "edge")
 _TIMES = frozenset(["start", "end", "startopen", "endopen", "timestamp", "timestamps", "intervals", "datefrom"])

@@ -1,28 +1,22 @@
 """Node-link JSON, as networkx, d3 and Cytoscape write it. networkx reads only its own, and must be told the keys."""
 
-import json
-import re
+from collections.abc import Iterable
 from typing import Any
 
-from ...errors import InputError
-from ...model.graph import Graph
-from ..cells import shown
-from ..options import ReadOptions
-from ..sources import Source
-from .building import GraphBuilder
-from .document import MAX_DEPTH, TOO_DEEP, Document
+from ....errors import InputError
+from ....model.graph import Graph
+from ...cells import shown
+from ..building import GraphBuilder
+from ..document import TOO_DEEP, Document
+from .parsing import id_text, is_too_deep
 
 _END_KEYS = [("source", "target"), ("Source", "Target"), ("from", "to"), ("src", "dst")]
 _ID_KEYS = ("id", "Id", "ID", "key")
 _NAME_KEYS = ("name", "label")
 _WRAPPERS = ("data", "attributes", "metadata")
-_GOES_ON = re.compile(r"[,\]}]")
 
 
-def read(source: Source, options: ReadOptions) -> Graph:
-    document = Document(source, options, "node-link JSON", ("--source", "--target"))
-    data = _parse(document)
-    nodes, links = _lists(document, data)
+def read_lists(document: Document, data: Any, nodes: list[dict[str, Any]], links: list[dict[str, Any]]) -> Graph:
     ends = _end_keys(document, links[0] if links else {})
     end_key = next((key for key in _ID_KEYS + _NAME_KEYS if any(key in node for node in nodes)), None)
     # Early networkx wrote the graph's attributes as a list, and always gave ends as positions.
@@ -34,7 +28,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
     if by_position and id_key and any(type(node.get(id_key)) is int for node in nodes):
         document.doubt("positions", "the links were read as positions in the list of nodes, not as their ids.")
     for number, node in enumerate(nodes):
-        if _is_too_deep(node):
+        if is_too_deep(node):
             raise document.error(TOO_DEEP)
         if id_key in _ID_KEYS:
             node.pop(id_key, None)
@@ -43,7 +37,7 @@ def read(source: Source, options: ReadOptions) -> Graph:
     for number, link in enumerate(links):  # noqa: B007
         pair = [_end(link.pop(key, None), end_key) for key in ends]
         if not by_position:
-            builder.add_edge(_id(pair[0]), _id(pair[1]), link)
+            builder.add_edge(id_text(pair[0]), id_text(pair[1]), link)
         elif outside := [end for end in pair if not 0 <= end < len(ids)]:
             document.reject(f"{shown(outside[0])} is neither a node's id nor its position, from 0, in the list")
         else:
@@ -51,26 +45,11 @@ def read(source: Source, options: ReadOptions) -> Graph:
     return builder.finish()
 
 
-def _parse(document: Document) -> Any:
-    text = document.text()
-    try:
-        return json.loads(text, strict=False)
-    except json.JSONDecodeError as error:
-        document.line = error.lineno
-        at_end = error.msg != "Extra data" and not _GOES_ON.search(text, error.pos)
-        if at_end or error.msg.startswith("Unterminated"):
-            raise document.incomplete("its JSON is never closed") from None
-        fault = error.msg.removesuffix(" at")
-        raise document.error(
-            f"broken JSON at column {error.colno}: {fault[0].lower()}{fault[1:]}. Fix it, or save the file again."
-        ) from None
-    except RecursionError:
-        raise InputError(f"{document.name} is {TOO_DEEP}") from None
-    except ValueError:
-        raise InputError(f"{document.name} holds a number of thousands of digits. Put it in quotes.") from None
+def names_ends(link: dict[str, Any]) -> bool:
+    return any(source in link for source, _ in _END_KEYS)
 
 
-def _lists(document: Document, data: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+def find_lists(document: Document, data: Any) -> tuple[list[dict[str, Any]], list[dict[str, Any]]] | None:
     """Find the nodes and the links, each as a flat mapping."""
     for wrapper in ("elements", "graph"):
         if isinstance(data, dict) and "nodes" not in data and isinstance(data.get(wrapper), dict | list):
@@ -87,15 +66,42 @@ def _lists(document: Document, data: Any) -> tuple[list[dict[str, Any]], list[di
         if isinstance(nodes, dict):
             nodes = [{**(node if isinstance(node, dict) else {}), "id": key} for key, node in nodes.items()]
         found = [data[key] for key in ("links", "edges") if isinstance(data.get(key), list)]
-        if found and isinstance(nodes, list):
-            return (
-                [_flat(node) if isinstance(node, dict) else {"id": node} for node in nodes],
-                [_link(link) for links in found for link in links],
-            )
-    raise InputError(
-        f"{document.name} is JSON, but has no list of 'links' or 'edges'. "
-        "Save it as networkx's node_link_data does, or save its edges as CSV."
-    )
+        if isinstance(nodes, list):
+            nodes = [_flat(node) if isinstance(node, dict) else {"id": node} for node in nodes]
+            if found:
+                return nodes, [_link(link) for links in found for link in links]
+            if _are_lists(data.get("adjacency")) and len(data["adjacency"]) == len(nodes):
+                return nodes, _neighbours(zip((node.get("id") for node in nodes), data["adjacency"], strict=True))
+        if _is_adjacency(data):
+            return [{"id": node} for node in data], _neighbours((node, _texts(ends)) for node, ends in data.items())
+    return None
+
+
+def _are_lists(value: Any) -> bool:
+    return isinstance(value, list) and all(isinstance(item, list) for item in value)
+
+
+def _is_adjacency(data: dict[str, Any]) -> bool:
+    """Say whether each key holds its neighbours, most of which are keys too, as from networkx's `to_dict_of_lists`."""
+    if not all(isinstance(ends, list | dict) for ends in data.values()):
+        return False
+    neighbours = {None if isinstance(end, list | dict) else str(end) for ends in data.values() for end in ends}
+    return None not in neighbours and 2 * len(neighbours & data.keys()) > len(neighbours)
+
+
+def _texts(ends: list[Any] | dict[str, Any]) -> list[dict[str, Any]]:
+    """Return neighbours with ids as text, like the keys. In a mapping, each has its edge's weight or attributes."""
+    if isinstance(ends, list):
+        return [{"id": str(end)} for end in ends]
+    return [{**(edge if isinstance(edge, dict) else {"weight": edge}), "id": end} for end, edge in ends.items()]
+
+
+def _neighbours(lists: Iterable[tuple[Any, list[Any]]]) -> list[dict[str, Any]]:
+    return [
+        {**end, "source": node, "target": end.get("id")} if isinstance(end, dict) else {"source": node, "target": end}
+        for node, ends in lists
+        for end in ends
+    ]
 
 
 def _flat(item: dict[str, Any]) -> dict[str, Any]:
@@ -133,7 +139,7 @@ def _identify(
     nodes: list[dict[str, Any]], links: list[dict[str, Any]], ends: tuple[str, str], key: str | None, early: bool
 ) -> tuple[list[str | None], str | None, bool]:
     """Return the nodes' ids, the key that holds them, and whether links give positions in the list instead."""
-    ids = [_id(node.get(key)) for node in nodes] if key else []
+    ids = [id_text(node.get(key)) for node in nodes] if key else []
     places: list[str | None] = [str(place) for place in range(len(nodes))]
     values = (_end(link.get(end), key) for link in links for end in ends)
     numbers = {value if type(value) is int else None for value in values}
@@ -154,22 +160,3 @@ def _identify(
 def _end(value: Any, id_key: str | None) -> Any:
     """d3 replaces the ends of a link with the nodes themselves."""
     return value.get(id_key if id_key in _ID_KEYS else "index", value.get(id_key)) if isinstance(value, dict) else value
-
-
-def _id(value: Any) -> str | None:
-    if type(value) is int:
-        return str(value)
-    if value is None or _is_too_deep(value):
-        return None
-    text = value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
-    return text.encode(errors="backslashreplace").decode()
-
-
-def _is_too_deep(value: Any) -> bool:
-    level = [value]
-    for _ in range(MAX_DEPTH):
-        level = [each for each in level if isinstance(each, list | dict)]
-        if not level:
-            return False
-        level = [child for each in level for child in (each.values() if isinstance(each, dict) else each)]
-    return True

@@ -1,9 +1,12 @@
 """GraphML. networkx's reader expands entities, builds a tree, and stops at an undeclared key or a mistyped value."""
 
-from ...model.graph import Graph
-from ..options import ReadOptions
-from ..sources import Source
-from .document import Document
+from typing import Any
+
+from ....model.graph import Graph
+from ...options import ReadOptions
+from ...sources import Source
+from ..building import with_caption
+from ..document import Document
 from .markup import Key, XmlReader
 
 _OWNERS = ("node", "edge")
@@ -51,6 +54,8 @@ class _Reader(XmlReader):
 
     def end(self, tag: str) -> None:
         if not self._value_depth:
+            if tag == "node":
+                self._name_if_from_neo4j(self.items[-1].values)
             if tag in _OWNERS:
                 self.close_item()
             return
@@ -65,6 +70,11 @@ class _Reader(XmlReader):
             for owner in self._owners:
                 self.set_default(owner, self._key, text)
 
+    def _name_if_from_neo4j(self, values: dict[str, Any]) -> None:
+        """APOC gives a node's labels as `:Movie`, or for TinkerPop under `labelV`."""
+        if "title" in values and (str(values.get("labels")).startswith(":") or "labelV" in values):
+            values.update(with_caption(values))
+
     def _keep_drawn_label(self, text: str, tag: str) -> None:
         """yEd keeps a node's label among its graphics, and may put more elements after the text."""
         if tag in _DRAWN_LABELS and text.strip() and self.path[self._value_depth - 1] == "node":
@@ -72,7 +82,10 @@ class _Reader(XmlReader):
 
     def _declare(self, attributes: dict[str, str]) -> None:
         key, domain = attributes.get("id", ""), attributes.get("for", "all").strip().lower()
-        self._key = Key(attributes.get("attr.name") or key, attributes.get("attr.type", "string").strip().lower())
+        kind = attributes.get("attr.type", "string").strip().lower()
+        # APOC declares a list by the type of its items.
+        is_list = "attr.list" in attributes and kind != "string"
+        self._key = Key(attributes.get("attr.name") or key, f"list{kind}" if is_list else kind)
         self._owners = tuple(owner for owner in _OWNERS if domain in (owner, "all"))
         # Under "", a key is found even by an element that it was not declared for.
         for owner in (*self._owners, ""):

@@ -1,0 +1,1 @@
+"""Graphs as JSON: node-link, and what Neo4j exports."""

@@ -1,0 +1,1 @@
+"""Files that give a node and its neighbours on each line."""
