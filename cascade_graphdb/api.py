@@ -748,7 +748,14 @@ class Network:
         report_target(path)
         self.result(analysis).report(path)
 
-    def score(self, truth: Any = None, significant: bool = False, *, analysis: str | None = None) -> pd.DataFrame:
+    def score(
+        self,
+        truth: Any = None,
+        significant: bool = False,
+        *,
+        analysis: str | None = None,
+        truth_layout: str | None = None,
+    ) -> pd.DataFrame:
         """Describe an analysis, and compare it with known communities, as `Result.score` does.
 
         Parameters
@@ -759,6 +766,8 @@ class Network:
             Count only the significant communities in every row.
         analysis : str, optional
             Which analysis, if the network has several.
+        truth_layout : {"communities", "named", "nodes", "pairs", "labels"}, optional
+            How the file is laid out, where that is in doubt.
 
         Returns
         -------
@@ -772,7 +781,7 @@ class Network:
         >>> network.score([{"a", "b", "c"}, {"c", "d", "e"}])["average_f1"].tolist()[0]
         1.0
         """
-        return self.result(analysis).score(truth, significant)
+        return self.result(analysis).score(truth, significant, truth_layout=truth_layout)
 
     def __repr__(self) -> str:
         return f"<Network {self.name!r}>"

@@ -128,7 +128,9 @@ class Result:
             history.append(replace(each, **counts, assigned_edges=int(assigned[each.number])))  # type: ignore[arg-type]
         return Result(replace(self.summary, history=tuple(history)), lambda: found)
 
-    def score(self, truth: Truth | None = None, significant: bool = False) -> pd.DataFrame:
+    def score(
+        self, truth: Truth | None = None, significant: bool = False, *, truth_layout: str | None = None
+    ) -> pd.DataFrame:
         """Describe the first pass, the communities up to each further iteration, and the significant ones.
 
         Parameters
@@ -137,6 +139,8 @@ class Result:
             Known communities. They add `nmi_lfk`, `nmi_max`, `omega` and `average_f1` over the graph's nodes.
         significant : bool, default False
             Count only significant communities in every row.
+        truth_layout : {"communities", "named", "nodes", "pairs", "labels"}, optional
+            How the file is laid out, where that is in doubt.
 
         Returns
         -------
@@ -152,7 +156,8 @@ class Result:
         """
         from .score_table import score
 
-        return self.summary.noted_on(score(self.findings, len(self.summary.history), truth, significant))
+        table = score(self.findings, len(self.summary.history), truth, significant, truth_layout)
+        return self.summary.noted_on(table)
 
     def to_sets(self, *, significant: bool = False) -> list[set[Any]]:
         """Return the nodes of each community.

@@ -27,6 +27,15 @@ Threads = Annotated[int | None, Option(metavar="N", min=1, help="Threads for det
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Spread the work over this Dask cluster; local starts one.")
 ]
+TruthLayout = Annotated[
+    str | None,
+    Option(
+        metavar="NAME",
+        help="The layout of known communities, if it is guessed wrong: "
+        + ", ".join(f"{name} ({meaning})" for name, meaning in options.TRUTH_LAYOUTS.items())
+        + ".",
+    ),
+]
 
 
 def given(bundle: object) -> dict[str, Any]:

@@ -130,6 +130,23 @@ def check_combine(name: str, value: str | None) -> str | None:
     return value
 
 
+TRUTH_LAYOUTS = {
+    "communities": "a community a line",
+    "named": "a community's name, then its members",
+    "nodes": "a node a line with its communities",
+    "pairs": "a node and a community a line",
+    "labels": "a label for each node in order",
+}
+"""How a file of known communities may be laid out."""
+
+
+def check_truth_layout(value: str | None, *, has_truth: bool = True) -> None:
+    if value not in (None, *TRUTH_LAYOUTS):
+        raise UsageError(f"--truth-layout {value!r} is unknown. Give one of {', '.join(TRUTH_LAYOUTS)}.")
+    if value is not None and not has_truth:
+        raise UsageError("--truth-layout needs known communities. Name their file with --truth.")
+
+
 def _count(least: int) -> Check:
     def check(name: str, value: int | None) -> int | None:
         check_count(name, value, least)

@@ -40,6 +40,7 @@ def study(
     *,
     output: str | os.PathLike[str],
     truth: Any = None,
+    truth_layout: str | None = None,
     data: str | os.PathLike[str] | None = None,
     full: bool = False,
     repeats: int | None = None,
@@ -61,6 +62,8 @@ def study(
         The folder to write into. Finished cells are kept there, so the same call goes on after an interruption.
     truth : paths or mapping, optional
         The known communities of `networks`, in the same form.
+    truth_layout : {"communities", "named", "nodes", "pairs", "labels"}, optional
+        How their files are laid out, where that is in doubt.
     data : str or path, optional
         The folder of the paper's networks. By default CASCADE_GRAPHDB_DATA. With neither, networkx's bundled graphs
         and generated ones stand in.
@@ -99,7 +102,7 @@ def study(
     if executor is not None and scheduler is not None:
         raise UsageError("`executor` and `scheduler` both say where the cells run. Pass only one.")
     settings = chosen_settings({"detector": _built_in(detector), "preset": preset})
-    inputs = Inputs(networks, truth, data)
+    inputs = Inputs(networks, truth, data, truth_layout)
     if name == "sweep" and inputs.given:
         raise UsageError("the sweep generates its own networks. Leave the files out, or use the study truth.")
     names = list(STUDIES) if name == "all" else [name]

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import progress
-from ..analysis.score_table import true_communities
 from ..errors import InputError, UsageError
 from ..formats import network_name, read_graph
+from ..formats.covers.known import true_communities
 from ..model.cover import Groups
 from ..model.graph import EdgeList
+from ..model.options import check_truth_layout
 from .generator import Planted, generate
 from .paper import SMALL_NETWORKS, SNAP_NETWORKS
 
@@ -31,8 +32,11 @@ class Subject(NamedTuple):
 class Inputs:
     """Reads each network once, when a study first asks for it. Those that the user gave are read at once."""
 
-    def __init__(self, networks: Any, truth: Any, data: str | os.PathLike[str] | None) -> None:
-        self.given = _given(networks, truth)
+    def __init__(
+        self, networks: Any, truth: Any, data: str | os.PathLike[str] | None, layout: str | None = None
+    ) -> None:
+        self.given = _given(networks, truth, layout)
+        check_truth_layout(layout, has_truth=any(each.truth is not None for each in self.given))
         if self.given and data is not None:
             raise UsageError("--data is for the paper's networks, and files were given too. Leave one out.")
         self._folder = None if self.given else data or os.environ.get("CASCADE_GRAPHDB_DATA") or None
@@ -81,11 +85,11 @@ class Inputs:
         return subjects
 
 
-def _given(networks: Any, truth: Any) -> list[Subject]:
+def _given(networks: Any, truth: Any, layout: str | None) -> list[Subject]:
     if isinstance(networks, Mapping):
         if not isinstance(truth or {}, Mapping) or (truth or {}).keys() - networks.keys():
             raise UsageError("with networks by name, truth is a mapping too. Give it the same names.")
-        return [_subject(str(name), data, (truth or {}).get(name)) for name, data in networks.items()]
+        return [_subject(str(name), data, (truth or {}).get(name), layout) for name, data in networks.items()]
     files, truths = _paths(networks), _paths(truth)
     if truths and len(truths) != len(files):
         raise UsageError(f"--truth names {len(truths)} files for {len(files)} networks. Give one for each, in order.")
@@ -94,7 +98,7 @@ def _given(networks: Any, truth: Any) -> list[Subject]:
     for file, known in pairs:
         name, taken = _stem(file), {each.name for each in subjects}
         name = next(each for each in [name, *(f"{name} ({n + 2})" for n in range(len(taken)))] if each not in taken)
-        subjects.append(_subject(name, file, known))
+        subjects.append(_subject(name, file, known, layout))
     return subjects
 
 
@@ -127,11 +131,11 @@ def _stem(file: str) -> str:
     return _EDGE_SUFFIX.sub("", network_name(file))
 
 
-def _subject(name: str, data: Any, truth: Any) -> Subject:
+def _subject(name: str, data: Any, truth: Any, layout: str | None = None) -> Subject:
     if isinstance(data, Planted):
         data, truth = data.graph, data.communities if truth is None else truth
     graph = read_graph(data)
-    return Subject(name, graph.edges, None if truth is None else true_communities(truth, graph))
+    return Subject(name, graph.edges, None if truth is None else true_communities(truth, graph, layout))
 
 
 def _files_in(folder: Path) -> dict[str, Path]:

@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
+from ...model.options import check_truth_layout
 from ..app import command
-from ..options import Analysis, Connecting, NetworkName, Printing
+from ..options import Analysis, Connecting, NetworkName, Printing, TruthLayout
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,8 +22,9 @@ _TABLES = [
 def score(
     network: NetworkName,
     truth: Annotated[
-        str | None, Option(metavar="FILE", help="Known communities: one a line, or a node,community table.")
+        str | None, Option(metavar="FILE", help="Known communities: as lines, a table, JSON, or one of our exports.")
     ] = None,
+    truth_layout: TruthLayout = None,
     significant: Annotated[bool, Option("--significant", help="Count only significant ones in every row.")] = False,
     analysis: Analysis = None,
     *,
@@ -36,8 +38,9 @@ def score(
       cascade-graphdb score edges
       cascade-graphdb score edges --truth departments.txt
     """
+    check_truth_layout(truth_layout, has_truth=truth is not None)
     with connecting.open() as database:
-        table = database.network(network).score(truth, significant, analysis=analysis)
+        table = database.network(network).score(truth, significant, analysis=analysis, truth_layout=truth_layout)
     printing.print(table, lambda: _print_scores(table))
 
 

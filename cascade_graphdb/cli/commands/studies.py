@@ -8,7 +8,7 @@ from ...detectors.registry import DETECTORS, EXAMPLE_LIST
 from ...errors import UsageError
 from ...studies.catalogue import STUDIES
 from ..app import command
-from ..options import Printing, Scheduler
+from ..options import Printing, Scheduler, TruthLayout
 
 if TYPE_CHECKING:
     from ...studies.api import Outcome
@@ -69,6 +69,7 @@ def study(
     truth: Annotated[
         list[str] | None, Option(metavar="FILE", help="Known communities. Give it once for each network, in order.")
     ] = None,
+    truth_layout: TruthLayout = None,
     data: Annotated[
         str | None, Option(metavar="FOLDER", help="The paper's networks. Default: CASCADE_GRAPHDB_DATA.")
     ] = None,
@@ -106,7 +107,7 @@ def study(
     from ...studies import api
 
     choices = {"truth": truth, "data": data, "full": full, "repeats": repeats, "detector": detector, "preset": preset}
-    outcomes = api.study(name, files, output=output, scheduler=scheduler, **choices)  # type: ignore[arg-type]
+    outcomes = api.study(name, files, output=output, scheduler=scheduler, truth_layout=truth_layout, **choices)  # type: ignore[arg-type]
     printing.print({each: vars(outcome) for each, outcome in outcomes.items()}, lambda: _print_outcomes(outcomes))
 
 

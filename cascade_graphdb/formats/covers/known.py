@@ -1,112 +1,124 @@
-"""Files of known communities: one community a line, or a table of nodes and their communities."""
+"""One door for files of known communities, in every format and layout."""
 
-import csv
-import io
 import os
-import re
-from collections.abc import Callable, Iterator
-from itertools import chain
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
+from ... import progress
 from ...errors import InputError
-from ...model.graph import AnyArray, Int64Array
-from ..decoding import decode_text
+from ...measures.numbering import NodeSets, flatten, grouped, positions
+from ...model.cover import Groups
+from ...model.graph import AnyArray, EdgeList, Graph, Int64Array, factorize
+from ...model.options import TRUTH_LAYOUTS, check_truth_layout
+from ..cells import counted, is_missing, shown
 from ..sources import read_source
+from .judging import Verdict, judge
+from .lines import Lines, Listing
+from .matching import Nodes
+from .opening import open_truth
 
-_NODE_HEADINGS = ("node", "node_id", "id", "vertex", "member")
-_COMMUNITY_HEADINGS = ("community", "community_id", "cluster", "group")
-_DELIMITERS = "\t,;"
-_DIGITS = b"0123456789"
+
+def true_communities(truth: "str | os.PathLike[str] | NodeSets", graph: Graph, layout: str | None = None) -> Groups:
+    """Return known communities by the graph's node numbers. Ids that it lacks are left out, with a notice."""
+    check_truth_layout(layout)
+    if isinstance(truth, str | os.PathLike):
+        named = graph.attributes is not None and "name" in graph.attributes
+        names = graph.attributes["name"].tolist() if named else ()  # type: ignore[index]
+        name, sizes, ids = read_communities(truth, graph.node_ids, layout, edges=graph.edges, names=names)
+    else:
+        name, (sizes, ids) = "the truth", flatten(truth)
+    if not len(ids):
+        raise InputError(f"{name} holds no community. Give the nodes of at least one.")
+    numbers = positions(ids, graph.node_ids)
+    _, strangers = factorize(ids[numbers < 0])
+    if np.all(numbers < 0):
+        raise InputError(
+            f"{name} names no node of the network: it has {_some(strangers[:3].tolist())}, and the network has "
+            f"{_some(graph.node_ids[:3].tolist())}. Use the network's ids."
+        )
+    if len(strangers):
+        progress.notice(
+            f"{name} has {counted(len(strangers), 'id')} that the network lacks, such as "
+            f"{_some(strangers[:3].tolist())}. The scores leave them out."
+        )
+    return grouped(sizes, numbers)
 
 
-def read_communities(path: str | os.PathLike[str], node_ids: AnyArray) -> tuple[str, Int64Array, AnyArray]:
+def read_communities(
+    path: str | os.PathLike[str],
+    node_ids: AnyArray,
+    layout: str | None = None,
+    *,
+    edges: EdgeList | None = None,
+    names: Sequence[Any] = (),
+) -> tuple[str, Int64Array, AnyArray]:
     """Return what messages call the file, the size of each community, and the ids of all their members in a row.
 
-    An id that is spelt as one of `node_ids` comes back as that id.
+    An id that is spelt as one of `node_ids`, or as one of their `names`, comes back as that id.
     """
-    source = read_source(path, "community")
-    if node_ids.dtype != object and (numbers := _plain_numbers(source.content)):
-        return source.name, *numbers
-    text = decode_text(source.content, source.name)
-    spellings = {str(each): each for each in node_ids.tolist()}
-    try:
-        communities = _table(text, source.name, spellings) or list(_lines(text, spellings))
-    except csv.Error as error:
-        raise InputError(f"{source.name} can't be split into ids ({error}). Close its quotes.") from None
-    if not communities:
-        raise InputError(f"{source.name} holds no community. Give one a line, or a table headed node,community.")
-    cells = list(chain.from_iterable(communities))
-    meanings = {cell: spellings[cell] if cell in spellings else _respelt(cell, spellings) for cell in set(cells)}
-    ids = np.fromiter(map(meanings.__getitem__, cells), object, len(cells))
-    return source.name, np.array([len(each) for each in communities], np.int64), ids
+    source, nodes = read_source(path, "community"), Nodes(node_ids, edges, names)
+    name, opened = source.name, open_truth(source, nodes, layout)
+    lines = opened.lines
+    if not len(lines):
+        raise InputError(f"{name} holds no community. Give one a line, or a table headed node,community.")
+    settled = opened.layout or layout
+    verdict = Verdict(settled) if settled else judge(lines, nodes, opened.keyed)
+    if opened.headed and not settled and verdict.layout in ("nodes", "pairs") and lines.ticks(1) is None:
+        raise InputError(
+            f"{name} has several columns, and no heading says which holds the communities. Head it community, "
+            "or pass --truth-layout pairs for the second, or --truth-layout nodes for all but the first."
+        )
+    lines, listing = _arranged(lines, verdict.layout, nodes, name, opened.layout is not None)
+    used = np.flatnonzero(np.bincount(listing.members))
+    found = used[lines.numbers[used] >= 0]
+    if len(found):
+        _report(name, opened.description or TRUTH_LAYOUTS[verdict.layout], verdict, listing, len(found))
+    if nodes.named and (by_name := [cell for cell in lines.cells[found].tolist() if nodes.by_id(cell) < 0]):
+        progress.notice(
+            f"{name}: {counted(len(by_name), 'node')} matched by name, not id, such as {shown(by_name[0])}."
+        )
+    ids = lines.cells.astype(np.result_type(lines.cells, node_ids))
+    ids[found] = node_ids[lines.numbers[found]]
+    return name, listing.sizes, ids[listing.members]
 
 
-def _plain_numbers(content: bytes) -> tuple[Int64Array, Int64Array] | None:
-    """Read lines of plainly written whole numbers all at once. Return None for any other file."""
-    if content.translate(None, _DIGITS + b" \t\n"):
-        return None
-    characters = np.frombuffer(b" " + content + b"\n", np.uint8)
-    digits = characters >= ord("0")
-    starts, stops = (np.flatnonzero(digits[1:] != digits[:-1]) + 1).reshape(-1, 2).T
-    lengths = stops - starts
-    if not len(starts) or lengths.max() > 18 or np.any((characters[starts] == ord("0")) & (lengths > 1)):
-        return None
-    sizes = np.diff(np.searchsorted(starts, np.flatnonzero(characters == ord("\n"))), prepend=0)
-    return sizes[sizes > 0], np.fromstring(content, np.int64, sep=" ")
+def _arranged(lines: Lines, layout: str, nodes: Nodes, name: str, by_heading: bool) -> tuple[Lines, Listing]:
+    if layout == "communities":
+        return lines, lines.as_communities()
+    if layout == "labels":
+        count = len(lines.codes) if len(lines) == 1 else len(lines)
+        if count != len(nodes) or nodes.ids.dtype == object:
+            need = f"has {counted(len(nodes), 'node')}" if count != len(nodes) else "has ids with no order"
+            raise InputError(f"{name} has {counted(count, 'label')}, and the network {need}. Put each after its node.")
+        lines = lines.after_nodes(nodes)
+    if layout == "named" or (layout == "pairs" and not np.any(lines.numbers[lines.firsts] >= 0)):
+        return lines, lines.as_named()
+    if layout == "pairs":
+        return lines, lines.as_pairs()
+    ticks = None if by_heading else lines.ticks(1)
+    return lines, lines.as_nodes() if ticks is None else lines.as_matrix(ticks)
 
 
-def _table(text: str, name: str, spellings: dict[str, object]) -> list[list[str]] | None:
-    """Read a table whose header names a node and a community. Return None if there is no such header."""
-    header = re.search(r"^(?![#%]|\s*$).*", text, re.MULTILINE)
-    if header is None:
-        return None
-    delimiter = next((each for each in _DELIMITERS if each in header[0]), " ")
-    headings = [cell.strip().strip('"').lower() for cell in header[0].split(None if delimiter == " " else delimiter)]
-    places = [
-        next((headings.index(each) for each in choices if each in headings), None)
-        for choices in (_NODE_HEADINGS, _COMMUNITY_HEADINGS)
-    ]
-    if places[0] is None or places[1] is None:
-        return None
-    rows = csv.reader(io.StringIO(text[header.start() :]), delimiter=delimiter, skipinitialspace=True, strict=True)
-    next(rows)
-    communities: dict[str, list[str]] = {}
-    for row in filter(any, rows):
-        if len(row) <= max(places[0], places[1]) or not row[places[0]]:
-            line = text.count("\n", 0, header.start()) + rows.line_num
-            raise InputError(f"{name}, line {line}: the node or its community is missing. Fix the line.")
-        if label := row[places[1]].strip():
-            communities.setdefault(label, []).append(row[places[0]])
-    if not communities:
-        raise InputError(f"{name} has a header and no community. Add a row for each member of each one.")
-    return list(communities.values())
+def _report(name: str, description: str, verdict: Verdict, listing: Listing, node_count: int) -> None:
+    count = np.count_nonzero(listing.sizes)
+    gives = f"{count:,} {'community' if count == 1 else 'communities'} of {counted(node_count, 'node')}"
+    progress.record(truth_layout=description)
+    if verdict.rival is None:
+        progress.info(f"Read {name} ({description}): {gives}.")
+    else:
+        but = f", though {verdict.sign}" if verdict.sign else ""
+        progress.notice(
+            f"{name} was read as {description}: {gives}{but}. "
+            f"Pass --truth-layout {verdict.rival} if it has {TRUTH_LAYOUTS[verdict.rival]}."
+        )
+    for label, size in zip(map(str, listing.labels.tolist()), listing.sizes.tolist(), strict=False):
+        if label == "-1" or is_missing(label):
+            progress.notice(
+                f"{name}: {shown(label)} was read as a community, of {size:,}. If it stands for none, leave it out."
+            )
 
 
-def _lines(text: str, spellings: dict[str, object]) -> Iterator[list[str]]:
-    """Yield the ids on each line. A line that starts with # or % is a remark, unless it starts with a node."""
-    lines = [line for line in text.split("\n") if line.strip()]
-    plain = [line for line in lines if line[0] not in "#%"] or lines
-    splitters = [*(_splitter(each) for each in _DELIMITERS if any(each in line for line in plain)), str.split]
-    # Ids may hold spaces or commas themselves, so the separator is the one that gives the most nodes.
-    split = max(splitters, key=lambda split: _count_nodes(plain[:: len(plain) // 1000 + 1], split, spellings))
-    for line in lines:
-        cells = [line] if line in spellings else [cell for cell in split(line) if cell.strip()]
-        if cells and (line[0] not in "#%" or cells[0].strip() in spellings):
-            yield cells
-
-
-def _splitter(delimiter: str) -> Callable[[str], list[str]]:
-    if delimiter == "\t":
-        return lambda line: line.split("\t")
-    return lambda line: next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-
-
-def _count_nodes(lines: list[str], split: Callable[[str], list[str]], spellings: dict[str, object]) -> int:
-    return sum(cell in spellings or cell.strip() in spellings for line in lines for cell in split(line))
-
-
-def _respelt(cell: str, spellings: dict[str, object]) -> object:
-    """Undo padding, and the apostrophe that keeps a spreadsheet from running an id as a formula."""
-    text = cell.strip()
-    return spellings.get(text, spellings.get(text.removeprefix("'"), text))
+def _some(ids: Iterable[Hashable]) -> str:
+    return ", ".join(f"{each!r:.40}" for each in ids) or "none"
