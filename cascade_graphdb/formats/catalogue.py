@@ -41,12 +41,17 @@ DELIMITED = Format(
     module="edges.delimited",
     two_mode=True,
 )
+MATRIX = Format(("matrix",), "a matrix", module="edges.delimited", two_mode=True)
+"""The readers of tables recognise it, in any kind of file."""
 _UNPACK = "Unpack it and give the file of edges."
 _XML_ROOT = r"<(?:(?s:.*?)<)??(?:\w+:)?"
 _SIF_LINES = r"(?:[^\s,;]++[ \t]++(?:pp|pd|pr|rc|cr|gl|pm|mp)[ \t]++[^\W\d].*+\n){3}"
 _DOT_GAP = r"(?:\s++|/\*(?s:.*?)\*/|(?://|#).*+)*+"
+WHOLE_NODE = r"""["]?(?:\(:[\w`]|\(\{|\[?\{"{0,2}\w+"{0,2} ?:)"""
+"""How a line starts whose first cell is a node, as Neo4j prints it."""
 FORMATS = (
     DELIMITED,
+    MATRIX,
     Format(
         ("parquet",), "Parquet", (".parquet", ".pq"), magic=rb"PAR1[\x00-\x1f]", module="edges.parquet", two_mode=True
     ),
@@ -82,7 +87,7 @@ FORMATS = (
     Format(("gexf",), "GEXF", (".gexf",), opening=_XML_ROOT + r"gexf[\s>]", module="graphs.xml.gexf", by_suffix=True),
     Format((), "XML or HTML", (".xml",), opening=r"<(?:[?!]|html|[\w:]+(?:\s+[\w:]+=|>\s*(?:\n|<\w+[ =]|.*</)))"),
     Format(
-        ("json", "cyjs", "jsonl", "apoc"),
+        ("json", "cyjs", "jsonl"),
         "JSON",
         (".json", ".cyjs", ".jsonl", ".ndjson"),
         opening=r"""\{\s*(?:["'][^\n]*?["']\s*:|\}\s*\Z)|\[\s*(?:[\[{"]|\]\s*\Z)""",
@@ -128,7 +133,21 @@ FORMATS = (
         module="graphs.dot",
     ),
     Format((), "GDF", (".gdf",), opening=r"nodedef>"),
-    Format((), "UCINET DL", (".dl",), opening=r"dl[\s,]+n[rc]?\s*="),
+    Format(
+        ("dl", "ucinet"),
+        "UCINET DL",
+        (".dl",),
+        opening=r"dl[\s,;]+(?:n[rcm]?\s*=|n[rc]? +[0-9]+\s[\s\S]*?\bdata:|format\s*=)",
+        module="graphs.ucinet",
+        two_mode=True,
+    ),
+    Format(
+        ("apoc",),
+        "APOC's CSV",
+        opening=r"(?:.*+\n){0,6}?(?>.*?\b_id\b)(?>.*?\b_start\b)(?>.*?\b_end\b)",
+        module="graphs.neo4j.apoc",
+    ),
+    Format(("browser",), "Neo4j Browser's CSV", opening=r"(?:.*+\n){1,6}?" + WHOLE_NODE, module="graphs.neo4j.browser"),
     Format((), "DIMACS", opening=r"(?:c\b.*\n)*+p +[a-z]+ +\d+ +\d+ *\n"),
 )
 _COMPRESSION_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz", ".zip")

@@ -54,5 +54,15 @@ class ReadOptions:
         return {role: column for role, column in roles.items() if column is not None}
 
     @property
+    def matrix(self) -> bool:
+        """Whether the table is said to be a matrix."""
+        return str(self.format).lower() == "matrix"
+
+    @property
+    def may_be_matrix(self) -> bool:
+        """Whether no flag speaks of a table of edges."""
+        return self.columns.keys() <= {"project"} and self.split is None and self.format != "edgelist"
+
+    @property
     def ends_given(self) -> bool:
         return self.source is not None and self.target is not None

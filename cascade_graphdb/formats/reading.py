@@ -8,7 +8,7 @@ from .. import progress
 from ..errors import InputError, UsageError
 from ..model.graph import Graph
 from ..model.options import ReadingKeywords
-from .catalogue import DELIMITED, FORMATS, Format, detect_format, named_format, suffix_of
+from .catalogue import DELIMITED, FORMATS, MATRIX, Format, detect_format, named_format, suffix_of
 from .cells import counted
 from .edges.ids.spelling import doubt_twins, fold_graph
 from .options import ReadOptions
@@ -22,7 +22,7 @@ def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
 
     Parameters
     ----------
-    data : path, DataFrame, networkx graph, iterable of pairs or Graph
+    data : path, DataFrame, networkx graph, matrix, iterable of pairs or Graph
         The network. The path "-" is standard input.
     **keywords
         How to read it. Each mirrors a flag that `load --help` explains. `source`, `target`, `weight` and `project`
@@ -69,6 +69,8 @@ def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
 
 def _read_file(file: Source, format_name: str | None, options: ReadOptions) -> Graph:
     format = _recognised(file, options) if format_name is None else named_format(format_name)
+    if format is MATRIX and (detected := detect_format(file.content, file.file_name)).two_mode:
+        format = detected
     if format.module is None:
         verb = "is" if format_name else "looks like"
         raise InputError(f"{file.name} {verb} {format.title}, which can't be read. {format.advice}")

@@ -10,6 +10,7 @@ import typer
 from typer.testing import CliRunner
 
 from cascade_graphdb.cli import app
+from cascade_graphdb.formats.catalogue import FORMATS
 from cascade_graphdb.store.queries.recipes import recipes
 from tests.data import ROOT
 
@@ -33,6 +34,11 @@ def test_a_command_has_an_example_and_its_flags_are_documented(name):
     assert not name or f"\n## {name.split()[0]}\n" in (ROOT / "docs" / "commands.md").read_text("utf-8")
     flags = [flag for parameter in COMMANDS[name].params for flag in parameter.opts if flag.startswith("--")]
     assert [flag for flag in flags if not re.search(rf"{flag}(?![\w-])", MANUAL)] == []
+
+
+def test_every_format_is_documented_and_in_the_help():
+    names, shown = [format.names[0] for format in FORMATS if format.module], CliRunner().invoke(app, ["load", "--help"])
+    assert [name for name in names if f"`{name}`" not in MANUAL or name not in shown.stdout] == []
 
 
 def test_the_cookbook_and_every_page_are_listed():

@@ -16,7 +16,7 @@ MAX_PRINTED = 1 << 20
 """The longest text that is read as Python's, whose parser takes some hundred times that in memory."""
 MAX_KEYS = 200
 
-_OPENS_JSON = re.compile(r"""\s*(?:\[\s*[\[{(]|\{\s*(?:"[^"\n]*"|'[^'\n]*'|[0-9]+)\s*:|[\[{]\s*\n)""")
+_OPENS_JSON = re.compile(r"""\s*(?:\[\s*(?:[\[{(]|frozenset\()|\{\s*(?:"[^"\n]*"|'[^'\n]*'|[0-9]+)\s*:|[\[{]\s*\n)""")
 _CALLS = re.compile(r"(?<=[\s\[{(,:])(?:frozenset|np\.(?:u?int[0-9]+|str_))(?=\()")
 _BLANKS = re.compile(r"[\s,]*")
 _WRAPPERS = [*COMMUNITIES_WORDS, "community", "cover", "partition", "membership", "labels", "nodes", "records", "data"]

@@ -51,7 +51,7 @@ def _is_header(row: Row, body: Sequence[Row], nodes: Nodes, loosely: bool, is_fi
     if nodes.count(row.cells) == len(keys):
         # In a network of words, only a table's shape tells the header from a community.
         return is_first and fits and node is not None and _place(keys, _SURE_WORDS) is not None
-    if _ITERATION_WORDS <= set(keys) or "topmembers" in keys or _place(keys, _CLAIM_WORDS) is not None:
+    if set(keys) >= _ITERATION_WORDS or "topmembers" in keys or _place(keys, _CLAIM_WORDS) is not None:
         return True
     if community is None:
         return members is not None and fits and loosely and len(keys) > 2 and not nodes.count(row.cells)
@@ -70,7 +70,7 @@ def read_table(header: Row, body: list[Row], name: str, nodes: Nodes, unit: str 
     if _has_row_names(len(headings), body):
         headings = ["", *headings]
     keys = _keys(headings)
-    if _ITERATION_WORDS <= set(keys):
+    if set(keys) >= _ITERATION_WORDS:
         raise InputError(f"{name} is the table of iterations, which names no node. {_EXPORT_AGAIN}")
     if not body:
         raise InputError(f"{name} has a header and no community. Add a row for each member of each one.")
@@ -89,9 +89,9 @@ def read_table(header: Row, body: list[Row], name: str, nodes: Nodes, unit: str 
         if row.cell(node) == "" or (len(row.cells) <= community and unit == "line"):
             raise InputError(f"{name}, {unit} {row.line}: the node or its community is missing. Fix the {unit}.")
     description = f"the columns {shown(headings[node])} and {shown(headings[community])}"
-    if keys[community] not in _SURE_WORDS + COMMUNITIES_WORDS or keys[node] not in NODE_WORDS:
-        if sum(map(bool, keys)) > 2:
-            progress.notice(f"{name} was read by {description}. To choose others, head them node and community.")
+    sure = keys[community] in _SURE_WORDS + COMMUNITIES_WORDS and keys[node] in NODE_WORDS
+    if not sure and sum(map(bool, keys)) > 2:
+        progress.notice(f"{name} was read by {description}. To choose others, head them node and community.")
     # LFR's lines under a header run on past it.
     runs_on = community == len(keys) - 1 and len({max(row.width, len(keys)) for row in body}) > 1
     cells = [[cell for cell in row.cells[community : None if runs_on else community + 1] if cell != ""] for row in body]

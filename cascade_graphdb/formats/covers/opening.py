@@ -151,7 +151,7 @@ def _sheet_rows(source: Source, nodes: Nodes) -> list[Row]:
 
 
 def _of_graph(source: Source, format: Format, nodes: Nodes) -> Opened:
-    """Take the communities from an attribute of the nodes: one that is called so, or the only one whose values recur."""
+    """Take the communities from the nodes' attribute that is called so, or the only one whose values recur."""
     with progress.reporting(progress.Recorder()):
         graph: Graph = import_module(f"..{format.module}", __package__).read(source, ReadOptions({}))
     attributes = {} if graph.attributes is None else graph.attributes.drop(columns="name", errors="ignore")

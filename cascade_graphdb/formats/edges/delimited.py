@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import partial
 from itertools import islice, takewhile
 
 from ... import progress
@@ -12,6 +13,7 @@ from ..options import ReadOptions
 from ..sources import Source
 from .dialect import DELIMITER_NAMES, Comments, comment_mark, find_delimiter, quotes_all_text, split_line
 from .layout.first_edge import HEAD_ROWS, SPREAD_ROWS, Row, find_layout, usual_width
+from .matrices.rows import read_matrix
 from .rows_to_graph import EdgeCollector
 from .splitting import BLANKS, GAP_WORDS, Scanner, integer_block, single_spaced, text_block, without_gap_words
 
@@ -47,7 +49,13 @@ def read(source: Source, options: ReadOptions) -> Graph:
     scanner = Scanner(text, delimiter, comments, options.skip_rows + 1)
     head = list(islice(scanner.rows(sum(map(len, lines)) + len(lines), lambda *fault: faults.append(fault)), HEAD_ROWS))
     if faults and not head:
-        raise InputError(f"{name}, line {faults[0][0]}: {faults[0][1]}. Fix the line.")
+        _refuse(name, *faults[0])
+
+    def every_row() -> Iterator[Row]:
+        return Scanner(text, delimiter, comments, options.skip_rows + 1).rows(len(text), partial(_refuse, name))
+
+    if matrix := read_matrix(head, every_row, name, options):
+        return matrix
     preamble = list(takewhile(lambda line: not line.strip() or line.lstrip().startswith(mark), lines))
     commented = _last_comment(preamble, mark, delimiter, options.skip_rows + 1)
     layout = find_layout(head, name, options, commented, _spread(scanner, mark))
@@ -62,6 +70,22 @@ def read(source: Source, options: ReadOptions) -> Graph:
     _collect(scanner, edges, usual_width([row for row in head if row.line >= layout.first.line]), mark)
     comments.report(name)
     return _finish(edges, "\n".join(preamble).strip(), delimiter)
+
+
+def rows_under(header: str, text: str, name: str, options: ReadOptions) -> Iterator[Row]:
+    """Yield the row that the pattern `header` finds near the top, and all below it, parted as that one is."""
+    found = re.search(header, text[: 1 << 16], re.MULTILINE)
+    if found is None:
+        return iter(())
+    line = text[found.start() : found.start() + MAX_LINE].partition("\n")[0]
+    delimiter = options.separator or max(",;\t|", key=line.count)
+    scanner = Scanner(text + "\n", delimiter, lambda *_: False, 1)
+    scanner.advance(found.start())
+    return scanner.rows(len(text), partial(_refuse, name))
+
+
+def _refuse(name: str, line: int, fault: str) -> None:
+    raise InputError(f"{name}, line {line}: {fault}. Fix the line.")
 
 
 def _without_lines(text: str, count: int, name: str) -> str:

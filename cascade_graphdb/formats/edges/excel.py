@@ -21,6 +21,7 @@ from . import workbook_script
 from .layout.column_roles import find_name, is_position
 from .layout.first_edge import HEAD_ROWS, Row, find_layout, names_columns, spread_places
 from .layout.headings import simplified
+from .matrices.rows import read_matrix
 from .rows_to_graph import EdgeCollector
 
 MAX_SECONDS = 600
@@ -49,6 +50,8 @@ def read(source: Source, options: ReadOptions) -> Graph:
     progress.record(sheet=sheet.title)
     name = source.name if len(sheets) == 1 else f"{source.name}, sheet {shown(sheet.title)}"
     rows = [row for row in sheet.rows if row.line > options.skip_rows and not _is_comment(row)]
+    if matrix := read_matrix(rows[:HEAD_ROWS], rows.copy, name, options):
+        return matrix
     spread = (rows[place].cells for place in spread_places(len(rows))[HEAD_ROWS:])
     layout = find_layout(rows[:HEAD_ROWS], name, options, spread=spread)
     rows = [row for row in rows if row.line >= layout.first.line]

@@ -20,6 +20,8 @@ from .ids.ends import Ends
 from .layout.column_roles import Columns, choose_columns, likely_weight, named_pair
 from .layout.end_columns import MAX_COLUMNS
 from .layout.first_edge import spread_places
+from .matrices import arrays
+from .matrices.building import matrix_graph
 from .splitting import all_integers
 
 _SURROGATE = re.compile(r"[\ud800-\udfff]")
@@ -52,11 +54,12 @@ def _read(data: Any, options: ReadOptions) -> Graph:
         return read_networkx(data, options)
     if networkx and isinstance(data, networkx.reportviews.OutEdgeView):
         return _read_pairs((edge[:2] for edge in data), options)
-    file_or_matrix = hasattr(data, "read") or hasattr(data, "tocoo")
-    if isinstance(data, Iterable) and not isinstance(data, bytes | Mapping) and not file_or_matrix:
+    if hasattr(data, "tocoo"):
+        return matrix_graph(arrays.of_sparse(data, "the matrix"), "the matrix", "sparse matrix", options)
+    if isinstance(data, Iterable) and not isinstance(data, bytes | Mapping) and not hasattr(data, "read"):
         return _read_pairs(data, options)
     raise UsageError(
-        f"a {type(data).__name__} can't be read as a network. Give a path, a DataFrame, a networkx graph or pairs."
+        f"a {type(data).__name__} can't be read as a network. Give a path, a DataFrame, a graph, a matrix or pairs."
     )
 
 
@@ -68,11 +71,9 @@ def read_frame(
     *,
     from_file: bool = False,
 ) -> Graph:
-    """Read a table whose columns have names and types, one edge a row. A file's ids are all integers or all text."""
-    if not options.ends_given and _is_matrix(frame):
-        raise InputError(
-            f"{name} looks like an adjacency matrix. Give one edge a row, or pass --source and --target if it has that."
-        )
+    """Read a table whose columns have names and types, as edges or a matrix. A file's ids are integers or text."""
+    if matrix := arrays.of_frame(frame, name, options):
+        return matrix_graph(matrix, name, "matrix", options)
     frame = _with_ends(frame, options)
     columns = _frame_columns(frame, options, name)
     progress.record(frame=frame, columns=columns)
@@ -155,8 +156,14 @@ def read_networkx(graph: Any, options: ReadOptions, format: str = "networkx grap
 
 def _read_pairs(pairs: Iterable[Any], options: ReadOptions) -> Graph:
     name = "the list of edges"
-    if isinstance(pairs, np.ndarray) and pairs.ndim == 2:
-        return read_frame(pd.DataFrame(np.asarray(pairs)), options, name, "list of edges")
+    if _is_array(pairs):
+        table = np.asarray(pairs, None if hasattr(pairs, "ndim") else object)
+        if len(table) == 2 and table.shape[1] > 3 and options.may_be_matrix and not options.matrix:
+            progress.info("The array has two rows, which were read as the sources and the targets.")
+            table = table.T
+        elif table.shape == (2, 3) and hasattr(pairs, "ndim") and table.dtype.kind in "iu" and not options.columns:
+            progress.notice("The array was read as two weighted edges. If each column is an edge, pass array.T.")
+        return read_frame(pd.DataFrame(table), options, name, "list of edges")
     rows = []
     for count, pair in enumerate(pairs, 1):
         row = list(pair) if isinstance(pair, Iterable) and not isinstance(pair, str | bytes | Mapping) else []
@@ -168,6 +175,13 @@ def _read_pairs(pairs: Iterable[Any], options: ReadOptions) -> Graph:
     width = max(map(len, rows), default=2)
     frame = pd.DataFrame([row + [None] * (width - len(row)) for row in rows], columns=range(width), dtype=object)
     return read_frame(frame, options, name, "list of edges")
+
+
+def _is_array(data: Any) -> bool:
+    """Recognise NumPy's and PyTorch's arrays, and lists of lists that are too long to be edges."""
+    if isinstance(data, list) and data and all(type(row) is list and len(row) == len(data[0]) > 3 for row in data):
+        return len(data) in (2, len(data[0]))
+    return getattr(data, "ndim", 0) == 2 and hasattr(data, "__array__")
 
 
 def _frame_columns(frame: pd.DataFrame, options: ReadOptions, name: str) -> Columns:
@@ -191,14 +205,6 @@ def _is_headed_by_an_edge(ends: list[pd.Series]) -> bool:
     labels = {end.name for end in ends if isinstance(end.name, str)}
     values = {str(value) for end in ends for value in end.head(1000)}
     return len(labels) == 2 and (bool(labels & values) or all(map(str.isdecimal, labels))) and labels != {"0", "1"}
-
-
-def _is_matrix(frame: pd.DataFrame) -> bool:
-    if len(frame) != frame.shape[1] or len(frame) < 2 or list(frame.columns) != list(frame.index):
-        return False
-    if list(frame.columns) != list(range(len(frame))) or len(frame) > 3:
-        return True
-    return len(frame) == 3 and all(str(frame.iat[place, place]) in ("0", "0.0", "False") for place in range(3))
 
 
 def _is_empty(column: pd.Series) -> AnyArray:

@@ -59,8 +59,6 @@ def test_a_gap_is_refused_or_skipped(said):
         (pd.DataFrame({"source": [2.0**60], "target": [1.0]}), "too long to be exact"),
         (pd.DataFrame({"source": [[1]], "target": [2]}), "can't name a node"),
         (pd.DataFrame({"source": [1], "target": [2], "weight": ["heavy"]}), "row 1: the weight"),
-        (nx.to_pandas_adjacency(nx.path_graph("abc")), "adjacency matrix"),
-        (nx.to_numpy_array(nx.path_graph(5)), "adjacency matrix"),
         (["ab", "bc"], "row 1: 'ab' is not an edge"),
         ([("a", "\ud800")], "not valid text"),
     ],
@@ -70,7 +68,7 @@ def test_what_is_not_edges_is_refused(data, cause):
         read_graph(data)
 
 
-@pytest.mark.parametrize("data", [None, 3, b"a b", {(1, 2): [3]}, nx.to_scipy_sparse_array(nx.path_graph(2))])
+@pytest.mark.parametrize("data", [None, 3, b"a b", {(1, 2): [3]}])
 def test_other_types_are_refused(data):
     with refused("can't be read as a network", UsageError):
         read_graph(data)

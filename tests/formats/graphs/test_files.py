@@ -123,7 +123,7 @@ BAD = [
     ("sif", "a pp b / a c", "line 2: two cells"),
     ("sif", "PARTICIPANT_A\tINTERACTION_TYPE\tPARTICIPANT_B\tSOURCE / a\tpp\tb\tKEGG", "--source 1 --target 3"),
     ("json", '{"nodes": [], / "links": [,]}', "line 2: broken JSON"),
-    ("json", '{"nodes": [{"id": 1}], "adjacency": [[]]}', "no list of 'links'"),
+    ("json", '{"nodes": [{"id": 1}], "ties": 3}', "no list of 'links'"),
     ("json", '{"links": [{"a": 1, "b": 2}]}', "--source and --target"),
     ("json", '{"links": [{"source": 1, "target": 2}, {"source": 1}]}', "link 2: an edge has no target"),
     ("json", '{"nodes": [{"name": "a"}], "links": [{"source": 0, "target": 1}]}', "link 1: '1' is neither"),

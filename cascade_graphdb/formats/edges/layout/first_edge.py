@@ -354,7 +354,7 @@ def _refuse_matrix(head: Sequence[Row], name: str) -> None:
         if _is_matrix(head[start:]):
             raise InputError(
                 f"{name}, line {head[start].line}: this looks like a matrix or a list of neighbours, not a list of "
-                "edges. Save one edge a line, or pass --source and --target if it has that."
+                "edges. Pass --format matrix or --format adjlist, or --source and --target if it has one edge a line."
             )
         if head[start].width > 1 and is_number(head[start].cell(1)):
             return

@@ -12,7 +12,7 @@ from ...edges.objects import read_frame
 from ...options import ReadOptions
 from ...sources import Source
 from ..document import Document
-from . import neo4j, node_link
+from . import elements, node_link
 from .parsing import json_values
 
 _NEO4J = "Neo4j's JSON"
@@ -22,14 +22,14 @@ def read(source: Source, options: ReadOptions) -> Graph:
     document = Document(source, options, "node-link JSON", ("--source", "--target"))
     values = json_values(document)
     head = list(islice(values, 2))
-    if len(head) > 1 and any(map(neo4j.holds_elements, head)):
+    if len(head) > 1 and any(map(elements.holds_elements, head)):
         return _read_neo4j(document, _from_line_one(document, head, values))
     data = [*head, *values] if len(head) > 1 else head[0]
     lists = node_link.find_lists(document, data)
     if lists and not _are_from_neo4j(*lists, options):
         return node_link.read_lists(document, data, *lists)
     rows = data if isinstance(data, list) else [data]
-    if neo4j.holds_elements(rows):
+    if elements.holds_elements(rows):
         return _read_neo4j(document, _numbered(document, rows))
     if isinstance(data, list) and _is_table(data):
         return read_frame(pd.DataFrame(data, dtype=object), options, source.name, "JSON table", from_file=True)
@@ -43,7 +43,7 @@ def _read_neo4j(document: Document, rows: Iterable[Any]) -> Graph:
     if document.options.source is not None or document.options.target is not None:
         raise InputError(f"{document.name} is {_NEO4J}, which names its own ends. Leave --source and --target out.")
     document.format = _NEO4J
-    return neo4j.read_rows(document, rows)
+    return elements.read_rows(document, rows)
 
 
 def _from_line_one(document: Document, head: list[Any], rest: Iterator[Any]) -> Iterator[Any]:
@@ -65,9 +65,9 @@ def _are_from_neo4j(nodes: list[dict[str, Any]], links: list[dict[str, Any]], op
     """Tell relationships under `edges`, and whole nodes in columns called `source` and `target`, from links."""
     if not links:
         return False
-    if neo4j.is_relationship(links[0]):
+    if elements.is_relationship(links[0]):
         return not options.ends_given and not node_link.names_ends(links[0])
-    return not nodes and neo4j.holds_elements(links[0])
+    return not nodes and elements.holds_elements(links[0])
 
 
 def _is_table(rows: list[Any]) -> bool:

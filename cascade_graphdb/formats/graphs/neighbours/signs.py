@@ -81,7 +81,8 @@ def is_adjacency_list(source: Source, options: ReadOptions) -> bool:
     widths, named = set(map(len, rows)), {name for row in rows for name in row[1:]}
     listed = len(named & neighbours.keys())
     if cutting.pointer:
-        return listed > 0 or max(widths) > 2
+        # Times and titles have colons too.
+        return 2 * listed > len(named) or all(line.split()[0].endswith(":") for line in lines)
     mutual = _mutual_ties(neighbours)
     if mutual > (6 if widths == {3} else 2) and max(widths) > 2 and (listed == len(named) or not whole):
         return True

@@ -1,0 +1,1 @@
+"""Tables with a node for each row and for each column."""
