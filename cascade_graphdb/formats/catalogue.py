@@ -47,8 +47,8 @@ _UNPACK = "Unpack it and give the file of edges."
 _XML_ROOT = r"<(?:(?s:.*?)<)??(?:\w+:)?"
 _SIF_LINES = r"(?:[^\s,;]++[ \t]++(?:pp|pd|pr|rc|cr|gl|pm|mp)[ \t]++[^\W\d].*+\n){3}"
 _DOT_GAP = r"(?:\s++|/\*(?s:.*?)\*/|(?://|#).*+)*+"
-WHOLE_NODE = r"""["]?(?:\(:[\w`]|\(\{|\[?\{"{0,2}\w+"{0,2} ?:)"""
-"""How a line starts whose first cell is a node, as Neo4j prints it."""
+WHOLE_NODE = r"""(?: ?"? ?(?:\(:[\w`]|\(\{|\[?\{"{0,2}\w+"{0,2} ?:)|.{0,500}?[,;\t][ "]*\(:\w+ \{)"""
+"""How a line starts that has a node in a cell, as Neo4j prints it."""
 FORMATS = (
     DELIMITED,
     MATRIX,

@@ -31,6 +31,7 @@ TWINS = "source,target / New York,ann / New\xa0York,Caf\xe9 / Ann,Cafe\u0301"
         ("2024-01-02 10:00,a,b / 2024-01-01 11:00,b,c", ABC, "dates"),
         ("a pp b / b pp c", ABC, "columns 1 and 3"),
         ("a -> b / b -> c", ABC, "columns 1 and 3"),
+        ("rating,book_id,user_id / 5,a,b / 4,c,b", ABC, "column 2.*column 3"),
         ("V1,V2 / a,b / b,c", ABC, "header"),
         ("person,movie,type / Ann,Up,ACTED_IN / Bo,Up,DIRECTED", {("Ann", "Up"), ("Bo", "Up")}, "header"),
         ('a.name,b.name / """a""","""b""" / """b""","""c"""', ABC, "triple quotes"),
@@ -38,11 +39,16 @@ TWINS = "source,target / New York,ann / New\xa0York,Caf\xe9 / Ann,Cafe\u0301"
         ("source,target / a,b;c;d / b,c", {("a", "b;c;d"), ("b", "c")}, "--split ';'"),
         ("source,target / 1,2.0 / 2,3.0 / 3,1.0", {(1, 2), (2, 3), (1, 3)}, "pandas"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_reading_is_taken_and_said(read, said, text, edges, notice):
     assert pairs(read(text)) == edges
     assert re.search(notice, "\n".join(said.notices))
+
+
+def test_the_children_of_a_tree_are_no_counter(read):
+    edges = {((child - 1) // 2, child) for child in range(1, 127)}
+    assert pairs(read(" / ".join(f"{a},{b},{b * 37 % 60 + 1}" for a, b in sorted(edges)))) == edges
 
 
 def test_typed_headers_win_over_position(read):

@@ -29,6 +29,8 @@ STAR, NUMBERED = {("a", "b"), ("a", "c")}, {(1, 2), (1, 3)}
         ('"","V1","V2","V3" / "1",0,1,1 / "2",1,0,0 / "3",1,0,0', NUMBERED, ""),
         (",a.b,c,d / a b,0,1,0 / c,1,0,0 / d,0,0,0", {("a b", "c")}, ""),
         ("Ties in May /  / ,a,b,c / a,0,1,1 / b,1,0,0 / c,1,0,0", STAR, "title"),
+        (",a,b,c,All / a,0,1,1,2 / b,1,0,0,1 / c,1,0,0,1 / All,2,1,1,4", STAR, "holds the sums"),
+        (",a,b,c / a,0,1,1 / b,1,0,0 / c,1,0,0 / Total,2,1,1", STAR, "holds the sums"),
         ("a,b,c / 0,1,1 / 1,0,0 / 1,0,0", STAR, "as a matrix"),
         ("a 0 1 1 / b 1 0 0 / c 1 0 0", STAR, "as a matrix"),
         ("0 1 1 / 1 0 0 / 1 0 0", NUMBERED, "count from 1.*--source"),

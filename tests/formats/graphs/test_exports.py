@@ -107,6 +107,7 @@ BAD = [
     ("a.dot", "graph { " + "{" * 500, "100 levels"),
     ("a.dot", "graph { a -- b", "incomplete"),
     ("a.csv", "n,m / (:P {name: 'Ann'}),(:P {name: 'B", "line 2.*not a whole node"),
+    ("a.csv", "w,n,m / 1,(:P {name: a}),(:P {name: b}) / 2,(:P {name: a}),c", "line 3: 'c' is not a whole node"),
     ("a.csv", "_id,_labels,_start,_end / 1,:P,, / ,,1,", "line 3: an edge has no target"),
 ]
 

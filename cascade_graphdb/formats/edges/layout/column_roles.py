@@ -11,7 +11,7 @@ from ....model.options import Column
 from ...cells import counted, shown
 from ...options import ReadOptions
 from .end_columns import other_ends
-from .headings import bare, expression, is_relationship, kind_of, simplified, typed
+from .headings import bare, expression, is_detail, is_relationship, kind_of, simplified, typed
 
 _ROLE_PAIRS = [
     pair.split("/")
@@ -149,6 +149,8 @@ def choose_columns(
     if not pair and headings and len(free) > 2 and _ROW_NUMBERS.fullmatch(simplified(headings[free[0]])):
         del free[0]
     nouns = [place for place in free if headings and is_column_word(headings[place])]
+    if len(nouns) != 2 and headings and any(is_detail(headings[place]) for place in free[:2]):
+        nouns = [place for place in free if kind_of(headings[place])]
     ends = {role: given[role] for role in ("source", "target") if role in given}
     spare = [place for place in dict.fromkeys([*pair, *(nouns if len(nouns) == 2 else ()), *free]) if place in free]
     for role in ("source", "target"):

@@ -152,6 +152,9 @@ def other_ends(
         signs = {place: columns[place].sign or _between(columns, place, other) for place in passed}
         if None in signs.values() or (len(passed) > 1 and Sign.NUMBERS in signs.values()):
             continue
+        # Between two ends, a column that counts is an end itself, as the children of a tree are.
+        if any(sign is Sign.COUNTER and place > pair[0] for place, sign in signs.items()):
+            continue
         reasons = {place: sign for place in dropped if (sign := signs[place])}
         plain = [_is_plain(columns[place], sign, usual, other) for place, sign in reasons.items()]
         if None not in plain:

@@ -92,6 +92,11 @@ def kind_of(heading: str) -> str | None:
     return next((_KINDS[word] for word in (key, stem, stem.removesuffix("s")) if word in _KINDS), None)
 
 
+def is_detail(heading: str) -> bool:
+    """Say whether a heading names something about an edge, such as its type or its date."""
+    return simplified(heading) in _DETAILS - {"title"}
+
+
 def is_table_word(heading: str) -> bool:
     """Say whether a cell is a kind of node, or a detail that tables of edges often have."""
     return kind_of(heading) is not None or simplified(heading) in _DETAILS or bool(typed(heading).type)

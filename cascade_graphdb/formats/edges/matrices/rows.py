@@ -15,6 +15,7 @@ from ..splitting import all_integers
 from .building import Matrix, matrix_graph
 from .shape import Shape, find_shape, value_of
 
+_TOTALS = {"total", "totals", "grand total", "sum", "all"}
 _NOT_ONE = "--source 1 --target 2 if each line is one edge"
 
 
@@ -33,6 +34,7 @@ def read_matrix(
             "title. Pass --skip-rows to say where it starts."
         )
     matrix = _entries((row for row in every() if row.line >= shape.first.line), shape, name)
+    matrix = _turned(_without_totals(_turned(_without_totals(matrix, name)), name))
     if not options.matrix and not (shape.labelled and shape.headings):
         numbered = "" if shape.labelled or shape.headings else ", whose nodes count from 1"
         progress.notice(f"{name} was read as a matrix{numbered}. Pass {_NOT_ONE}.")
@@ -63,6 +65,25 @@ def _entries(rows: Iterable[Row], shape: Shape, name: str) -> Matrix:
     owners = np.repeat(np.arange(len(labels)), list(map(len, columns)))
     sides = _as_in_a_file(labels if shape.labelled else None, shape.headings)
     return Matrix((len(labels), width), owners, np.concatenate(columns), np.concatenate(values), *sides)
+
+
+def _turned(matrix: Matrix) -> Matrix:
+    return Matrix(
+        matrix.shape[::-1], matrix.columns, matrix.rows, matrix.values, matrix.column_labels, matrix.row_labels
+    )
+
+
+def _without_totals(matrix: Matrix, name: str) -> Matrix:
+    """Leave out a last row that is called like a sum, and is that of the others."""
+    labels, (height, width) = matrix.row_labels, matrix.shape
+    if not labels or str(labels[-1]).lower() not in _TOTALS:
+        return matrix
+    kept = matrix.rows < height - 1
+    if not np.allclose(np.bincount(matrix.columns, np.where(kept, matrix.values, -matrix.values), width), 0):
+        return matrix
+    progress.notice(f"{name}: {shown(labels[-1])} holds the sums of the matrix, and was left out.")
+    entries = matrix.rows[kept], matrix.columns[kept], matrix.values[kept]
+    return Matrix((height - 1, width), *entries, labels[:-1], matrix.column_labels)
 
 
 def _as_in_a_file(rows: list[str] | None, columns: list[str] | None) -> tuple[Any, Any]:

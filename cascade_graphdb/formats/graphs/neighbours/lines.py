@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...edges.dialect import split_line
 from ...edges.splitting import BLANKS
 
-_POINTER = re.compile(r"""("[^"]*+"|.{1,500}?)(?:(?::|->|=>)(?=[\s\[{]|$)|(?<=[0-9]):(?=[0-9]))(.*)""")
+_POINTER = re.compile(r"""("[^"]*+"|[^{]{1,500}?)(?:(?::|->|=>)(?=[\s\[{]|$)|(?<=[0-9]):(?=[0-9]))(.*)""")
 _BRACKETS = ("[]", "{}", "()")
 _SEPARATORS = ("\t", ";", ",", "|", BLANKS)
 

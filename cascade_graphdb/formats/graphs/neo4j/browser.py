@@ -57,15 +57,19 @@ class _Collector:
     def __init__(self, document: Document) -> None:
         self.document, self.builder = document, GraphBuilder(document, lists_nodes=False)
         self.ids: dict[str, str] = {}
+        self.columns: set[str] = set()
+        """Those that have held a node or a relationship."""
         self.uses: Counter[str] = Counter()
 
     def add(self, record: list[tuple[str, str]]) -> None:
         found, others = [], {}
         for name, cell in record:
             inside = elements_in(cell)
-            if not inside and cell.startswith(("(", "{", "[:")) and not is_missing(cell):
+            if inside:
+                self.columns.add(name)
+            elif (name in self.columns or cell.startswith(("(:", "[:"))) and not is_missing(cell):
                 return self.document.reject(f"{shown(cell)} is not a whole node or relationship")
-            if not inside:
+            else:
                 others[bare(name)] = cell
             found += [each._replace(is_node=False) if is_relationship(name) else each for each in inside]
         if any(is_too_deep(each.values) for each in found):
