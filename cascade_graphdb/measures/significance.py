@@ -24,9 +24,10 @@ LEAST_NEW = 0.25
 
 REFINED_PRICE = 0.9
 """The share of its cost that a refined community has to gain."""
+LEAST_BACKGROUND = 0.02
+"""The share of all weight that the background of refinement's model explains at least, so that no edge is impossible."""
 
 _ROUNDING = 1e-9
-_LEAST_BACKGROUND = 0.02
 _STEP = 0.05
 _AT_ONCE = 1 << 18
 
@@ -139,7 +140,7 @@ def _paying(within: FloatArray, expected: FloatArray, due: FloatArray) -> BoolAr
     paying, free = np.ones(len(due), np.bool_), np.isinf(due)
     expected = np.maximum(expected, 1e-300)
     while True:
-        left, chance = (max(1 - each[paying].sum(), _LEAST_BACKGROUND) for each in (within, expected))
+        left, chance = (max(1 - each[paying].sum(), LEAST_BACKGROUND) for each in (within, expected))
         background = min(np.exp(np.round(np.log(left / chance) / _STEP) * _STEP), 1.0) * expected
         gains = xlogy(within, within / background) - within + background
         still = paying & (free | ((gains > due) & (within > LEAST_EXCESS * expected)))

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...model.graph import BoolArray, FloatArray, Int32Array, Int64Array
+from ...model.graph import AnyArray, BoolArray, FloatArray, Int32Array, Int64Array
 from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
+from ..structures.bits import LOW_HALF
 from ..structures.network import Arcs, scrambled
+from .cells import ROW, SLOT, add_entries, homes_in
+from .rates import with_factor
 from .rows import MOST
 
 HOPELESS = 3.0
@@ -16,7 +19,7 @@ HOPELESS = 3.0
 GUMBEL = -np.log(-np.log((np.arange(1024) + 0.5) / 1024))
 """The best of some log-likelihoods, each with one of these added at random, is a draw in proportion to them."""
 
-_ROW = MOST + 1
+_LIFT, _SIZE, _VOLUME = range(3)
 
 
 class Model(NamedTuple):
@@ -40,15 +43,18 @@ class Model(NamedTuple):
 
 
 class _Scratch(NamedTuple):
-    """An *entry* is one membership of one neighbour, and a *candidate* a community that has an entry."""
+    """A *candidate* is a community that has an entry, or a fixed one of the node's own."""
 
-    places: Int32Array
-    """By community: its place among the candidates, or -1."""
-    candidates: Int32Array
-    scores: FloatArray
+    figures: FloatArray
+    """By community, side by side: its lift, size and volume as the range sees them."""
+    latest: Int32Array
+    """By community: its last entry, or -1."""
     entries: Int64Array
-    """(arc's slot, candidate) in two halves."""
-    entry_lifts: FloatArray
+    previous: Int32Array
+    """By entry: its community's entry before that one, or -1."""
+    candidates: Int32Array
+    bounds: FloatArray
+    """By candidate: what spoke for it when that was last worked out. Each choice can only lessen it."""
     explained: FloatArray
     """By slot: the summed lifts of the entries of the communities that are chosen so far."""
     before: Int32Array
@@ -68,28 +74,37 @@ def sweep(
 
     A range sees its own earlier choices, and every other range as it was. So ranges can run at once.
     """
-    widest = int(np.diff(arcs.offsets[start : stop + 1]).max())
+    if not awake[start:stop].any():
+        return
+    room = (int(np.diff(arcs.offsets[start : stop + 1]).max()) + 1) * ROW
     scratch = _Scratch(
+        np.column_stack([model.lifts, model.sizes, model.volumes]),
         np.full(len(model.lifts), -1, np.int32),
-        np.empty(widest * MOST + MOST, np.int32),
-        np.empty(widest * MOST + MOST),
-        np.empty(widest * MOST, np.int64),
-        np.empty(widest * MOST),
-        np.empty(widest),
-        np.empty(_ROW, np.int32),
+        np.empty(room, np.int64),
+        np.empty(room, np.int32),
+        np.empty(room, np.int32),
+        np.empty(room),
+        np.empty(room // ROW),
+        np.empty(ROW, np.int32),
     )
-    own = model._replace(sizes=model.sizes.copy(), volumes=model.volumes.copy())
-    _sweep(arcs, old, new, own, float(np.log(model.sizes.sum() + 1)), scratch, awake, moved, start, stop)
+    _sweep(arcs, old, new, model, float(model.sizes.sum() + 1), scratch, awake, moved, start, stop)
+
+
+def wake(arcs: Arcs, moved: BoolArray, awake: BoolArray) -> None:
+    """Flag the nodes that moved, and their neighbours."""
+    unrest = np.zeros(len(moved), np.float32)
+    stir(arcs, moved, unrest)
+    awake |= unrest > 0
 
 
 @kernel
-def wake(arcs: Arcs, moved: BoolArray, awake: BoolArray) -> None:
-    """Flag the nodes that moved, and their neighbours."""
+def stir(arcs: Arcs, moved: BoolArray, unrest: AnyArray) -> None:
+    """Add to each node's `unrest` the weight of its edges to the nodes that moved. Their own becomes infinite."""
     for node in range(len(moved)):
         if moved[node]:
-            awake[node] = True
+            unrest[node] = np.inf
             for arc in range(arcs.offsets[node], arcs.offsets[node + 1]):
-                awake[arcs.neighbours[arc]] = True
+                raw(unrest)[raw(arcs.neighbours)[arc]] += raw(arcs.weights)[arc]
 
 
 @kernel
@@ -105,7 +120,7 @@ def _sweep(
     old: Int32Array,
     new: Int32Array,
     model: Model,
-    log_memberships: float,
+    memberships: float,
     scratch: _Scratch,
     awake: BoolArray,
     moved: BoolArray,
@@ -113,95 +128,93 @@ def _sweep(
     stop: int,
 ) -> None:
     offsets, neighbours, weights = raw(arcs.offsets), raw(arcs.neighbours), raw(arcs.weights)
-    theirs, ours, lifts, sizes, volumes = raw(old), raw(new), raw(model.lifts), raw(model.sizes), raw(model.volumes)
-    places, candidates, scores = raw(scratch.places), raw(scratch.candidates), raw(scratch.scores)
-    entries, entry_lifts, explained = raw(scratch.entries), raw(scratch.entry_lifts), raw(scratch.explained)
-    before, noise, last = raw(scratch.before), model.noise, len(arcs.neighbours) - 1
+    theirs, ours, figures, latest = raw(old), raw(new), raw(scratch.figures), raw(scratch.latest)
+    entries, previous, explained = raw(scratch.entries), raw(scratch.previous), raw(scratch.explained)
+    candidates, bounds, before = raw(scratch.candidates), raw(scratch.bounds), raw(scratch.before)
+    priors, noise, last = raw(model.priors), model.noise, len(arcs.neighbours) - 1
     for node in range(start, stop):
         if not awake[node]:
             continue
-        row, base, degree = _ROW * node, offsets[node], arcs.degrees[node]
+        row, base, degree = ROW * node, offsets[node], arcs.degrees[node]
         had, kept, width = ours[row], 0, offsets[node + 1] - base
-        for place in range(had):
-            community = before[place] = ours[row + 1 + place]
-            sizes[community] -= 1
-            volumes[community] -= degree / had
-            if community < model.fixed:
-                places[community], candidates[kept] = kept, community
-                kept += 1
 
-        # List the entries. The first `kept` candidates are the node's fixed communities.
-        candidate_count, entry_count = kept, 0
+        # List the entries, and chain those of each community. The first `kept` candidates are the node's fixed ones.
+        listed = 0
         for slot in range(width):
-            prefetch(theirs, _ROW * neighbours[min(base + slot + 12, last)])
+            prefetch(theirs, ROW * neighbours[min(base + slot + 16, last)])
             other, explained[slot] = neighbours[base + slot], 0.0
-            cells = ours if start <= other < node else theirs
-            count = cells[_ROW * other]
-            for place in range(1, count + 1):
-                community = cells[_ROW * other + place]
-                if places[community] < 0:
-                    if community < model.fixed:
-                        continue
-                    places[community], candidates[candidate_count] = candidate_count, community
-                    candidate_count += 1
-                entries[entry_count], entry_lifts[entry_count] = (
-                    slot << 32 | places[community],
-                    lifts[community] / count,
-                )
-                entry_count += 1
+            listed += add_entries(ours if start <= other < node else theirs, ROW * other, entries, listed, slot << SLOT)
+        for place in range(had):
+            before[place] = candidates[kept] = ours[row + 1 + place]
+            bounds[kept] = np.inf
+            kept += before[place] < model.fixed
+        offered = kept
+        for entry in range(listed):
+            community = candidates[offered] = entries[entry] & LOW_HALF
+            prefetch(figures, 3 * community)
+            previous[entry], latest[community], bounds[offered] = latest[community], entry, np.inf
+            offered += (previous[entry] < 0) & (community >= model.fixed)
+        if offered == kept == had:
+            for entry in range(listed):
+                latest[entries[entry] & LOW_HALF] = -1
+            continue
+        for place in range(had):
+            figures[3 * before[place] + _SIZE] -= 1
+            figures[3 * before[place] + _VOLUME] -= degree / had
 
         # Add the best candidate while an edge is unexplained, and keep the best of those counts.
-        best, best_count, load, prior = model.priors[0] + _jolt(noise, model.salt, node, -1), 0, 0.0, 0.0
+        best, best_count, load, odds = priors[0] + _jolt(noise, model.salt, node, -1), 0, 0.0, 1.0
         unexplained = width
-        for chosen in range(min(candidate_count, MOST)):
+        for chosen in range(min(offered, MOST)):
             if unexplained == 0 and chosen >= kept:
                 break
-            pick, luck, count = chosen, 0.0, chosen + 1
-            if chosen >= kept:
-                for candidate in range(candidate_count):
-                    scores[candidate] = 0.0
-                for entry in range(entry_count):
-                    candidate, slot = entries[entry] & 0xFFFFFFFF, entries[entry] >> 32
-                    if candidates[candidate] >= 0:
-                        scores[candidate] += weights[base + slot] * math.log(
-                            1 + entry_lifts[entry] / (count + explained[slot])
-                        )
-                top = -np.inf
-                for candidate in range(candidate_count):
-                    community = candidates[candidate]
-                    if community >= 0:
-                        jolt = _jolt(noise, model.salt, node, community * _ROW + chosen)
-                        score = scores[candidate] + math.log(sizes[community] + 1e-9) + jolt
-                        score -= degree * model.expectation * lifts[community] * volumes[community] / count
-                        if score > top:
-                            top, pick, luck = score, candidate, jolt
-            community = ours[row + count] = candidates[pick]
-            candidates[pick] = ~community
-            load += model.expectation * lifts[community] * volumes[community]
-            prior += math.log((sizes[community] + 1e-9) * count) - log_memberships
-            for entry in range(entry_count):
-                if entries[entry] & 0xFFFFFFFF == pick:
-                    unexplained -= explained[entries[entry] >> 32] == 0 and entry_lifts[entry] > 0
-                    explained[entries[entry] >> 32] += entry_lifts[entry]
-            total = prior + model.priors[count] + luck - degree * (load / count + model.reluctance * chosen)
-            if count == 1 and kept == 0:
-                total += scores[pick]
-            else:
-                for slot in range(width):
-                    if explained[slot] > 0:
-                        total += weights[base + slot] * math.log(1 + explained[slot] / count)
-            if count <= kept or total > best:
-                best, best_count = total, count
-            elif count > best_count + 1 or (count > 1 and total < best - HOPELESS):
+            count = chosen + 1
+            logs, product = 0.0, odds * count / memberships
+            for slot in range(width if chosen else 0):
+                if explained[slot] > 0:
+                    factor = 1 + explained[slot] / count
+                    logs, product = with_factor(logs, product, factor, np.float64(weights[base + slot]))
+            standing = logs + math.log(product) + priors[count] - degree * (load / count + model.reluctance * chosen)
+            # A candidate has to beat `top` for the search to go on.
+            pick, top, pull = -1, -np.inf, degree * model.expectation / count
+            if count > max(kept, 1):
+                top = best - standing - (HOPELESS if count == best_count + 1 else 0.0)
+            for candidate in range(min(chosen, kept), offered if chosen >= kept else count):
+                community = candidates[candidate]
+                lift, at = figures[3 * community + _LIFT], 3 * community
+                rest = -pull * lift * figures[at + _VOLUME]
+                rest += _jolt(noise, model.salt, node, community * ROW + chosen) if chosen >= kept else 0.0
+                if bounds[candidate] + rest > top:
+                    logs, product, entry = 0.0, figures[at + _SIZE] + 1e-9, latest[community]
+                    while entry >= 0:
+                        slot = entries[entry] >> SLOT
+                        factor = 1 + lift / (homes_in(entries[entry]) * (count + explained[slot]))
+                        logs, product = with_factor(logs, product, factor, np.float64(weights[base + slot]))
+                        entry = previous[entry]
+                    bounds[candidate] = logs + math.log(product)
+                    if bounds[candidate] + rest > top:
+                        top, pick = bounds[candidate] + rest, candidate
+            if pick < 0:
                 break
+            community = ours[row + count] = candidates[pick]
+            lift, entry, bounds[pick] = figures[3 * community + _LIFT], latest[community], -np.inf
+            load += model.expectation * lift * figures[3 * community + _VOLUME]
+            odds *= (figures[3 * community + _SIZE] + 1e-9) * count / memberships
+            while entry >= 0:
+                slot = entries[entry] >> SLOT
+                unexplained -= (explained[slot] == 0) & (lift > 0)
+                explained[slot] += lift / homes_in(entries[entry])
+                entry = previous[entry]
+            if count <= kept or standing + top > best:
+                best, best_count = standing + top, count
 
-        for candidate in range(candidate_count):
-            places[max(candidates[candidate], ~candidates[candidate])] = -1
+        for entry in range(listed):
+            latest[entries[entry] & LOW_HALF] = -1
         ours[row], same = best_count, 0
         for place in range(1, best_count + 1):
             community = ours[row + place]
-            sizes[community] += 1
-            volumes[community] += degree / best_count
+            figures[3 * community + _SIZE] += 1
+            figures[3 * community + _VOLUME] += degree / best_count
             for earlier in range(had):
                 same += before[earlier] == community
         moved[node] = same != had or same != best_count

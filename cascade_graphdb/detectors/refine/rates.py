@@ -8,26 +8,25 @@ import math
 
 import numpy as np
 
-from ...model.graph import FloatArray, Int32Array
+from ...model.graph import BoolArray, FloatArray, Int32Array, Int64Array
 from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
+from ..structures.bits import LOW_HALF, lowest_bit
 from ..structures.network import Arcs
-from .rows import MOST, holds
-
-_ROW = MOST + 1
+from .cells import ROW, add_entries, common, homes_in
 
 
 def explained(
-    arcs: Arcs, rows: Int32Array, rates: FloatArray, background: float, wanted: int, start: int, stop: int
-) -> tuple[FloatArray, float]:
-    """Share out the edges whose lower end is in the range, as a step of EM does.
+    arcs: Arcs, rows: Int32Array, rates: FloatArray, background: float, nodes: BoolArray, start: int, stop: int
+) -> FloatArray:
+    """Share out the edges whose lower end is one of the flagged `nodes` in the range, as a step of EM does.
 
     Return for each community its part of the weight, what the edges' log-likelihood would lose without it, and the
-    whole weight between its members; and then the background's part. With a `wanted` above 0, only the sums of the
-    communities from that number on are whole.
+    whole weight between its members.
     """
-    sums = np.zeros((len(rates), 3))
-    return sums, _explain(arcs, rows, rates, background, wanted, sums, start, stop)
+    sums = np.zeros((len(rates), 4))
+    _explain(arcs, rows, rates, background, nodes, sums, start, stop)
+    return sums[:, :3]
 
 
 def coincidences(arcs: Arcs, rows: Int32Array, count: int, start: int, stop: int) -> FloatArray:
@@ -36,9 +35,19 @@ def coincidences(arcs: Arcs, rows: Int32Array, count: int, start: int, stop: int
     Return how many lead into each of the `count` communities, and after that: how many there are, the ordered pairs
     of them at one node, and those pairs that lead into one community. A node in m communities counts 1 / m in each.
     """
-    sums = np.zeros(count + 3)
-    _count_coincidences(arcs, rows, np.zeros(count), sums, start, stop)
+    sums, widest = np.zeros(count + 3), int(np.diff(arcs.offsets[start : stop + 1]).max())
+    _count_coincidences(arcs, rows, np.empty(widest * ROW, np.int64), np.zeros(count), sums, start, stop)
     return sums
+
+
+@kernel
+def with_factor(logs: float, product: float, factor: float, weight: float) -> tuple[float, float]:
+    """Add weight × ln(factor) to the sum logs + ln(product). Where edges weigh 1, one logarithm then serves many."""
+    if weight != 1:
+        return logs + weight * math.log(factor), product
+    if product > 1e150:
+        return logs + math.log(product), factor
+    return logs, product * factor
 
 
 @kernel
@@ -47,66 +56,59 @@ def _explain(
     rows: Int32Array,
     rates: FloatArray,
     background: float,
-    wanted: int,
+    nodes: BoolArray,
     sums: FloatArray,
     start: int,
     stop: int,
-) -> float:
+) -> None:
+    """The last of each community's four `sums` is the product that goes with the second, or 0 while there is none."""
     offsets, neighbours, weights, cells = raw(arcs.offsets), raw(arcs.neighbours), raw(arcs.weights), raw(rows)
-    rate, summed, left, last = raw(rates), raw(sums), 0.0, len(arcs.neighbours) - 1
-    ratio, loss = 1.0, 0.0
+    rate, summed, last = raw(rates), raw(sums), len(arcs.neighbours) - 1
     for node in range(start, stop):
-        own, needed = _ROW * node, wanted == 0
-        for place in range(1, cells[own] + 1):
-            needed |= cells[own + place] >= wanted
-        if not needed:
+        if not nodes[node]:
             continue
+        own = ROW * node
         for arc in range(offsets[node + 1] - 1, offsets[node] - 1, -1):
             if neighbours[arc] < node:
                 break
-            prefetch(cells, _ROW * neighbours[min(arc + 24, last)])
-            other, weight, shared, mask = _ROW * neighbours[arc], weights[arc], 0.0, 0
-            for place in range(1, cells[own] + 1):
-                for across in range(1, cells[other] + 1):
-                    if cells[own + place] == cells[other + across]:
-                        shared += rate[cells[own + place]]
-                        mask |= 1 << place
-            if mask == 0:
-                left += weight
-                continue
-            floor = background * cells[own] * cells[other]
-            total = floor + shared
-            left += weight * floor / total
-            for place in range(1, cells[own] + 1):
-                if mask >> place & 1:
-                    community = cells[own + place]
-                    summed[3 * community] += weight * rate[community] / total
-                    if total / max(total - rate[community], floor) != ratio:  # Most are as the one before.
-                        ratio = total / max(total - rate[community], floor)
-                        loss = math.log(ratio)
-                    summed[3 * community + 1] += weight * loss
-                    summed[3 * community + 2] += weight
-    return left
+            prefetch(cells, ROW * neighbours[min(arc + 24, last)])
+            other, weight = ROW * neighbours[arc], np.float64(weights[arc])
+            shared = rest = common(cells, own, other)
+            total = floor = background * cells[own] * cells[other]
+            while rest:
+                total += rate[cells[own + lowest_bit(rest)]]
+                rest &= rest - 1
+            while shared:
+                community = cells[own + lowest_bit(shared)]
+                shared &= shared - 1
+                at, ratio = 4 * community, total / max(total - rate[community], floor)
+                summed[at] += weight * rate[community] / total
+                summed[at + 1], summed[at + 3] = with_factor(summed[at + 1], max(summed[at + 3], 1.0), ratio, weight)
+                summed[at + 2] += weight
+    for at in range(0, 4 * len(rates), 4):
+        if summed[at + 3] > 1:
+            summed[at + 1] += math.log(summed[at + 3])
 
 
 @kernel
-def _count_coincidences(arcs: Arcs, rows: Int32Array, met: FloatArray, sums: FloatArray, start: int, stop: int) -> None:
-    count = len(met)
+def _count_coincidences(
+    arcs: Arcs, rows: Int32Array, room: Int64Array, tallies: FloatArray, sums: FloatArray, start: int, stop: int
+) -> None:
+    offsets, neighbours, cells = raw(arcs.offsets), raw(arcs.neighbours), raw(rows)
+    entries, met, summed, count, last = raw(room), raw(tallies), raw(sums), len(tallies), len(arcs.neighbours) - 1
     for node in range(start, stop):
-        outer = 0
-        for arc in range(arcs.offsets[node], arcs.offsets[node + 1]):
-            other, inner = arcs.neighbours[arc], False
-            for place in range(1, rows[other, 0] + 1):
-                inner |= holds(rows, node, rows[other, place])
-            if not inner:
-                outer += 1
-                for place in range(1, rows[other, 0] + 1):
-                    community, share = rows[other, place], 1 / rows[other, 0]
-                    sums[count + 2] += 2 * share * met[community]
-                    sums[community] += share
-                    met[community] += share
-        for arc in range(arcs.offsets[node], arcs.offsets[node + 1]):
-            for place in range(1, rows[arcs.neighbours[arc], 0] + 1):
-                met[rows[arcs.neighbours[arc], place]] = 0
-        sums[count] += outer
-        sums[count + 1] += outer * (outer - 1)
+        outer = listed = 0
+        for arc in range(offsets[node], offsets[node + 1]):
+            prefetch(cells, ROW * neighbours[min(arc + 24, last)])
+            apart = common(cells, ROW * node, ROW * neighbours[arc]) == 0
+            listed += apart * add_entries(cells, ROW * neighbours[arc], entries, listed, 0)
+            outer += apart
+        for entry in range(listed):
+            community, share = entries[entry] & LOW_HALF, 1 / homes_in(entries[entry])
+            summed[count + 2] += 2 * share * met[community]
+            summed[community] += share
+            met[community] += share
+        for entry in range(listed):
+            met[entries[entry] & LOW_HALF] = 0
+        summed[count] += outer
+        summed[count + 1] += outer * (outer - 1)

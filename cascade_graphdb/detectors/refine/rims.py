@@ -9,6 +9,7 @@ import numpy as np
 from ...model.cover import Groups
 from ...model.graph import BoolArray, FloatArray, Int32Array, Int64Array
 from ..runtime.kernel import kernel
+from ..runtime.pointers import prefetch, raw
 from ..structures.network import Arcs
 
 CLOSE_KNIT = 0.2
@@ -27,12 +28,11 @@ def rimmed(arcs: Arcs, members: Groups, homeless: BoolArray, start: int, stop: i
     part, count = members.select(np.arange(start, stop)), len(homeless)
     room = len(part.items) + int((arcs.offsets[part.items + 1] - arcs.offsets[part.items]).sum())
     owners, items = np.empty((2, room), np.int32)
-    scratch = np.zeros(count, np.bool_), np.zeros(count, np.int32), np.empty(count, np.int32), np.empty(count, np.int32)
+    scratch = np.zeros(count, np.bool_), np.zeros(count, np.int32), *np.empty((2, count + 1), np.int32)
     used = _settle_rims(arcs, part.offsets, part.items, homeless, *scratch, np.zeros(count), owners, items)
     return Groups.of_pairs(len(part), owners[:used], items[:used])
 
 
-@kernel
 def mark_originals(
     arcs: Arcs, offsets: Int64Array, members: Int32Array, order: Int64Array, held: BoolArray, original: BoolArray
 ) -> None:
@@ -40,23 +40,41 @@ def mark_originals(
 
     One that is flagged, now or already, holds its inner edges from then on.
     """
-    inside = np.full(len(arcs.degrees), -1, np.int32)
+    scratch = np.full(len(arcs.degrees), -1, np.int32), np.empty(len(held) + 1, np.int32)
+    _mark_originals(arcs, offsets, members, order, held, original, *scratch)
+
+
+@kernel
+def _mark_originals(
+    arcs: Arcs,
+    starts: Int64Array,
+    items: Int32Array,
+    order: Int64Array,
+    held: BoolArray,
+    original: BoolArray,
+    marks: Int32Array,
+    room: Int32Array,
+) -> None:
+    offsets, neighbours, edges = raw(arcs.offsets), raw(arcs.neighbours), raw(arcs.edges)
+    members, inside, found = raw(items), raw(marks), raw(room)
     for community in order:
-        for member in range(offsets[community], offsets[community + 1]):
+        inner = new = 0
+        for member in range(starts[community], starts[community + 1]):
             inside[members[member]] = community
-        for holding in range(2):
-            inner = new = 0
-            for member in range(offsets[community], offsets[community + 1]):
-                node = members[member]
-                for arc in range(arcs.offsets[node + 1] - 1, arcs.offsets[node] - 1, -1):
-                    if arcs.neighbours[arc] < node:
-                        break
-                    if inside[arcs.neighbours[arc]] == community:
-                        inner, new = inner + 1, new + (not held[arcs.edges[arc]])
-                        held[arcs.edges[arc]] |= holding == 1
-            original[community] |= 2 * new >= inner > 0
-            if not original[community]:
-                break
+            prefetch(neighbours, offsets[members[member] + 1] - 1)
+            prefetch(edges, offsets[members[member] + 1] - 1)
+        for member in range(starts[community], starts[community + 1]):
+            node = members[member]
+            for arc in range(offsets[node + 1] - 1, offsets[node] - 1, -1):
+                if neighbours[arc] < node:
+                    break
+                found[inner] = edges[arc]
+                inner += inside[neighbours[arc]] == community
+        for place in range(inner):
+            new += not held[found[place]]
+        original[community] |= 2 * new >= inner > 0
+        for place in range(inner if original[community] else 0):
+            held[found[place]] = True
 
 
 @kernel
@@ -82,13 +100,12 @@ def _settle_rims(
             inside[node] = True
             volume += arcs.offsets[node + 1] - arcs.offsets[node]
             for arc in range(arcs.offsets[node], arcs.offsets[node + 1]):
-                other = arcs.neighbours[arc]
-                if links[other] == 0:
-                    met[count] = other
-                    count += 1
-                links[other] += 1
-                ties[other] += arcs.weights[arc]
-                anchors[other] = node
+                other = raw(arcs.neighbours)[arc]
+                raw(met)[count] = other
+                count += raw(links)[other] == 0
+                raw(links)[other] += 1
+                raw(ties)[other] += raw(arcs.weights)[arc]
+                raw(anchors)[other] = node
         inner_weight = 0.0
         for member in range(offsets[community], offsets[community + 1]):
             inner, inner_weight = inner + links[members[member]], inner_weight + ties[members[member]]
@@ -96,6 +113,8 @@ def _settle_rims(
         close_knit = mean > 2 and mean > CLOSE_KNIT * (size - 1)
         for place in range(count):
             node = met[place]
+            if links[node] == 1 and not (inside[node] or homeless[node]):
+                continue
             chance = (arcs.offsets[node + 1] - arcs.offsets[node]) * volume / len(arcs.neighbours)
             belongs = inside[node] or (homeless[node] and 2 * ties[node] >= arcs.degrees[node])
             belongs |= links[node] >= max(2, mean, min(LIFT * chance, size)) and ties[node] * size >= inner_weight

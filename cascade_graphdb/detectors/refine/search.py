@@ -1,15 +1,18 @@
-"""The state of one refinement, and the steps that change it."""
+"""The steps of a refinement: nodes move, and communities merge or are dropped."""
+
+from functools import reduce
 
 import numpy as np
 from scipy.special import xlogy
 
 from ...model.cover import Groups, offsets_of
-from ...model.graph import AnyArray, BoolArray, FloatArray, Int64Array, pair_keys, run_starts
+from ...model.graph import BoolArray, FloatArray, Int64Array, pair_keys, run_starts
 from ..ordering import largest_first
 from ..runtime.workers import Range, Workers
 from ..structures.network import Network
 from . import merges, moves, rates, rims, rows
 from .rows import MOST
+from .state import State
 
 MERGE_PRICE = 0.2
 """The share of the cost that a merge saves which counts in its favour."""
@@ -21,8 +24,6 @@ SELF_CONTAINED = 0.8
 """A community that keeps this share of its members' weight inside pays nothing."""
 WHOLE = 0.8
 """A community with this share of all nodes says nothing, and would hide those within it."""
-LEAST_BACKGROUND = 0.02
-"""The share of all weight that the background explains at least, so that no edge is impossible."""
 RELUCTANCE = 6.0
 """What a further membership costs, for each unit of the node's degree and of the clumping."""
 TEMPERING = 0.15
@@ -30,53 +31,31 @@ TEMPERING = 0.15
 HOMELESSNESS = 2.0
 """What it costs a node to be in no community, beyond how rare that is. Without it a poor start can empty them all."""
 
-CLOSE = 0.05
-"""Two with a tie of this share of the smaller's weight may overlap, and then no estimate from totals will do."""
+RESTLESS = 0.1
+"""A node chooses again once this share of its weight leads to nodes that have moved."""
+CHANGED = 0.1
+"""A community's merges are tried again once this share of its members has moved."""
+OVERLAP = 3.0
+"""What a merge may gain for each unit of a tie, beyond what the totals show: shared members are then in one fewer."""
+DOUBT = 3.0
+"""How far, in nats, an estimate from totals may fall short."""
 CALM = 0.01
 """A round in which no more than this share of the nodes and communities change is the last."""
 
-_FIRST_RATE = 10.0
 
-
-class Search:
-    """Communities of a network while they are refined. The first `fixed` belong to earlier iterations."""
+class Search(State):
+    """Communities of a network, and the steps that refine them."""
 
     def __init__(self, network: Network, earlier: Groups, unassigned: BoolArray, workers: Workers) -> None:
         """`earlier` and `unassigned` have the network's own numbers."""
-        self.network, self.workers, self.unassigned = network, workers, unassigned
-        self.rows = rows.empty_rows(len(network.nodes))
-        self.rates, self.background, self.clumping = np.empty(0), 0.5, 0.0
-        self.homelessness = HOMELESSNESS
-        self.movable = np.ones(len(network.nodes), np.bool_)
-        self.fates = np.empty(0, np.int64)
-        """The number that each community ever planted has now, or -1."""
+        super().__init__(network, earlier, workers)
+        self.unassigned, self.clumping, self.homelessness = unassigned, 0.0, HOMELESSNESS
         self.spared = 0
         """So many of those planted first are never dropped as echoes."""
-        self._unsettled = np.empty(0, np.bool_)
-        """The communities whose merges were not tried since they last changed."""
-        self._awake = np.zeros(len(network.nodes), np.bool_)
-        self._restless = np.zeros(len(network.nodes), np.int64)
-        """For how many sweeps in a row each node has moved."""
-        self._total = float(network.arcs.degrees.sum())
-        self._sweeps = self.fixed = 0
-        # The fixed ones leave each node room for more.
-        if len(earlier):
-            self.plant(earlier, room=MOST - 2)
-        self.fixed = len(earlier)
-        self._awake[:] = False
-
-    def __len__(self) -> int:
-        """Count the communities that are not fixed."""
-        return len(self.rates) - self.fixed
-
-    def plant(self, groups: Groups, room: int = MOST) -> None:
-        """Add communities. A node that has no room left keeps those that came first."""
-        rows.plant(self.rows, groups.offsets, groups.items, len(self.rates), room)
-        self.fates = np.append(self.fates, len(self.rates) + np.arange(len(groups)))
-        self.rates = np.append(self.rates, np.full(len(groups), _FIRST_RATE))
-        self._unsettled = np.append(self._unsettled, np.ones(len(groups), np.bool_))
-        self._wake(self._flag(groups.items))
-        self.fit(2)
+        self._old_rows = rows.empty_rows(len(self.rows))
+        self._streaks = np.zeros(len(self.rows), np.int8)
+        """For how many sweeps in a row each node has moved, up to two."""
+        self._sweeps = 0
 
     def settle(self, rounds: int, price: float, *, free: int = 0) -> None:
         """Move nodes, merge and drop, until little changes. Nothing has to pay in the first `free` rounds."""
@@ -84,7 +63,7 @@ class Search:
             if not len(self):
                 return
             moved = self.move()
-            self.fit()
+            self.refit()
             changed = self.merge()
             changed += self.drop_unpaid(price if number >= free else 0.0)
             if number >= free and moved + 3 * changed <= CALM * self.movable.sum():
@@ -94,7 +73,7 @@ class Search:
         """Let nodes choose at random, by likelihood. Large, faint communities grow so, where best choices stall."""
         for number in range(1, sweeps + 1):
             self.move(at_random=True)
-            self.fit()
+            self.refit()
             if number % 5 == 0:
                 self.merge()
                 self.drop_unpaid(price)
@@ -104,30 +83,11 @@ class Search:
         choices, votes = np.full((len(self.rows), MOST), -1, np.int32), np.zeros((len(self.rows), MOST), np.int32)
         for _ in range(sweeps):
             self.move(at_random=True)
-            self.fit()
+            self.refit()
             rows.vote(self.rows, choices, votes)
         self.rows[:, 1:] = np.take_along_axis(choices, np.argsort(-votes, axis=1, kind="stable"), 1)
         self.rows[:, 0] = np.count_nonzero(2 * votes > sweeps, axis=1)
         self.fit()
-
-    def fit(self, steps: int = 1) -> None:
-        """Take steps of EM, and bring the totals up to date. Fixed communities hold the background too."""
-        arcs, totals = self.network.arcs, np.zeros((len(self.rates), 4))
-        rows.add_totals(self.rows, arcs.degrees, totals)
-        self.sizes, self.volumes, squares, self.reaches = np.ascontiguousarray(totals.T)
-        self._chances = np.maximum((self.volumes**2 - squares) / 2 / self._total, 1e-12)
-        all_chances = (self._total - float(np.square(arcs.degrees).sum()) / self._total) / 2
-        held = self.fixed
-        for _ in range(steps):
-            parts = self.workers.run(
-                rates.explained, self.network.lanes, arcs, self.rows, self.rates, self.background, held
-            )
-            credits, losses, self.inner = sum((sums for sums, _ in parts[1:]), parts[0][0]).T
-            self.gains = losses - self.rates * self._chances
-            self.rates[held:] = credits[held:] / self._chances[held:]
-            if not held:
-                left = sum(left for _, left in parts)
-                self.background = max(left + 1, LEAST_BACKGROUND * self._total / 2) / all_chances
 
     def measure_clumping(self) -> None:
         """Find how much more often than by chance two outer edges of one node lead into one community.
@@ -136,11 +96,11 @@ class Search:
         less, and the model would answer with ever more overlap and ever finer parts. Both are made dearer by this.
         """
         lanes, count = self.network.lanes, len(self.rates)
-        sums = np.sum(self.workers.run(rates.coincidences, lanes, self.network.arcs, self.rows, count), axis=0)
+        sums = reduce(np.add, self.workers.map(rates.coincidences, lanes, self.network.arcs, self.rows, count))
         outer, pairs, together = sums[count:]
         self.clumping = max(float(together / (pairs + 10) - np.square(sums[:count] / max(outer, 1)).sum()), 0.0)
-        self._awake[self.members().items[int(self.sizes[: self.fixed].sum()) :]] = True
-        self._unsettled[:] = True
+        self._unrest[self._members_among(self._unfixed())] = np.inf
+        self._churn[:] = np.inf
 
     def move(self, *, at_random: bool = False) -> int:
         """Let the nodes near a change choose again, or all of them at random. Count those that moved."""
@@ -157,28 +117,30 @@ class Search:
             moves.GUMBEL if at_random else np.empty(0),
             self._sweeps,
         )
-        old, self.rows, moved = self.rows, self.rows.copy(), np.zeros(count, np.bool_)
-        resting = self._resting()
-        awake = self.movable if at_random else self._awake & self.movable & ~resting
-        self.workers.run(moves.sweep, self.network.lanes, self.network.arcs, old, self.rows, model, awake, moved)
-        for each in old[moved], self.rows[moved]:
-            self._unsettled[each[:, 1:][np.arange(MOST) < each[:, :1]]] = True
-        self._awake, self._restless = resting, np.where(moved, self._restless + 1, 0)
-        self._wake(moved)
+        arcs, moved, awake = self.network.arcs, np.zeros(count, np.bool_), self.movable
+        if not at_random:
+            awake = awake & (self._unrest >= RESTLESS * arcs.degrees) & ~self._resting()
+        np.copyto(self._old_rows, self.rows)
+        self.workers.run(moves.sweep, self.network.lanes, arcs, self._old_rows, self.rows, model, awake, moved)
+        self._unrest[awake] = 0
+        self._streaks = np.minimum(self._streaks + 1, 2) * moved
+        self._churn += self._follow(moved, self._totals_of(self._old_rows, moved))
         return int(np.count_nonzero(moved))
 
     def merge(self) -> int:
         """Merge the pairs that gain by it, the best first and each community once. Count them."""
-        asking = np.flatnonzero(self._unsettled & self.open() & (self.sizes > 0))
-        self._unsettled[:] = False
+        asking = np.flatnonzero((self._churn >= CHANGED * self.sizes) & self.open() & (self.sizes > 0))
+        if not len(asking):
+            return 0
+        self._churn[asking] = 0
         arcs, members = self.network.arcs, self.members()
         figures = self.rates, self.background, self.volumes, self.reaches, self.rates * self._chances
         fitted = merges.Fitted(self.rows, members.offsets, members.items, *figures, self.fixed)
         found = self.workers.run(merges.partners, self._ranges(self.reaches[asking]), arcs, fitted, asking)
-        others = np.concatenate([np.empty(0, np.int64), *(each.ravel() for each, _ in found)])
-        ties = np.concatenate([np.empty(0), *(each.ravel() for _, each in found)])[others >= 0]
+        others = np.concatenate([each.ravel() for each, _ in found])
+        ties = np.concatenate([each.reshape(-1, 2) for _, each in found])[others >= 0]
         pairs = np.column_stack([np.repeat(asking, 2), others])[others >= 0]
-        keys = np.sort(pair_keys(*pairs[self._may_gain(pairs, ties)].T))
+        keys = np.sort(pair_keys(*pairs[self._may_gain(pairs, *ties.T)].T))
         pairs = np.column_stack(np.divmod(keys[run_starts(keys)], 2**31))
         weighed = self.workers.run(merges.gains, self._ranges(self.reaches[pairs].sum(axis=1)), arcs, fitted, pairs)
         gains, joint_rates, sizes = np.concatenate([np.empty((0, 3)), *weighed]).T
@@ -190,11 +152,11 @@ class Search:
             return 0
         new = np.arange(len(self.rates))
         merges.match(pairs[good], new)
-        self._unsettled[pairs[good]] = True
+        self._churn[pairs[good]] = np.inf
         done = good[new[pairs[good, 1]] == pairs[good, 0]]
         self.rates[pairs[done, 0]] = joint_rates[done]
-        self._rename(new, members.select(pairs[done].ravel()))
-        self.fit()
+        self._rename(new)
+        self.refit()
         return len(done)
 
     def drop_unpaid(self, price: float, *, spare: bool = False) -> int:
@@ -221,17 +183,6 @@ class Search:
         self._keep(original)
         return ~held
 
-    def open(self) -> BoolArray:
-        """Flag the communities that may be merged away or dropped: those not fixed, with a member that can move."""
-        flags = np.arange(len(self.rates)) >= self.fixed
-        if not self.movable.all():
-            near = self.rows[self.movable]
-            flags &= self._flag(near[:, 1:][np.arange(MOST) < near[:, :1]], len(flags))
-        return flags
-
-    def members(self) -> Groups:
-        return rows.members_of(self.rows, self.sizes)
-
     def outcome(self) -> Groups:
         """Return the communities that are not fixed, with their rims settled."""
         members = self.members().select(np.arange(self.fixed, len(self.rates)))
@@ -241,10 +192,10 @@ class Search:
 
     def _resting(self) -> BoolArray:
         """Flag half of the restless nodes. Two neighbours in different lanes could otherwise swap places for ever."""
-        restless = np.flatnonzero(self._restless >= 2)
+        restless = np.flatnonzero(self._streaks >= 2)
         return self._flag(restless[np.random.PCG64(self._sweeps).random_raw(len(restless)) >> np.uint64(63) == 0])
 
-    def _may_gain(self, pairs: Int64Array, ties: FloatArray) -> BoolArray:
+    def _may_gain(self, pairs: Int64Array, ties: FloatArray, outer: FloatArray) -> BoolArray:
         """Judge merges from the totals alone, so that few have to be worked out edge by edge."""
 
         def likelihood(weight: FloatArray, chance: FloatArray) -> FloatArray:
@@ -252,10 +203,10 @@ class Search:
 
         chances, sizes = self._chances[pairs], self.sizes[pairs]
         credits = self.rates[pairs] * chances
-        together = likelihood(credits.sum(1) + ties, chances.sum(1) + self.volumes[pairs].prod(1) / self._total)
+        together = likelihood(credits.sum(1) + outer, chances.sum(1) + self.volumes[pairs].prod(1) / self._total)
         saved = self._cost(sizes).sum(1) - self._cost(np.minimum(sizes.sum(1), len(self.rows)))
-        estimates = self._tempered(together - likelihood(credits, chances).sum(1)) + ONE_FEWER + MERGE_PRICE * saved
-        return (estimates > 0) | (ties > CLOSE * credits.min(1))
+        gains = together - likelihood(credits, chances).sum(1) + OVERLAP * ties
+        return self._tempered(gains) + ONE_FEWER + MERGE_PRICE * saved > -DOUBT
 
     def _spared(self) -> BoolArray:
         fates = self.fates[: self.spared]
@@ -266,28 +217,8 @@ class Search:
         if len(going):
             new = np.arange(len(self.rates))
             new[going] = -1
-            self._rename(new, self.members().select(going))
+            self._rename(new)
         return len(going)
-
-    def _rename(self, new: Int64Array, changing: Groups) -> None:
-        """Give each community the number of the one that takes it in, or -1, and close the gaps."""
-        staying = new == np.arange(len(new))
-        numbers = np.append(np.cumsum(staying) - 1, -1)[new]
-        rows.rename(self.rows, numbers)
-        self.fates = np.append(numbers, -1)[self.fates]
-        self.rates, self._unsettled = self.rates[staying], self._unsettled[staying]
-        self.movable[changing.items] = True
-        self._wake(self._flag(changing.items))
-        self.fit(0)
-        self.gains, self.inner = self.gains[staying], self.inner[staying]
-
-    def _wake(self, moved: BoolArray) -> None:
-        moves.wake(self.network.arcs, moved, self._awake)
-
-    def _flag(self, numbers: AnyArray, count: int | None = None) -> BoolArray:
-        flags = np.zeros(len(self.rows) if count is None else count, np.bool_)
-        flags[numbers] = True
-        return flags
 
     def _ranges(self, work: FloatArray) -> list[Range]:
         return self.workers.split(offsets_of(work.astype(np.int64) + 1), least=30_000, most=4_000_000, per_thread=2)
