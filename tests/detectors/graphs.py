@@ -1,7 +1,7 @@
 """Small graphs for the detectors' tests."""
 
 import random
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 from hypothesis import strategies as st
@@ -32,6 +32,17 @@ def mixed_graph(seed, nodes, cliques, hubs, noise):
     for hub in rng.sample(range(nodes), min(hubs, nodes)):
         pairs += [(hub, node) for node in rng.sample(range(nodes), rng.randint(nodes // 3, nodes))]
     return edge_list(pairs, nodes)
+
+
+def crowded_graph(seed, nodes, cliques, noise, missing):
+    """Overlay large cliques and bicliques, add random edges, some of them to new nodes, and take a few away."""
+    rng = random.Random(seed)
+    pairs = [(rng.randrange(nodes), rng.randrange(nodes * 3 // 2)) for _ in range(noise)]
+    for _ in range(cliques):
+        members = rng.sample(range(nodes), rng.randint(2, nodes * 2 // 3))
+        half = rng.randrange(len(members))
+        pairs += combinations(members, 2) if rng.random() < 0.8 else product(members[:half], members[half:])
+    return edge_list([(0, 1), *rng.sample(pairs, max(len(pairs) - missing, 0))])
 
 
 def small_graphs():

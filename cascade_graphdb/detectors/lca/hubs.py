@@ -11,11 +11,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.cover import offsets_of
-from ...model.graph import AnyArray, Int32Array, Int64Array
+from ...model.graph import AnyArray, BoolArray, Int32Array, Int64Array
 from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
 from ..runtime.workers import Workers
 from ..structures.adjacency import Adjacency
+from .crowds import Crowds, crowds_of
 
 HUB_DEGREE = 200
 """Below about this, reading a node's list is cheaper than checking who hides from it."""
@@ -25,6 +26,9 @@ MANY = 2**16 - 1
 
 A node's *codes* are those of the two hubs that it hides from, or 0, in 16 bits each.
 """
+
+_FOLLOWER = MANY << 16
+"""The codes of a follower in a crowd, which hides from its commons in place of its hubs."""
 
 _BAND = 16
 """Work is reckoned for this many nodes together, so that its counters stay in the cache."""
@@ -44,6 +48,7 @@ class Listing(NamedTuple):
     sizes: Int32Array
     """Each node's degree, plus one."""
     first_hub: int
+    crowds: Crowds
 
 
 def listing_of(graph: Adjacency, workers: Workers) -> tuple[Listing, Int64Array]:
@@ -54,18 +59,23 @@ def listing_of(graph: Adjacency, workers: Workers) -> tuple[Listing, Int64Array]
     if first_hub < count:
         slots = 1 << (2 * min(count, int(graph.offsets[-1] - graph.offsets[first_hub]) // 2)).bit_length()
         _hide(graph, first_hub, np.zeros(slots, np.int64), np.empty(slots, np.int32), depths, codes)
+    crowds, unlisted = crowds_of(graph, sizes, workers)
+    followers = crowds.first_follower + np.flatnonzero(crowds.of_nodes[crowds.first_follower :])
+    depths[followers], codes[followers] = 0, _FOLLOWER
 
     offsets, arcs = offsets_of(depths), len(graph.edges) + count
     spans, listed, hidden = (np.empty(length, np.int64) for length in (2 * count, arcs, offsets[-1]))
-    listing = Listing(spans, listed, np.empty(arcs, np.int32), offsets, hidden, sizes, first_hub)
+    listing = Listing(spans, listed, np.empty(arcs, np.int32), offsets, hidden, sizes, first_hub, crowds)
     ranges = workers.split(graph.offsets, least=50_000, most=16_000_000, per_thread=2)
-    work = sum(workers.map(_list_range, ranges, graph, listing, codes), np.int64(0))
+    work = sum(workers.map(_list_range, ranges, graph, listing, codes, unlisted), np.int64(0))
     return listing, offsets_of(np.repeat(work // _BAND, _BAND)[-count:])
 
 
-def _list_range(graph: Adjacency, listing: Listing, codes: AnyArray, start: int, stop: int) -> Int64Array:
+def _list_range(
+    graph: Adjacency, listing: Listing, codes: AnyArray, unlisted: BoolArray, start: int, stop: int
+) -> Int64Array:
     work = np.zeros(-(-len(graph.nodes) // _BAND), np.int64)
-    _list_neighbours(graph, listing, codes, work, start, stop)
+    _list_neighbours(graph, listing, codes, unlisted, work, start, stop)
     return work
 
 
@@ -102,7 +112,7 @@ def _hide(
 
 @kernel
 def _list_neighbours(
-    graph: Adjacency, listing: Listing, codes: AnyArray, work: Int64Array, start: int, stop: int
+    graph: Adjacency, listing: Listing, codes: AnyArray, unlisted: BoolArray, work: Int64Array, start: int, stop: int
 ) -> None:
     """Write the lists of a range of nodes, and charge each neighbour for the part that it will read."""
     offsets, neighbours, edges = raw(graph.offsets), raw(graph.neighbours), raw(graph.edges)
@@ -117,7 +127,9 @@ def _list_neighbours(
             # Getting to a list costs about as much as 16 of its entries.
             raw(work)[len(work) - 1 - (count - 1 - node) // _BAND] += end - first + 16
             listed[end], listed_edges[end] = node << 32 | code, edges[arc]
-            if code >> 16 == MANY:
+            if code == _FOLLOWER:
+                end += not unlisted[2 * edges[arc] + (node > centre)]
+            elif code >> 16 == MANY:
                 end += centre < neighbours[offsets[node + 1] - hidden_offsets[node + 1] + hidden_offsets[node]]
             else:
                 end += count - centre > max(code & MANY, code >> 16)
