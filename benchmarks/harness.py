@@ -128,10 +128,10 @@ def in_process(command: list[Any], environment: dict[str, str] | None = None) ->
 
 
 @contextmanager
-def fresh_server() -> Iterator[cg.LocalServer]:
+def fresh_server(kind: type[cg.LocalServer] = cg.LocalServer) -> Iterator[cg.LocalServer]:
     """Start an empty local server with its default settings."""
     with tempfile.TemporaryDirectory() as home:
-        server = cg.LocalServer(home)
+        server = kind(home)
         try:
             server.start()
             yield server
