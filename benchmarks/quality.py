@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 import cascade_graphdb as cg
+from cascade_graphdb.formats.covers.known import true_communities
 
-from .harness import DATA, DBLP, Figure, MissingDataError, benchmark, best, network_file, once
+from .harness import DATA, DBLP, Figure, MissingDataError, benchmark, network_file, once
 
 PEERS = ["infomap", "oslom", "leiden", "gds leiden", "gds sllpa"]
 OURS: dict[str, dict[str, Any]] = {
@@ -44,8 +45,6 @@ def nmi_max(result: cg.Result, truth: list[set[Any]], last: int | None = None) -
 
 
 def truth_of(edges: Path, graph: cg.Graph) -> list[set[Any]]:
-    from cascade_graphdb.analysis.score_table import true_communities
-
     known = true_communities(edges.with_name(edges.name.replace(".edges.", ".cmty.")), graph)
     return list(map(set, known.to_lists(graph.node_ids)))
 
@@ -109,7 +108,17 @@ def later_iterations() -> Iterator[Figure]:
 
 @benchmark
 def auto_on_dblp() -> Iterator[Figure]:
+    """Both have the graph in their own form beforehand. Ours runs before and after, and counts with its mean."""
+    from infomap import Infomap
+
     graph = cg.read_graph(network_file(DBLP))
     cg.cascade(cg.generate(mixing=0.6, overlap=0.5).graph, "auto")  # Compiles every kernel.
-    ours, theirs = once(lambda: cg.cascade(graph, "auto")), best(lambda: cg.cascade(graph, "lca"), repeats=2)
-    yield Figure("com-DBLP in memory, auto / lca", ours / theirs, f"{ours:.1f} s / {theirs:.2f} s")
+    peer = Infomap(two_level=True, num_trials=1, silent=True)
+    peer.add_links(list(zip(graph.edges.sources.tolist(), graph.edges.targets.tolist(), strict=True)))
+    before, theirs, after = (
+        once(lambda: cg.cascade(graph, "auto")),
+        once(peer.run),
+        once(lambda: cg.cascade(graph, "auto")),
+    )
+    detail = f"{theirs:.1f} s / the mean of {before:.1f} s and {after:.1f} s"
+    yield Figure("com-DBLP in memory, infomap / auto", 2 * theirs / (before + after), detail, at_least=2)

@@ -25,6 +25,9 @@ from .weights import damped, present_part, used_weights
 if TYPE_CHECKING:
     from ..detectors.structures.network import Network
 
+LEAST_YIELD = 1e-4
+"""The share of all edges that a later pass of a refined cascade must claim for another to follow."""
+
 
 class Held(NamedTuple):
     """A resolution that an iteration must use, which bypasses the rules for choosing and stopping."""
@@ -69,7 +72,7 @@ def run_cascade(
         stages = open_stages(settings, [iteration.detector for iteration in ledger.history])
         if hold is not None:
             stages = [stage for stage in stages if stage.name == hold.detector][:1]
-        elif not stages or _sizes_too_even(settings, ledger.history):
+        elif not stages or _sizes_too_even(settings, ledger.history) or _spent(settings, graph, ledger.history):
             return True
 
         unclaimed = ledger.residual()
@@ -173,6 +176,11 @@ def _sizes_too_even(settings: Settings, history: Sequence[Iteration]) -> bool:
         f"below --min-size-cv {settings.min_size_cv:g}."
     )
     return True
+
+
+def _spent(settings: Settings, graph: Graph, history: Sequence[Iteration]) -> bool:
+    """Say whether a refined cascade's last pass claimed too little to be worth another over the whole network."""
+    return is_refined(settings) and len(history) > 1 and history[-1].assigned_edges < LEAST_YIELD * graph.edge_count
 
 
 def _summarise(number: int, stage: Stage, found: Detection, residual: int, seconds: float) -> Iteration:

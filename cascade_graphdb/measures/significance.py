@@ -25,7 +25,7 @@ LEAST_NEW = 0.25
 REFINED_PRICE = 0.9
 """The share of its cost that a refined community has to gain."""
 LEAST_BACKGROUND = 0.02
-"""The share of all weight that the background of refinement's model explains at least, so that no edge is impossible."""
+"""The least share of all weight that the background of refinement's model explains, so that no edge is impossible."""
 
 _ROUNDING = 1e-9
 _STEP = 0.05

@@ -1,8 +1,11 @@
 """The recipe that we recommend: seeds from three detectors, refined."""
 
+from functools import partial
+
 import numpy as np
 
 from ...model.cover import Cover, Detection, Groups
+from ...model.graph import BoolArray
 from .. import flow
 from ..entry import Pass
 from ..refine import refine
@@ -17,13 +20,18 @@ def run(task: Pass) -> Detection | None:
     if task.backdrop is None:
         return _seeds_alone(task) if len(task.edges.sources) else None
     network, workers = task.backdrop.network, task.workers
-    residual = network.edges.select(np.flatnonzero(network.flags_of(task.backdrop.residual)))
-    seeds = fine_seeds(residual, workers, cliques=True, notices=task.first)
+
+    def among(flags: BoolArray, *, cliques: bool = False, notices: bool = False) -> Groups:
+        edges = network.edges if flags.all() else network.edges.select(np.flatnonzero(flags))
+        return fine_seeds(edges, workers, cliques=cliques, notices=notices)
+
+    residual = network.flags_of(task.backdrop.residual)
     if not task.first:
-        return Detection(refine(task, seeds), None)
-    modules, _ = flow.modules(network.edges, network.weights, workers, thorough=False)
-    cover = refine(task, seeds, modules, lambda left: fine_seeds(network.edges.select(np.flatnonzero(left)), workers))
-    return Detection(cover, None)
+        return Detection(refine(task, among(residual, cliques=True)), None)
+    # Flow has one thread's work on a large network, which fills the gaps of the other two.
+    modules = workers.meanwhile(partial(flow.modules, network.edges, network.weights, workers, thorough=False))
+    seeds = among(residual, cliques=True, notices=True)
+    return Detection(refine(task, seeds, modules()[0], among), None)
 
 
 def _seeds_alone(task: Pass) -> Detection:

@@ -14,6 +14,7 @@ from ..structures.adjacency import Adjacency
 from .acceptance import Accepted
 from .expansion import Expander
 from .seeds import few_seeds, seeds_of
+from .twins import Twins
 from .weighted import WeightedExpander
 
 _SMALL = 40
@@ -121,6 +122,7 @@ def _communities(
     """
     seeds, threads = expander.seeds, expander.workers.threads
     accepted = Accepted(seeds, len(expander.graph.nodes), epsilon)
+    twins = None if cut_short or isinstance(expander, WeightedExpander) else Twins(expander.graph, seeds)
     cursor, batch = 0, threads
     with progress.task(f"Expanding seeds at alpha {alpha:g}", len(seeds)) as advance:
         while cursor < len(seeds):
@@ -129,6 +131,8 @@ def _communities(
             settled = accepted.offer(picks, grown, len(expander.graph.nodes) if cut_short else limit)
             if settled is None:
                 return None
+            for known in twins.learn(picks, grown, limit) if twins else ():
+                accepted.foresee(*known)
             if settled < len(picks):
                 stop = int(picks[settled])
             advance(stop - cursor)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.cover import Groups
-from ...model.graph import Int32Array, Int64Array
+from ...model.graph import AnyArray, BoolArray, Int32Array, Int64Array
 from ..runtime.kernel import kernel
 from ..runtime.pointers import raw
 
@@ -20,7 +20,7 @@ class _Index(NamedTuple):
     offsets: Int64Array
     """The first entry of each community."""
     newest: Int64Array
-    """For each node, its latest entry, or -1."""
+    """For each node, its latest entry, or -1. One more stands for a node that is in no community."""
     entries: Int64Array
     """Three numbers for each: the node, the community, and the node's entry before this one."""
     tallies: Int64Array
@@ -33,9 +33,10 @@ class Accepted:
 
     def __init__(self, seeds: Groups, node_count: int, epsilon: float) -> None:
         self._seeds, self._epsilon = seeds, epsilon
+        self._wanted = np.ones(len(seeds), np.bool_)
         self._index = _Index(
             offsets=np.zeros(len(seeds) + 1, np.int64),
-            newest=np.full(node_count, -1, np.int64),
+            newest=np.full(node_count + 1, -1, np.int64),
             entries=np.empty(0, np.int64),
             tallies=np.zeros(2 * len(seeds), np.int64),
             counters=np.zeros(3, np.int64),
@@ -44,7 +45,7 @@ class Accepted:
     def pick(self, start: int, most: int) -> tuple[Int64Array, int]:
         """Return up to `most` seeds from `start` on that overlap no community, and the first seed not looked at."""
         picks, seeds = np.empty(most, np.int64), self._seeds
-        count, stop = _pick(self._index, seeds.offsets, seeds.items, self._epsilon, start, picks, _SLICE)
+        count, stop = _pick(self._index, seeds.offsets, seeds.items, self._wanted, self._epsilon, start, picks, _SLICE)
         return picks[:count], stop
 
     def offer(self, picks: Int64Array, grown: Groups, limit: int) -> int | None:
@@ -59,6 +60,12 @@ class Accepted:
         settled = _offer(index, seeds.offsets, picks, grown.offsets, grown.items, self._epsilon, limit, _SLICE)
         return None if settled < 0 else settled
 
+    def foresee(self, common: AnyArray, others: int, seeds: Int64Array) -> None:
+        """Pass over `seeds` that would each grow into these nodes and so many `others`, if that must be refused."""
+        members = np.append(common, np.full(others, len(self._index.newest) - 1)).astype(np.int32)
+        if _overlaps(self._index, members, 0, len(members), self._epsilon):
+            self._wanted[seeds] = False
+
     def communities(self) -> Groups:
         """Return the communities in order of acceptance, with their members unsorted."""
         offsets = self._index.offsets[: self._index.counters[_COMMUNITIES] + 1]
@@ -67,12 +74,19 @@ class Accepted:
 
 @kernel
 def _pick(
-    index: _Index, offsets: Int64Array, members: Int32Array, epsilon: float, seed: int, picks: Int64Array, budget: int
+    index: _Index,
+    offsets: Int64Array,
+    members: Int32Array,
+    wanted: BoolArray,
+    epsilon: float,
+    seed: int,
+    picks: Int64Array,
+    budget: int,
 ) -> tuple[int, int]:
     count = index.counters[_STEPS] = 0
     while seed < len(offsets) - 1 and count < len(picks) and index.counters[_STEPS] < budget:
         picks[count] = seed
-        count += not _overlaps(index, members, offsets[seed], offsets[seed + 1], epsilon)
+        count += wanted[seed] and not _overlaps(index, members, offsets[seed], offsets[seed + 1], epsilon)
         seed += 1
     return count, seed
 

@@ -11,7 +11,7 @@ neighbour of least hash, which brings most of a clique together. A node's common
 bucket have, so a few edges to the outside leave it in its crowd, and the overlap of two cliques is a crowd of its own.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -79,7 +79,7 @@ def _large_classes(nodes: Int64Array, keys: AnyArray) -> tuple[Int64Array, Int64
 
 
 @kernel
-def _hash(node: int) -> int:
+def _hash(node: Any) -> int:
     mixed = (node + 1) * 0x2545F4914F6CDD1D
     return (mixed ^ mixed >> 29) * 0x5851F42D4C957F2D
 

@@ -90,7 +90,7 @@ def common(cells: Int32Array, own: int, other: int) -> int:
 
 @kernel
 def add_entries(cells: Int32Array, row: int, entries: Int64Array, listed: int, tag: int) -> int:
-    """Write a row's entries, with the bits of `tag`, after those `listed`, and count them. It takes room for a `ROW`."""
+    """Write a row's entries, with the bits of `tag`, after those `listed`, and count them. It needs a `ROW` of room."""
     _copy_out(cells, row, entries, listed, tag | cells[row] << 32)  # type: ignore[call-arg]
     return cells[row]
 

@@ -28,7 +28,8 @@ def rimmed(arcs: Arcs, members: Groups, homeless: BoolArray, start: int, stop: i
     part, count = members.select(np.arange(start, stop)), len(homeless)
     room = len(part.items) + int((arcs.offsets[part.items + 1] - arcs.offsets[part.items]).sum())
     owners, items = np.empty((2, room), np.int32)
-    scratch = np.zeros(count, np.bool_), np.zeros(count, np.int32), *np.empty((2, count + 1), np.int32)
+    anchors, met = np.empty((2, count + 1), np.int32)
+    scratch = np.zeros(count, np.bool_), np.zeros(count, np.int32), anchors, met
     used = _settle_rims(arcs, part.offsets, part.items, homeless, *scratch, np.zeros(count), owners, items)
     return Groups.of_pairs(len(part), owners[:used], items[:used])
 
