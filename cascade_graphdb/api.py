@@ -11,6 +11,7 @@ import pandas as pd
 
 from .analysis.changes import Changes
 from .analysis.result import Result
+from .analysis.sharding import shard_count
 from .cluster import open_cluster
 from .detectors.registry import SettingKeywords
 from .detectors.runtime.workers import Workers
@@ -432,7 +433,8 @@ class Network:
 
     def _after_run(self, result: Result) -> tuple[Overview, str]:
         """Return the overview of what `run` has just given, and a query to try on it."""
-        found = overview.overview(self._connection, self.name, result.summary.analysis, result)
+        at_hand = None if shard_count(result.summary.settings) > 1 else result
+        found = overview.overview(self._connection, self.name, result.summary.analysis, at_hand)
         return found, cookbook.first_try(self._connection, self.name)
 
     def run(
@@ -508,6 +510,7 @@ class Network:
         force: bool = False,
         threads: int | None = None,
         scheduler: Any = None,
+        changed_where: str | None = None,
         **options: Unpack[ReadingKeywords],
     ) -> Changes:
         """Bring the analyses in line with the edges, and write only the difference.
@@ -531,6 +534,9 @@ class Network:
             Threads for detection. The default is all cores.
         scheduler : str or dask.distributed.Client, optional
             Spread the heavy steps over this Dask cluster: a client, an address, or "local".
+        changed_where : str, optional
+            A Cypher condition on the node `n`, true where an attached network's edges have changed. A refined analysis
+            then reads only the neighbourhood of those nodes, as it does for `add` and `remove`.
         **options
             Those of `read_graph`.
 
@@ -549,7 +555,7 @@ class Network:
         """
         check_count("threads", threads)
         graphs = read_changes(add, remove, **options)
-        request = update.Request(self.name, analysis, *graphs, detector, retune, dry_run, force)
+        request = update.Request(self.name, analysis, *graphs, detector, retune, dry_run, force, changed_where)
         with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
             return update.update(self._connection, request, workers)
 

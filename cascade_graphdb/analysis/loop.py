@@ -36,6 +36,7 @@ class Held(NamedTuple):
     resolution: float | None
     members: Groups | None = None
     """The iteration's communities, where even those are settled, and only have to claim their edges."""
+    clumping: float | None = None
 
 
 class Ledger(Protocol):
@@ -51,6 +52,26 @@ class Ledger(Protocol):
 
     def record(self, iteration: Iteration, cover: Cover) -> None:
         """Mark what an iteration claimed, and add it to `history`."""
+
+
+class MemoryLedger:
+    """Keeps a cascade's state in arrays."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.history: list[Iteration] = []
+        self.covers: list[Cover] = []
+        self._unassigned = np.ones(graph.edge_count, np.bool_)
+
+    def residual(self) -> AnyArray:
+        return np.flatnonzero(self._unassigned)
+
+    def members(self) -> Groups:
+        return Groups.concatenate([cover.members for cover in self.covers])
+
+    def record(self, iteration: Iteration, cover: Cover) -> None:
+        self._unassigned[cover.claims.items.astype(np.intp)] = False
+        self.covers.append(cover)
+        self.history.append(iteration)
 
 
 def run_cascade(
@@ -87,7 +108,11 @@ def run_cascade(
             fixed = hold.resolution if hold else _fixed_resolution(settings, stage, ledger.history)
             own = _uneven(weights, residual) if is_weighted(stage, settings) else None
             task = Pass(present, edges, settings, workers, fixed, number == 1, own, backdrop)
-            found = detect(stage, task) if settled is None else _claimed(settled, task)
+            found = (
+                detect(stage, task)
+                if settled is None
+                else _claimed(settled, task)._replace(clumping=held[number - 1].clumping)
+            )
             if found is not None and (hold or len(found.cover.claims.items)):
                 break
         else:
@@ -199,4 +224,5 @@ def _summarise(number: int, stage: Stage, found: Detection, residual: int, secon
         size_cv=float(sizes.std() / sizes.mean()) if len(sizes) else 0.0,
         partition_density=found.partition_density,
         seconds=seconds,
+        clumping=found.clumping,
     )

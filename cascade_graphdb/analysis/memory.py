@@ -6,8 +6,6 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, Unpack
 
-import numpy as np
-
 from .. import progress
 from ..cluster import open_cluster
 from ..detectors.choosing import chosen_settings
@@ -16,39 +14,18 @@ from ..detectors.runtime.workers import Workers
 from ..formats import read_graph
 from ..measures.communities import Findings
 from ..measures.significance import Totals
-from ..model.cover import Cover, Groups
-from ..model.graph import AnyArray, Graph
 from ..model.options import ReadingKeywords, check_count, declared
 from ..model.settings import Detectors
 from ..model.summary import Summary
 from .advice import advice
-from .loop import Iteration, held_resolutions, run_cascade
+from .loop import MemoryLedger, held_resolutions
 from .result import Result
+from .sharding import run_analysis
 from .weights import present_part, refined_terms, used_weights
 
 
 class CascadeKeywords(SettingKeywords, ReadingKeywords, total=False):
     """The settings and the reading options together."""
-
-
-class MemoryLedger:
-    """Keeps a cascade's state in arrays."""
-
-    def __init__(self, graph: Graph) -> None:
-        self.history: list[Iteration] = []
-        self.covers: list[Cover] = []
-        self._unassigned = np.ones(graph.edge_count, np.bool_)
-
-    def residual(self) -> AnyArray:
-        return np.flatnonzero(self._unassigned)
-
-    def members(self) -> Groups:
-        return Groups.concatenate([cover.members for cover in self.covers])
-
-    def record(self, iteration: Iteration, cover: Cover) -> None:
-        self._unassigned[cover.claims.items.astype(np.intp)] = False
-        self.covers.append(cover)
-        self.history.append(iteration)
 
 
 def cascade(
@@ -108,7 +85,7 @@ def cascade(
         ledger = MemoryLedger(graph)
         present = present_part(graph, used_weights(graph, settings))
         counting = workers.meanwhile(count_assignable, present.edges, settings, workers)
-        complete = run_cascade(graph, ledger, settings, workers, held=held, limit=iterations)
+        complete = run_analysis(graph, ledger, settings, workers, held=held, limit=iterations)
         assignable = counting()
     summary = Summary(
         network=None,

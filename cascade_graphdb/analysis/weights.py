@@ -12,6 +12,8 @@ from ..measures.significance import Refined
 from ..model.graph import FloatArray, Graph
 from ..model.settings import Settings
 
+Scale = tuple[float, float]
+
 _BITS = 30
 _OCTAVES = 100
 """How far a weight may lie from the median, in powers of two, so that no product or sum of weights overflows."""
@@ -36,7 +38,7 @@ def used_weights(graph: Graph, settings: Settings) -> FloatArray | None:
                 "Name their column with --weight, count repeated edges with --combine count, or leave --weighted out."
             )
         return None
-    _refuse_bad(graph, graph.weights, asked=bool(settings.weighted))
+    refuse_bad(graph, graph.weights, asked=bool(settings.weighted))
     weights, present = np.zeros(graph.edge_count), graph.weights > 0
     if present.any():
         weights[present] = _without_unit(graph.weights[present])
@@ -51,16 +53,25 @@ def present_part(graph: Graph, weights: FloatArray | None) -> Graph:
     return replace(graph, edges=graph.edges.select(present), weights=weights[present])
 
 
-def damped(weights: FloatArray | None) -> FloatArray | None:
+def scale_of(weights: FloatArray) -> Scale:
+    """Return what `damped` divides by: the median of the positive weights, and the mean of their logarithms."""
+    present = weights[weights > 0]
+    median = float(np.median(present))
+    return median, float(np.sort(np.log1p(present / median)).mean())
+
+
+def damped(weights: FloatArray | None, scale: Scale | None = None) -> FloatArray | None:
     """Return ln(1 + w / median w) at a mean of 1. Refinement uses these, since counts have too long a tail.
+
+    A part of a network needs the `scale` of the whole.
 
     >>> damped(np.array([1.0, 1.0, 7.0])).tolist()
     [0.6, 0.6, 1.8]
     """
     if weights is None or not weights.any():
         return weights
-    logs = np.log1p(weights / np.median(weights[weights > 0]))
-    return np.where(weights > 0, np.maximum((logs / np.sort(logs[weights > 0]).mean()).round(6), 1e-6), 0)
+    median, mean = scale or scale_of(weights)
+    return np.where(weights > 0, np.maximum((np.log1p(weights / median) / mean).round(6), 1e-6), 0)
 
 
 def refined_terms(graph: Graph, settings: Settings) -> Refined | None:
@@ -78,7 +89,7 @@ def _without_unit(weights: FloatArray) -> FloatArray:
     return np.ldexp(fractions, np.clip(exponents - middle, -_OCTAVES, _OCTAVES) + 1)
 
 
-def _refuse_bad(graph: Graph, weights: FloatArray, *, asked: bool) -> None:
+def refuse_bad(graph: Graph, weights: FloatArray, *, asked: bool) -> None:
     bad = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))
     if len(bad):
         first = bad[0]

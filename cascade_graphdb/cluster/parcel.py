@@ -24,5 +24,15 @@ def run_range(parcel: Parcel, *arguments: Any) -> Any:
     return parcel.call(*arguments)
 
 
-def run_whole(content: bytes) -> Any:
-    return Parcel(content).call()
+class Sealed:
+    """A packed call that shows nothing of itself. Dask prints a task's arguments in its logs and on its dashboard."""
+
+    def __init__(self, call: Callable[[], Any]) -> None:
+        self._content = packed(call)
+
+    def __repr__(self) -> str:
+        return "<sealed>"
+
+
+def run_whole(sealed: Sealed) -> Any:
+    return Parcel(sealed._content).call()

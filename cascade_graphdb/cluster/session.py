@@ -16,7 +16,7 @@ from distributed import Client, Future, KilledWorker
 
 from ..detectors.runtime.workers import Runner
 from ..errors import DetectorError
-from .parcel import Parcel, packed, run_range, run_whole
+from .parcel import Parcel, Sealed, packed, run_range, run_whole
 
 DESERTED_SECONDS = 60
 """How long a cluster that has lost all its workers gets to replace one."""
@@ -64,7 +64,7 @@ class Cluster(Executor):
 
     def _call(self, call: Callable[[], Any]) -> Any:
         with self._explained():
-            return self._take(self._client.submit(run_whole, packed(call), pure=False))
+            return self._take(self._client.submit(run_whole, Sealed(call), pure=False))
 
     def _results(self, parcel: Future, tasks: Sequence[tuple]) -> Iterator[Any]:
         pending: deque[Future] = deque()

@@ -12,7 +12,7 @@ from ..model.settings import DetectorFunction, Detectors, Settings, Stage
 from .entry import Weights
 from .identity import function_digest
 from .importing import function_name, import_function
-from .registry import DEFAULT, DETECTORS, EXAMPLE_LIST, SettingKeywords, all_settings, detector_of
+from .registry import DEFAULT, DETECTORS, EXAMPLE_LIST, RECOMMENDED, SettingKeywords, all_settings, detector_of
 
 _BY_POSITION = "preset", "threshold", "min_density", "k", "extensive_ratio", "alpha", "phi", "epsilon", "min_size_cv"
 """The order in which release 0.1.0 took settings. Later ones go by keyword alone."""
@@ -66,6 +66,8 @@ def chosen_settings(given: Mapping[str, Any], old: Settings | None = None) -> Se
         del values[name]
     settings = ChosenSettings(stages, values={**old.values, **values})
     _check_weighted(settings)
+    if (settings.shards or 1) > 1 and "shards" in used and stages != (Stage(RECOMMENDED),):
+        raise UsageError(f"--shards needs --detector {RECOMMENDED} alone. Leave out the one, or the other detectors.")
     return settings
 
 

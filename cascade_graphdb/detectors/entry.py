@@ -28,6 +28,22 @@ class Backdrop(NamedTuple):
     """The number that each of the pass's edges has in the whole graph."""
 
 
+class Surroundings(NamedTuple):
+    """The rest of a refined cascade, as a region of its network sees it."""
+
+    inner: AnyArray
+    """A flag for each node that has all its edges in the region. The others are its rim."""
+    partial: Groups
+    """The inner members of the communities that reach beyond."""
+    nodes: int
+    edges: int
+    memberships: int
+    unexplained: float
+    """The share of the edges that no community has."""
+    clumping: float
+    iterations: int
+
+
 class Pass(NamedTuple):
     """One pass of a detector."""
 

@@ -20,6 +20,11 @@ _PROPER_FRACTION = number("a number between 0 and 1", lambda x: 0 < x < 1)
 _SHARE = number("a number above 0 and at most 1", lambda x: 0 < x <= 1)
 _EXPONENT = number("a number above 0 and at most 20", lambda x: 0 < x <= 20)
 _CLIQUE_SIZE = number("a whole number of at least 3", lambda x: 3 <= x < 2**31 and x == int(x), int)
+_SHARDS = number("a whole number from 1 to 4,096", lambda x: 1 <= x <= 4096 and x == int(x), int)
+
+
+class AutoSettings(TypedDict, total=False):
+    shards: Annotated[int | Auto | None, Option("cut the network into this many parts, for --scheduler", None, _SHARDS)]
 
 
 class LcaSettings(TypedDict, total=False):
@@ -43,7 +48,7 @@ class GceSettings(TypedDict, total=False):
     epsilon: Annotated[float | None, Option("drop a community that overlaps this much", 0.6, _SHARE)]
 
 
-class SettingKeywords(SharedSettings, LcaSettings, CpaSettings, GceSettings, total=False):
+class SettingKeywords(SharedSettings, AutoSettings, LcaSettings, CpaSettings, GceSettings, total=False):
     """All settings, for editors and type checkers. None leaves a setting as it is."""
 
 
@@ -60,6 +65,7 @@ register(
         "auto",
         "our best recipe, with nothing to tune",
         run_of("auto"),
+        AutoSettings,
         weights=Weights.BY_DEFAULT,
         always_refined=True,
     )
@@ -138,7 +144,8 @@ def detect(stage: Stage, task: Pass) -> "Detection | None":
         return found
     from .refine import refine
 
-    return found._replace(cover=refine(task, task.backdrop.network.inward(found.cover.members)))
+    refined = refine(task, task.backdrop.network.inward(found.cover.members))
+    return found._replace(cover=refined.cover, clumping=refined.clumping)
 
 
 def is_refined(settings: Settings) -> bool:

@@ -101,7 +101,7 @@ def weigh(graph: Graph, members: Groups, totals: Totals, refined: Refined | None
 def judge(graph: Graph, members: Groups, iterations: AnyArray, merits: Merits) -> Assessment:
     """Let the communities compete for their edges, the most surprising for its size first. Refined ones pay instead."""
     if len(merits.terms):
-        return Assessment(merits.density, merits.surprise, _paying(*merits.terms.T))
+        return Assessment(merits.density, merits.surprise, paying(*merits.terms.T))
     candidates = np.flatnonzero(np.isfinite(merits.needed))
     ranks = -merits.surprise[candidates] / members.sizes[candidates]
     ranked = candidates[_order(members.select(candidates), ranks, iterations[candidates])]
@@ -132,21 +132,21 @@ def _terms(
     return np.column_stack([within, (volumes**2 - squares) / 4 / total, np.where(free, -np.inf, due)]) / total
 
 
-def _paying(within: FloatArray, expected: FloatArray, due: FloatArray) -> BoolArray:
+def paying(within: FloatArray, expected: FloatArray, due: FloatArray) -> BoolArray:
     """Flag the communities whose gain over the background covers what is due, where only those lower the background.
 
     The background moves in steps, so that a small change in one place seldom changes a verdict in another.
     """
-    paying, free = np.ones(len(due), np.bool_), np.isinf(due)
+    paid, free = np.ones(len(due), np.bool_), np.isinf(due)
     expected = np.maximum(expected, 1e-300)
     while True:
-        left, chance = (max(1 - each[paying].sum(), LEAST_BACKGROUND) for each in (within, expected))
+        left, chance = (max(1 - each[paid].sum(), LEAST_BACKGROUND) for each in (within, expected))
         background = min(np.exp(np.round(np.log(left / chance) / _STEP) * _STEP), 1.0) * expected
         gains = xlogy(within, within / background) - within + background
-        still = paying & (free | ((gains > due) & (within > LEAST_EXCESS * expected)))
-        if still.sum() == paying.sum():
-            return paying
-        paying = still
+        still = paid & (free | ((gains > due) & (within > LEAST_EXCESS * expected)))
+        if still.sum() == paid.sum():
+            return paid
+        paid = still
 
 
 def _fragments(graph: Graph, members: Groups, inner: Inside, degrees: Int64Array, chosen: AnyArray) -> BoolArray:

@@ -99,6 +99,7 @@ class Detection(NamedTuple):
     cover: Cover
     resolution: float | None
     partition_density: float | None = None
+    clumping: float | None = None
 
 
 def offsets_of(sizes: AnyArray) -> Int64Array:

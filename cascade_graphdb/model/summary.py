@@ -50,6 +50,8 @@ class Iteration:
     partition_density: float | None = None
     seconds: float | None = field(default=None, compare=False)
     """The time that detection took. It is not stored."""
+    clumping: float | None = None
+    """How much the outer edges of a node lead into one community, as refinement measured it."""
 
 
 @dataclass(frozen=True)

@@ -39,6 +39,10 @@ FOREACH (lane IN CASE WHEN size(rivals) = 0 THEN range(0, $lanes - 1) ELSE [] EN
 )
 RETURN [rival IN rivals | rival {.*, lapsed: rival.expires < timestamp()}] AS rivals;
 
+// name: add_lanes
+UNWIND range($first_lane, $first_lane + $lanes - 1) AS lane
+MERGE (:CascadeFence {token: $token, lane: lane});
+
 // name: others
 MATCH (rival:CascadeLease)
 WHERE rival.token <> $token

@@ -1,11 +1,13 @@
 // Reading a network and its communities as columns, a slice of nodes at a time.
 // `$skip` and `$limit` cut up the answer for a single node that is too large for the server's memory.
 
-// collect() would drop a missing key, so NaN stands in for it.
+// collect() would drop a missing key, so NaN stands in for it. Any grouping will do that gives several short records.
 // name: nodes
 {{nodes}}
 {{filter}}
-RETURN collect(elementId(n)) AS handles, collect(coalesce({{key:n}}, $missing)) AS keys;
+WITH elementId(n) AS handle, coalesce({{key:n}}, $missing) AS key
+WITH right(handle, 2) AS part, collect(handle) AS handles, collect(key) AS keys
+RETURN handles, keys;
 
 // For a server that can't hold all the nodes in one list.
 // name: nodes_one_by_one

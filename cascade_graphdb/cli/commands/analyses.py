@@ -94,6 +94,9 @@ def update(
     network: NetworkName,
     add: Annotated[str | None, Option(metavar="FILE", help="Edges to add to a loaded network.")] = None,
     remove: Annotated[str | None, Option(metavar="FILE", help="Edges to remove from a loaded network.")] = None,
+    changed_where: Annotated[
+        str | None, Option(metavar="EXPR", help="Cypher that is true of the attached nodes n whose edges changed.")
+    ] = None,
     analysis: Annotated[str | None, Option(metavar="NAME", help="Update only this analysis.")] = None,
     detector: Annotated[str | None, Option(metavar="MODULE:FUNCTION", help="Your own detector, named again.")] = None,
     retune: Annotated[bool, Option("--retune", help="Choose the resolutions afresh, as a new run would.")] = False,
@@ -129,6 +132,7 @@ def update(
             force=force,
             threads=threads,
             scheduler=cluster,
+            changed_where=changed_where,
         )
     printing.print(changes.to_dict(), lambda: print_changes(changes))
 

@@ -27,11 +27,11 @@ def run(task: Pass) -> Detection | None:
 
     residual = network.flags_of(task.backdrop.residual)
     if not task.first:
-        return Detection(refine(task, among(residual, cliques=True)), None)
+        return refine(task, among(residual, cliques=True))
     # Flow has one thread's work on a large network, which fills the gaps of the other two.
     modules = workers.meanwhile(partial(flow.modules, network.edges, network.weights, workers, thorough=False))
     seeds = among(residual, cliques=True, notices=True)
-    return Detection(refine(task, seeds, modules()[0], among), None)
+    return refine(task, seeds, modules()[0], among)
 
 
 def _seeds_alone(task: Pass) -> Detection:

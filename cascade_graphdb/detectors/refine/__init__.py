@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ... import progress
-from ...model.cover import Cover, Groups
+from ...model.cover import Detection, Groups
 from ...model.graph import BoolArray, Int64Array
 from ..claims import claiming
 from ..entry import Pass
@@ -26,7 +26,7 @@ Reseed = Callable[[BoolArray], Groups]
 """Takes a flag for each of the network's edges, and returns seeds among those that are flagged."""
 
 
-def refine(task: Pass, seeds: Groups, coarse: Groups | None = None, reseed: Reseed | None = None) -> Cover:
+def refine(task: Pass, seeds: Groups, coarse: Groups | None = None, reseed: Reseed | None = None) -> Detection:
     """Return what the seeds settle into beside the earlier communities. Each claims the pass's edges inside it.
 
     Seeds have the numbers of the backdrop's network. `coarse` ones join once the others have found their places, and
@@ -53,7 +53,8 @@ def refine(task: Pass, seeds: Groups, coarse: Groups | None = None, reseed: Rese
         members = search.outcome()
     if task.first:
         members = Groups.concatenate([members, bare_components(network, members)])
-    return claiming(network.outward(by_size(members)), task.edges, task.workers)
+    cover = claiming(network.outward(by_size(members)), task.edges, task.workers)
+    return Detection(cover, None, clumping=search.clumping)
 
 
 def draw_out(search: Search, reseed: Reseed | None, price: float = 1.0) -> None:

@@ -4,18 +4,22 @@ import numpy as np
 
 from ...measures.inside import components_of
 from ...model.cover import Groups
+from ..entry import Surroundings
 from ..structures.network import Network
 
 SMALL = 50
 
 
-def bare_components(network: Network, found: Groups) -> Groups:
+def bare_components(network: Network, found: Groups, around: Surroundings | None = None) -> Groups:
     """Return the components in which nothing was `found`, and the bulk of a network where that is what is left.
 
     Most of a network is a community only if one node knows half of it. Otherwise the right answer is that it has none.
     """
     count, (_, sources, targets) = len(network.nodes), network.edges
     covered = np.zeros(count, np.bool_)
+    if around is not None:
+        covered, count = ~around.inner, max(count, around.nodes)
+        covered[around.partial.items] = True
     covered[found.items] = True
     bare = network.edges.select(np.flatnonzero(~covered[sources] & ~covered[targets]))
     labels, degrees = components_of(bare), bare.degrees()

@@ -35,6 +35,8 @@ class Fitted(NamedTuple):
     expected: FloatArray
     """The weight that each one's rate adds to what is expected."""
     fixed: int
+    total: float
+    """Twice the weight of the whole network."""
 
 
 def partners(arcs: Arcs, fitted: Fitted, asking: Int64Array, start: int, stop: int) -> tuple[Int64Array, FloatArray]:
@@ -56,7 +58,7 @@ def gains(arcs: Arcs, fitted: Fitted, pairs: Int64Array, start: int, stop: int) 
     Every other rate is held.
     """
     found = np.empty((stop - start, 3))
-    _weigh_merges(arcs, fitted, float(arcs.degrees.sum()), pairs[start:stop], np.empty(len(arcs.neighbours)), found)
+    _weigh_merges(arcs, fitted, fitted.total, pairs[start:stop], np.empty(len(arcs.neighbours)), found)
     return found
 
 

@@ -40,6 +40,7 @@ class Model(NamedTuple):
     noise: FloatArray
     """`GUMBEL`, or nothing for the best choice."""
     salt: int
+    memberships: float
 
 
 class _Scratch(NamedTuple):
@@ -87,7 +88,7 @@ def sweep(
         np.empty(room // ROW),
         np.empty(ROW, np.int32),
     )
-    _sweep(arcs, old, new, model, float(model.sizes.sum() + 1), scratch, awake, moved, start, stop)
+    _sweep(arcs, old, new, model, model.memberships + 1.0, scratch, awake, moved, start, stop)
 
 
 def wake(arcs: Arcs, moved: BoolArray, awake: BoolArray) -> None:

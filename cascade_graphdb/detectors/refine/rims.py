@@ -20,17 +20,17 @@ LIFT = 2.0
 """An outsider joins only with this many times the edges that chance would give it, or with one to every member."""
 
 
-def rimmed(arcs: Arcs, members: Groups, homeless: BoolArray, start: int, stop: int) -> Groups:
+def rimmed(arcs: Arcs, every: int, members: Groups, homeless: BoolArray, start: int, stop: int) -> Groups:
     """Return a range of communities without their hangers-on, and with the outsiders that are as tied as members.
 
-    A `homeless` node also joins the one that holds half of its edges.
+    A `homeless` node also joins the one that holds half of its edges. The whole network has `every` arcs.
     """
     part, count = members.select(np.arange(start, stop)), len(homeless)
     room = len(part.items) + int((arcs.offsets[part.items + 1] - arcs.offsets[part.items]).sum())
     owners, items = np.empty((2, room), np.int32)
     anchors, met = np.empty((2, count + 1), np.int32)
     scratch = np.zeros(count, np.bool_), np.zeros(count, np.int32), anchors, met
-    used = _settle_rims(arcs, part.offsets, part.items, homeless, *scratch, np.zeros(count), owners, items)
+    used = _settle_rims(arcs, every, part.offsets, part.items, homeless, *scratch, np.zeros(count), owners, items)
     return Groups.of_pairs(len(part), owners[:used], items[:used])
 
 
@@ -81,6 +81,7 @@ def _mark_originals(
 @kernel
 def _settle_rims(
     arcs: Arcs,
+    every: int,
     offsets: Int64Array,
     members: Int32Array,
     homeless: BoolArray,
@@ -116,7 +117,7 @@ def _settle_rims(
             node = met[place]
             if links[node] == 1 and not (inside[node] or homeless[node]):
                 continue
-            chance = (arcs.offsets[node + 1] - arcs.offsets[node]) * volume / len(arcs.neighbours)
+            chance = (arcs.offsets[node + 1] - arcs.offsets[node]) * volume / every
             belongs = inside[node] or (homeless[node] and 2 * ties[node] >= arcs.degrees[node])
             belongs |= links[node] >= max(2, mean, min(LIFT * chance, size)) and ties[node] * size >= inner_weight
             at_heart = arcs.offsets[anchors[node] + 1] - arcs.offsets[anchors[node]] >= HEART * mean

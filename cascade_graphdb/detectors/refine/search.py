@@ -7,6 +7,7 @@ from scipy.special import xlogy
 
 from ...model.cover import Groups, offsets_of
 from ...model.graph import BoolArray, FloatArray, Int64Array, pair_keys, run_starts
+from ..entry import Surroundings
 from ..ordering import largest_first
 from ..runtime.workers import Range, Workers
 from ..structures.network import Network
@@ -46,9 +47,16 @@ CALM = 0.01
 class Search(State):
     """Communities of a network, and the steps that refine them."""
 
-    def __init__(self, network: Network, earlier: Groups, unassigned: BoolArray, workers: Workers) -> None:
+    def __init__(
+        self,
+        network: Network,
+        earlier: Groups,
+        unassigned: BoolArray,
+        workers: Workers,
+        around: Surroundings | None = None,
+    ) -> None:
         """`earlier` and `unassigned` have the network's own numbers."""
-        super().__init__(network, earlier, workers)
+        super().__init__(network, earlier, workers, around)
         self.unassigned, self.clumping, self.homelessness = unassigned, 0.0, HOMELESSNESS
         self.spared = 0
         """So many of those planted first are never dropped as echoes."""
@@ -99,13 +107,16 @@ class Search(State):
         sums = reduce(np.add, self.workers.map(rates.coincidences, lanes, self.network.arcs, self.rows, count))
         outer, pairs, together = sums[count:]
         self.clumping = max(float(together / (pairs + 10) - np.square(sums[:count] / max(outer, 1)).sum()), 0.0)
+        if self.around is not None:
+            self.clumping = self.around.clumping
         self._unrest[self._members_among(self._unfixed())] = np.inf
         self._churn[:] = np.inf
 
     def move(self, *, at_random: bool = False) -> int:
         """Let the nodes near a change choose again, or all of them at random. Count those that moved."""
         count, self._sweeps = len(self.rows), self._sweeps + 1
-        habits = np.bincount(self.rows[:, 0], minlength=MOST + 1) / count + 0.02 * 0.5 ** np.arange(MOST + 1)
+        homes = self.rows[:, 0] if self.around is None else self.rows[self.around.inner, 0]
+        habits = np.bincount(homes, minlength=MOST + 1) / max(len(homes), 1) + 0.02 * 0.5 ** np.arange(MOST + 1)
         model = moves.Model(
             self.rates / self.background,
             self.sizes,
@@ -116,6 +127,7 @@ class Search(State):
             self.fixed,
             moves.GUMBEL if at_random else np.empty(0),
             self._sweeps,
+            max(float(self.sizes.sum()), self.around.memberships if self.around else 0.0),
         )
         arcs, moved, awake = self.network.arcs, np.zeros(count, np.bool_), self.movable
         if not at_random:
@@ -135,7 +147,7 @@ class Search(State):
         self._churn[asking] = 0
         arcs, members = self.network.arcs, self.members()
         figures = self.rates, self.background, self.volumes, self.reaches, self.rates * self._chances
-        fitted = merges.Fitted(self.rows, members.offsets, members.items, *figures, self.fixed)
+        fitted = merges.Fitted(self.rows, members.offsets, members.items, *figures, self.fixed, self._total)
         found = self.workers.run(merges.partners, self._ranges(self.reaches[asking]), arcs, fitted, asking)
         others = np.concatenate([each.ravel() for each, _ in found])
         ties = np.concatenate([each.reshape(-1, 2) for _, each in found])[others >= 0]
@@ -146,7 +158,7 @@ class Search(State):
         gains, joint_rates, sizes = np.concatenate([np.empty((0, 3)), *weighed]).T
         saved = ONE_FEWER + MERGE_PRICE * (self._cost(self.sizes[pairs]).sum(axis=1) - self._cost(sizes))
         # A union of over half the network tells a reader little, so what it loses counts in full.
-        scores = np.where(2 * sizes > len(self.rows), gains, self._tempered(gains)) + saved
+        scores = np.where(2 * sizes > self.node_total, gains, self._tempered(gains)) + saved
         good = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores > 0)]
         if not len(good):
             return 0
@@ -169,7 +181,7 @@ class Search(State):
         contained = 2 * self.inner / np.maximum(self.reaches, 1e-12)
         devoted = (self.volumes / np.maximum(self.reaches, 1e-12)) ** 2
         due = price * np.maximum(1 - contained * devoted, LEAST_PRICE) * self._cost(self.sizes)
-        vast = self.sizes >= WHOLE * len(self.rows)
+        vast = self.sizes >= WHOLE * self.node_total
         paid = (price == 0) | (self._tempered(self.gains) >= due) | (contained >= SELF_CONTAINED)
         return self._keep((paid | (self._spared() & spare)) & (self.sizes >= 3) & ~(vast & ~self._spared()))
 
@@ -188,7 +200,9 @@ class Search(State):
         members = self.members().select(np.arange(self.fixed, len(self.rates)))
         ranges = self._ranges(self.reaches[self.fixed :])
         homeless = self.rows[:, 0] == 0
-        return Groups.concatenate(self.workers.run(rims.rimmed, ranges, self.network.arcs, members, homeless))
+        arcs = self.network.arcs
+        every = max(len(arcs.neighbours), 2 * self.around.edges if self.around else 0)
+        return Groups.concatenate(self.workers.run(rims.rimmed, ranges, arcs, every, members, homeless))
 
     def _resting(self) -> BoolArray:
         """Flag half of the restless nodes. Two neighbours in different lanes could otherwise swap places for ever."""
@@ -204,7 +218,7 @@ class Search(State):
         chances, sizes = self._chances[pairs], self.sizes[pairs]
         credits = self.rates[pairs] * chances
         together = likelihood(credits.sum(1) + outer, chances.sum(1) + self.volumes[pairs].prod(1) / self._total)
-        saved = self._cost(sizes).sum(1) - self._cost(np.minimum(sizes.sum(1), len(self.rows)))
+        saved = self._cost(sizes).sum(1) - self._cost(np.minimum(sizes.sum(1), self.node_total))
         gains = together - likelihood(credits, chances).sum(1) + OVERLAP * ties
         return self._tempered(gains) + ONE_FEWER + MERGE_PRICE * saved > -DOUBT
 
@@ -224,8 +238,8 @@ class Search(State):
         return self.workers.split(offsets_of(work.astype(np.int64) + 1), least=30_000, most=4_000_000, per_thread=2)
 
     def _tempered(self, gains: FloatArray) -> FloatArray:
-        return gains / (1 + TEMPERING * self.clumping * self._total / len(self.rows))
+        return gains / (1 + TEMPERING * self.clumping * self._total / self.node_total)
 
     def _cost(self, sizes: FloatArray) -> FloatArray:
         """Return what it takes to name the members of communities of these sizes, in nats."""
-        return sizes * np.log(len(self.rows) / np.maximum(sizes, 1))
+        return sizes * np.log(self.node_total / np.maximum(sizes, 1))

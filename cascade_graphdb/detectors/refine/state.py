@@ -5,6 +5,7 @@ import numpy as np
 from ...measures.significance import LEAST_BACKGROUND
 from ...model.cover import Groups
 from ...model.graph import AnyArray, BoolArray, FloatArray, Int32Array, Int64Array
+from ..entry import Surroundings
 from ..runtime.workers import Workers
 from ..structures.network import Network
 from . import moves, rates, rows
@@ -20,14 +21,15 @@ class State:
     A change costs what it touches: totals follow the nodes that change, and only their communities are fitted again.
     """
 
-    def __init__(self, network: Network, earlier: Groups, workers: Workers) -> None:
-        """`earlier` has the network's own numbers."""
-        self.network, self.workers, count = network, workers, len(network.nodes)
+    def __init__(self, network: Network, earlier: Groups, workers: Workers, around: Surroundings | None) -> None:
+        """`earlier` has the network's own numbers. Where that is a region, what is `around` it gives the totals."""
+        self.network, self.workers, self.around, count = network, workers, around, len(network.nodes)
+        self.node_total = count if around is None else max(around.nodes, count)
         self.rows = rows.empty_rows(count)
-        self.rates, self.background = np.empty(0), 0.5
+        self.rates, self.background = np.empty(0), 0.5 if around is None else max(around.unexplained, LEAST_BACKGROUND)
         self.movable = np.ones(count, np.bool_)
         self.fates = np.empty(0, np.int64)
-        """The number that each community ever planted has now, or -1."""
+        """The number that each community planted after the fixed ones has now, or -1."""
         self._totals = np.zeros((0, 4))
         self._shares = np.zeros((0, 3))
         """For each community, as it was last fitted: its part of the weight, its gain, and its inner weight."""
@@ -38,14 +40,14 @@ class State:
         """For each node, the weight of its edges to those that have moved since it last chose."""
         self._engaged = np.zeros(count, np.bool_)
         """The nodes that are, or once were, in a community that is not fixed."""
-        self._total = float(network.arcs.degrees.sum())
+        self._total = max(float(network.arcs.degrees.sum()), 2.0 * around.edges if around else 0.0)
         self._all_chances = (self._total - float(np.square(network.arcs.degrees).sum()) / self._total) / 2
         self.fixed = 0
         self._read_totals()
         # The fixed ones leave each node room for more.
         if len(earlier):
             self.plant(earlier, room=MOST - 2)
-        self.fixed = len(earlier)
+        self.fixed, self.fates = len(earlier), self.fates[:0]
         self._unrest[:], self._engaged[:] = 0, False
 
     def __len__(self) -> int:
@@ -98,7 +100,7 @@ class State:
             sums[:, 1] -= self.rates * self._chances
             self._shares[numbers] = sums[numbers]
             self.rates[numbers] = sums[numbers, 0] / self._chances[numbers]
-            if not self.fixed:
+            if not self.fixed and self.around is None:
                 left = self._total / 2 - float(self._shares[:, 0].sum())
                 self.background = max(left + 1, LEAST_BACKGROUND * self._total / 2) / self._all_chances
 

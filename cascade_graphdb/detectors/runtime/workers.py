@@ -44,7 +44,7 @@ class Workers:
                 f"threads must be a whole number from 1 up, not {threads!r}. Leave it out to use all cores."
             )
         self.threads = int(threads)
-        self._cluster = cluster
+        self.cluster = cluster
         self._crew = Crew(self.threads)
 
     def __enter__(self) -> Self:
@@ -67,8 +67,8 @@ class Workers:
         """
         total = int(work[-1])
         wanted = 1 if self.threads == 1 else self.threads * per_thread
-        if spread and self._cluster is not None:
-            wanted = self._cluster.threads * per_thread
+        if spread and self.cluster is not None:
+            wanted = self.cluster.threads * per_thread
         count = max(1, min(wanted, total // least), -(-total // most))
         cuts = np.searchsorted(work, np.ceil(np.arange(1, count) * (total / count)).astype(work.dtype))
         return list(pairwise(sorted({0, *cuts.tolist(), len(work) - 1})))
@@ -111,7 +111,7 @@ class Workers:
         With `spread`, lists of several tasks go to the cluster, which is sent `shared` once. The function must then
         be a top-level one that changes no argument.
         """
-        cluster = self._cluster if spread else None
+        cluster = self.cluster if spread else None
         if cluster is None:
             yield lambda tasks: self._results(function, tasks, shared)
             return

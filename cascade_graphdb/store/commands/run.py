@@ -10,8 +10,8 @@ from functools import partial
 from typing import Any
 
 from ... import progress
-from ...analysis.loop import run_cascade
 from ...analysis.result import Result
+from ...analysis.sharding import run_analysis, shard_count
 from ...analysis.weights import present_part, refined_terms, used_weights
 from ...detectors.choosing import analysis_name, chosen_settings, function_digests
 from ...detectors.registry import DEFAULT, count_assignable, detector_of, is_refined, reads_weights
@@ -25,8 +25,10 @@ from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.connection import Connection
 from ..locking.writer import Writer
-from ..read.communities import read_communities
+from ..read.communities import read_communities, read_result
 from ..read.snapshot import Snapshot, read_snapshot
+from ..regions.reading import has_regions
+from ..regions.sharded import ShardedRun
 from ..schema.upgrade import writing
 from ..schema.version import VERSION
 from ..write import farewell, removal
@@ -96,6 +98,9 @@ def _run(
                 f"analysis {name!r} uses your own detector, and a name from the database is never imported. "
                 f"Name it again with --detector {settings.detector}."
             )
+        if fresh and _goes_to_workers(connection, network, settings, workers, limit):
+            del snapshot
+            return _run_on_workers(writer, network, name, settings, old, force, workers.cluster)
         if old is None or fresh:
             ledger = _start(writer, network, name, settings, old, force, workers, snapshot)
         else:
@@ -106,7 +111,7 @@ def _run(
             )
 
         try:
-            complete = finished or run_cascade(ledger.graph, ledger, settings, workers, limit=limit)
+            complete = finished or run_analysis(ledger.graph, ledger, settings, workers, limit=limit)
         except DetectorError:
             if ledger.history or old is not None:
                 ledger.settle("running")
@@ -187,42 +192,105 @@ def _start(
     snapshot: Snapshot | None,
 ) -> Neo4jLedger:
     """Begin an analysis. One that it replaces is emptied first, and stays on record in case we are cut off."""
-    connection, scope = writer.connection, network.scope
-    if old is not None:
-        if not force:
-            removal.refuse_tied_analysis(connection, scope, old, 0)
-    elif removal.drop_orphans(writer, scope, [name], force=force):
+    connection = writer.connection
+    if _clear_the_way(writer, network, name, old, force):
         snapshot = None
     # A network or weights that can't be used are refused while the old analysis is still whole.
     snapshot = snapshot or _read_whole(connection, network, old, settings)
     described = describe_graph(snapshot, settings, workers)
     if old is not None:
-        farewell.announce_cut(connection, network, old, 0)
         own = old.status != "running" and snapshot.is_described_by(old) and not foreign_marks(snapshot, old).any()
-        old = removal.cut_back(writer, scope, old, 0, settings=settings, dropping=False)
-        removal.undo_unfinished(writer, scope, old, force=force)
+        old = _empty(writer, network, old, settings, force)
         if own:
             # All values under the old marks' names are ours, and are about to go.
             snapshot = replace(snapshot, properties_in_use=snapshot.properties_in_use.difference(old.marks))
         else:
             snapshot = _read_whole(connection, network, None, settings)
             described = describe_graph(snapshot, settings, workers)
-    functions = function_digests(settings)
-    described["functions"] = ",".join(functions) if any(functions) else None
+    totals = Totals.of(snapshot.graph, refined_terms(snapshot.graph, settings))
+    analysis = _create(writer, network, name, settings, old, snapshot.properties_in_use, totals, described)
+    if old is not None or is_refined(settings):
+        Digests.compare(connection, snapshot.graph, analysis).write(writer, analysis)
+    return Neo4jLedger(writer, snapshot, analysis, None)
+
+
+def _goes_to_workers(
+    connection: Connection, network: NetworkRecord, settings: Settings, workers: Workers, limit: int | None
+) -> bool:
+    """Say whether the shards, if there are any, are pulled and written by a cluster. The result is the same."""
+    if shard_count(settings) == 1 or not network.edges:
+        return False
+    obstacles = {
+        "there is no --scheduler": workers.cluster is None,
+        "--iterations is given": limit is not None,
+        "the network is filtered, derived, or has several labels or no --id-property": not has_regions(network.scope),
+        "the workers can't use a driver of your own": connection.credentials is None,
+    }
+    for reason in [reason for reason, holds in obstacles.items() if holds][:1]:
+        progress.notice(f"This process holds the whole network and works on each shard in turn, since {reason}.")
+    return not any(obstacles.values())
+
+
+def _run_on_workers(
+    writer: Writer,
+    network: NetworkRecord,
+    name: str,
+    settings: Settings,
+    old: AnalysisRecord | None,
+    force: bool,
+    cluster: Any,
+) -> Result:
+    """Begin and finish an analysis. The result's tables are read only when they are asked for."""
+    connection = writer.connection
+    _clear_the_way(writer, network, name, old, force)
+    run = ShardedRun(connection, network, settings, cluster)
+    old = old and _empty(writer, network, old, settings, force)
+    analysis = _create(
+        writer, network, name, settings, old, frozenset(run.properties_in_use()), run.totals, run.described
+    )
+    return Result(run.write(writer, analysis).summary(), lambda: read_result(connection, network.name, name).findings)
+
+
+def _clear_the_way(writer: Writer, network: NetworkRecord, name: str, old: AnalysisRecord | None, force: bool) -> bool:
+    """Refuse to lose what the user has tied to the `old` analysis. Return True if remains of another were removed."""
+    if old is None:
+        return removal.drop_orphans(writer, network.scope, [name], force=force)
+    if not force:
+        removal.refuse_tied_analysis(writer.connection, network.scope, old, 0)
+    return False
+
+
+def _empty(
+    writer: Writer, network: NetworkRecord, old: AnalysisRecord, settings: Settings, force: bool
+) -> AnalysisRecord:
+    farewell.announce_cut(writer.connection, network, old, 0)
+    old = removal.cut_back(writer, network.scope, old, 0, settings=settings, dropping=False)
+    removal.undo_unfinished(writer, network.scope, old, force=force)
+    return old
+
+
+def _create(
+    writer: Writer,
+    network: NetworkRecord,
+    name: str,
+    settings: Settings,
+    old: AnalysisRecord | None,
+    in_use: frozenset[str],
+    totals: Totals,
+    described: dict[str, Any],
+) -> AnalysisRecord:
+    """Record an analysis with no iteration, whose marks have names that are not `in_use`."""
+    scope, functions = network.scope, function_digests(settings)
+    described = {**described, "functions": ",".join(functions) if any(functions) else None, "format": VERSION}
 
     def create() -> AnalysisRecord:
         request = {**scope.parameters, "analysis": name, "kind": scope.kind}
         reserved = {record["name"] for record in writer.run(statement("catalog.edge_properties"), request)}
-        chosen = _free_property(name, old, reserved | snapshot.properties_in_use)
+        chosen = _free_property(name, old, reserved | in_use)
         figures = {"status": "running", "edge_property": chosen, "revision": secrets.token_hex(8), **described}
-        totals = Totals.of(snapshot.graph, refined_terms(snapshot.graph, settings))
-        analysis = AnalysisRecord(network.name, name, settings, totals, (), format=VERSION, **figures)
-        return catalog.save_analysis(writer, old, analysis)
+        return catalog.save_analysis(writer, old, AnalysisRecord(network.name, name, settings, totals, (), **figures))
 
-    analysis = writer.atomically(create, timeout=_LOCK_SECONDS)
-    if old is not None or is_refined(settings):
-        Digests.compare(connection, snapshot, analysis).write(writer, analysis)
-    return Neo4jLedger(writer, snapshot, analysis, None)
+    return writer.atomically(create, timeout=_LOCK_SECONDS)
 
 
 def _resume(

@@ -10,9 +10,9 @@ import numpy as np
 
 from ... import progress
 from ...analysis.changes import AnalysisChanges, Changes
-from ...analysis.loop import Held, run_cascade
-from ...analysis.memory import MemoryLedger
+from ...analysis.loop import Held, MemoryLedger
 from ...analysis.revision import revised_cascade
+from ...analysis.sharding import run_analysis
 from ...analysis.weights import refined_terms
 from ...detectors.choosing import user_stages
 from ...detectors.registry import is_refined, reads_weights
@@ -25,13 +25,18 @@ from ...model.graph import AnyArray, BoolArray, Graph, Int64Array
 from ...model.settings import Detectors
 from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
+from ..driver.batches import objects
 from ..driver.connection import Connection
-from ..driver.failures import TooLargeError
+from ..driver.failures import TooLargeError, VanishedError
 from ..locking.writer import Writer
 from ..read.communities import read_communities
 from ..read.derivation import derive
+from ..read.selection import changed_nodes
 from ..read.snapshot import Snapshot, read_snapshot
 from ..read.standing import Notes, read_names, read_notes
+from ..regions import choosing
+from ..regions.reading import read_region
+from ..regions.updating import fits_a_region, plan_in_region
 from ..schema.upgrade import writing
 from ..write import farewell, removal
 from ..write.difference import Difference
@@ -56,6 +61,15 @@ class Request:
     retune: bool
     dry_run: bool
     force: bool
+    changed_where: str | None = None
+
+    @property
+    def editing(self) -> bool:
+        return self.add is not None or self.remove is not None
+
+    @property
+    def weighs(self) -> bool:
+        return self.add is not None and self.add.weights is not None
 
 
 class _Step(NamedTuple):
@@ -69,16 +83,19 @@ class _Step(NamedTuple):
 
 def update(connection: Connection, request: Request, workers: Workers) -> Changes:
     """Work out every change and refuse what must be refused, and only then write."""
-    editing = request.add is not None or request.remove is not None
     scope = catalog.ready_network(connection, request.network).scope
-    if editing and not scope.loaded:
+    if request.editing and not scope.loaded:
         raise UsageError(
             f"network {request.network!r} is attached, so its edges are yours to change. "
             "Change them in Cypher, then run `update` without --add and --remove."
         )
+    if request.changed_where is not None and scope.loaded:
+        raise UsageError(
+            f"--changed-where is for an attached network. Change {request.network!r} by --add and --remove."
+        )
     if request.dry_run:
         return _report(request, *_plan(connection, request, workers))
-    with writing(connection, request.network, None if editing or scope.derived else request.analysis) as writer:
+    with writing(connection, request.network, None if request.editing or scope.derived else request.analysis) as writer:
         edit, steps, skipped = _plan(connection, request, workers)
         _write(writer, edit, steps, request.force)
     return _report(request, edit, steps, skipped)
@@ -87,15 +104,9 @@ def update(connection: Connection, request: Request, workers: Workers) -> Change
 def _plan(connection: Connection, request: Request, workers: Workers) -> tuple[Edit, list[_Step], list[str]]:
     network = catalog.ready_network(connection, request.network)
     analyses, skipped = _chosen_analyses(connection, request)
-    weighing = network.scope.derived or (request.add is not None and request.add.weights is not None)
-    before = read_snapshot(connection, network, analyses, weights=weighing)
-    edit: Edit
-    if network.scope.derived:
-        edit = plan_relinking(connection, network, before, derive(connection, network.scope, before.nodes))
-    else:
-        edit = plan_edit(network, before, request.add, request.remove)
-    after = edit.named(read_names(connection, network, before.nodes)) if analyses else edit.after
-    steps = [_plan_analysis(connection, network, after, analysis, request.retune, workers) for analysis in analyses]
+    edit, steps = _plan_region(connection, network, analyses, request, workers) or _plan_whole(
+        connection, network, analyses, request, workers
+    )
     for difference, target, *_ in [] if request.force else steps:
         removal.refuse_tied_communities(connection, network.scope, difference.old.handles[difference.going])
         if len(target.history) < len(difference.analysis.history):
@@ -103,6 +114,58 @@ def _plan(connection: Connection, request: Request, workers: Workers) -> tuple[E
     for step in steps:
         farewell.announce(step.target, step.notes, "would be dissolved" if request.dry_run else "is dissolved")
     return edit, steps, skipped
+
+
+def _plan_whole(
+    connection: Connection, network: NetworkRecord, analyses: list[AnalysisRecord], request: Request, workers: Workers
+) -> tuple[Edit, list[_Step]]:
+    before = read_snapshot(connection, network, analyses, weights=network.scope.derived or request.weighs)
+    edit: Edit
+    if network.scope.derived:
+        edit = plan_relinking(connection, network, before, derive(connection, network.scope, before.nodes))
+    else:
+        edit = plan_edit(network, before, request.add, request.remove)
+    after = edit.named(read_names(connection, network, before.nodes)) if analyses else edit.after
+    planned = (_plan_analysis(connection, after, analysis, request.retune, workers) for analysis in analyses)
+    return edit, [_step(connection, network, *each) for each in planned]
+
+
+def _plan_region(
+    connection: Connection, network: NetworkRecord, analyses: list[AnalysisRecord], request: Request, workers: Workers
+) -> tuple[Edit, list[_Step]] | None:
+    """Plan from the neighbourhood of the change alone, if we were told of it and that is enough."""
+    scope, where = network.scope, request.changed_where
+    told = None if where is None else objects(changed_nodes(connection, scope, where))
+    if request.retune or (told is None and not request.editing) or not analyses or not fits_a_region(network, analyses):
+        if told is not None and network.large and not request.retune:
+            progress.info("The whole network is read: --changed-where serves refined analyses of one plain label.")
+        return None
+    try:
+        if told is None:
+            told = choosing.nodes_named(connection, scope, [request.add, request.remove])
+        else:
+            told = choosing.with_other_ends(connection, network, analyses, told)
+        handles = choosing.around(connection, network, analyses, told)
+        before = read_region(connection, network, analyses, handles, weights=request.weighs).snapshot
+        with progress.reporting(said := progress.Recorder()):
+            edit = plan_edit(network, before, request.add, request.remove)
+        after = edit.named(read_names(connection, network, before.nodes))
+        planned = [plan_in_region(connection, edit, after, told, analysis, workers) for analysis in analyses]
+    except (choosing.WholeNeededError, VanishedError) as reason:
+        progress.info(f"The whole network is read, since {reason}.")
+        return None
+    for tell, texts in (progress.notice, said.notices), (progress.info, said.infos):
+        for text in texts:
+            tell(text)
+    _, target = planned[0]
+    return replace(edit, sizes=(target.nodes, target.edges)), [_step(connection, network, *each) for each in planned]
+
+
+def _step(connection: Connection, network: NetworkRecord, difference: Difference, target: AnalysisRecord) -> _Step:
+    analysis, handles, (rows, nodes) = difference.analysis, difference.old.handles, difference.leaving
+    leaving = list(zip(handles[rows].tolist(), nodes.tolist(), strict=True))
+    notes = read_notes(connection, network, analysis, handles[difference.going], leaving)
+    return _Step(difference, target, removal.deselected(connection, difference.snapshot, analysis), notes)
 
 
 def _chosen_analyses(connection: Connection, request: Request) -> tuple[list[AnalysisRecord], list[str]]:
@@ -131,15 +194,10 @@ def _chosen_analyses(connection: Connection, request: Request) -> tuple[list[Ana
 
 
 def _plan_analysis(
-    connection: Connection,
-    network: NetworkRecord,
-    snapshot: Snapshot,
-    analysis: AnalysisRecord,
-    retune: bool,
-    workers: Workers,
-) -> _Step:
+    connection: Connection, snapshot: Snapshot, analysis: AnalysisRecord, retune: bool, workers: Workers
+) -> tuple[Difference, AnalysisRecord]:
     graph, refined = snapshot.graph, refined_terms(snapshot.graph, analysis.settings)
-    old, digests = read_communities(connection, snapshot, analysis), Digests.compare(connection, snapshot, analysis)
+    old, digests = read_communities(connection, snapshot, analysis), Digests.compare(connection, graph, analysis)
     if refined is not None and analysis.status == "updating" and not retune:
         progress.notice(f"An update of analysis {analysis.name!r} was cut off, so its communities are found afresh.")
         retune = True
@@ -150,7 +208,7 @@ def _plan_analysis(
         ledger = revised_cascade(graph, analysis.settings, workers, analysis.history, *start)
     else:
         ledger, limit = MemoryLedger(graph), None if complete else len(analysis.history)
-        complete = run_cascade(graph, ledger, analysis.settings, workers, held=held, limit=limit)
+        complete = run_analysis(graph, ledger, analysis.settings, workers, held=held, limit=limit)
     totals = analysis.totals if held else Totals.of(graph, refined)
     new = Findings.of_iterations(graph, ledger.covers, totals, refined)
     new = replace(new, weighted=reads_weights(analysis.settings))
@@ -164,10 +222,7 @@ def _plan_analysis(
         drift=analysis.drift + _edges_moved(difference) if held else 0,
         **describe_graph(snapshot, analysis.settings, workers),
     )
-    rows, nodes = difference.leaving
-    leaving = list(zip(old.handles[rows].tolist(), nodes.tolist(), strict=True))
-    notes = read_notes(connection, network, analysis, old.handles[difference.going], leaving)
-    return _Step(difference, target, removal.deselected(connection, snapshot, analysis), notes)
+    return difference, target
 
 
 def _starting_point(

@@ -89,10 +89,10 @@ def read_slices(
     text: str,
     parameters: dict[str, Any],
     name: str,
-    handles: AnyArray,
+    handles: Any,
     digest: Callable[[AnyArray, Records], Any] = lambda rows, records: records,
 ) -> list[Any]:
-    """Run a read for slices of `handles`, given as the parameter `name`. Return `digest` of each answer, in order."""
+    """Run a read for slices of the array `handles`, as the parameter `name`. Return `digest` of each, in order."""
     answers: dict[int, list[Any]] = {}
 
     def work(lane: int, rows: AnyArray) -> None:

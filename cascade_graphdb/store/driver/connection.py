@@ -76,6 +76,8 @@ class Connection:
             "bookmark_manager": neo4j.GraphDatabase.bookmark_manager(),
         }
         self._reached = self._closed = False
+        self.credentials: Credentials | None = None
+        """What opens another connection like this one, unless the driver is the caller's."""
         self._said_away = threading.Lock()
         try:
             server = self._greet()
@@ -100,7 +102,17 @@ class Connection:
             )
         except (*DRIVER_ERRORS, ValueError) as error:
             raise explain(error, credentials.uri, connected=False) from error
-        return cls(driver, credentials.database, uri=credentials.uri)
+        connection = cls(driver, credentials.database, uri=credentials.uri)
+        connection.credentials = credentials
+        return connection
+
+    @property
+    def bookmarks(self) -> list[str]:
+        return list(self._options["bookmark_manager"].get_bookmarks())
+
+    def see(self, bookmarks: list[str]) -> None:
+        """Have our reads see what another connection had written when it gave these."""
+        self._options["bookmark_manager"].update_bookmarks([], bookmarks)
 
     def close(self) -> None:
         self._closed = True
@@ -113,6 +125,15 @@ class Connection:
         def attempt() -> Records:
             with self._session(neo4j.READ_ACCESS) as session:
                 return list(session.run(text, _unspelt(parameters)))
+
+        return self._retrying(attempt)
+
+    def read_each(self, text: str, parameters: dict[str, Any], digest: Callable[[neo4j.Record], T]) -> list[T]:
+        """Do the same, but keep only the `digest` of each record, so that a long answer is never held whole."""
+
+        def attempt() -> list[T]:
+            with self._session(neo4j.READ_ACCESS) as session:
+                return list(map(digest, session.run(text, _unspelt(parameters))))
 
         return self._retrying(attempt)
 

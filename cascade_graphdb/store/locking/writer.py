@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import itertools
+import secrets
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ...model.statements import statement
 from ..driver.batches import Batches, objects
 from ..driver.connection import Connection, Records, Transaction
 from ..driver.failures import TooLargeError, VanishedError
-from .lease import guest_pass, lease, turn_away_latecomers
+from .lease import LANES, guest_pass, lease, turn_away_latecomers
 
 T = TypeVar("T")
 Columns = Callable[[AnyArray], dict[str, Any]]
@@ -49,6 +50,13 @@ def holding_without_room(connection: Connection, network: str) -> Iterator[Write
         yield Writer(connection, token, guest_of=network)
 
 
+class Share(NamedTuple):
+    """What lets another process write under our lease, on lanes of its own."""
+
+    token: str
+    first_lane: int
+
+
 class Writer:
     """Writes as the holder of a lease."""
 
@@ -57,6 +65,20 @@ class Writer:
         self._token, self._guest_of = token, guest_of
         self._steps = itertools.count(1)
         self._open: Transaction | None = None
+        self._first_lane = 0
+
+    @classmethod
+    def sharing(cls, connection: Connection, share: Share) -> Writer:
+        """Return a writer for a `share`. Its steps start at random, since a killed one may have had the lanes."""
+        writer = cls(connection, share.token)
+        writer._first_lane, writer._steps = share.first_lane, itertools.count(secrets.randbits(62))
+        return writer
+
+    def share(self, number: int) -> Share:
+        """Add lanes for a helper, counted from 0. They end with the lease."""
+        share = Share(self._token, LANES * (number + 1))
+        self.run(statement("lease.add_lanes"), {**share._asdict(), "lanes": LANES})
+        return share
 
     def run(self, text: str, parameters: dict[str, Any]) -> Records:
         """Write with one statement."""
@@ -141,7 +163,12 @@ class Writer:
         """
         if self._open is not None:
             return work(self._open)
-        stamp = {"token": self._token, "lane": lane, "step": next(self._steps), "network": self._guest_of}
+        stamp = {
+            "token": self._token,
+            "lane": self._first_lane + lane,
+            "step": next(self._steps),
+            "network": self._guest_of,
+        }
         outcomes: list[T] = []
 
         def attempt(transaction: Transaction) -> T:

@@ -8,7 +8,6 @@ import pandas as pd
 
 from ... import progress
 from ...analysis.result import Result
-from ...detectors.registry import reads_weights
 from ...errors import ConflictError, DatabaseError, UsageError
 from ...model.graph import Graph
 from ...model.statements import quote
@@ -18,7 +17,7 @@ from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.connection import Connection
 from ..driver.failures import LostError
 from ..read.derivation import derive
-from ..read.fingerprint import fingerprint
+from ..read.fingerprint import fingerprint_under
 from ..read.nodes import read_nodes
 from ..read.selection import link_filter, node_filter
 
@@ -117,5 +116,5 @@ def _counts_the_same(connection: Connection, network: NetworkRecord, analysis: A
 def _derives_the_same(connection: Connection, network: NetworkRecord, analysis: AnalysisRecord) -> bool:
     nodes = read_nodes(connection, network.scope)
     edges, weights, _ = derive(connection, network.scope, nodes, quiet=True)
-    graph, weighted = Graph(nodes.ids, edges, weights), reads_weights(analysis.settings)
-    return fingerprint(graph, keyed=network.scope.keyed, weighted=weighted) == analysis.fingerprint
+    graph = Graph(nodes.ids, edges, weights)
+    return fingerprint_under(analysis.settings, graph, keyed=network.scope.keyed) == analysis.fingerprint

@@ -68,12 +68,20 @@ def read_members(connection: Connection, scope: Scope, handles: AnyArray, *, sta
 
 
 def read_communities(
-    connection: Connection, snapshot: Snapshot, analysis: AnalysisRecord, listed: AnyArray | None = None
+    connection: Connection, snapshot: Snapshot, analysis: AnalysisRecord, memberships: list[AnyArray] | None = None
 ) -> Stored:
-    """Read all of an analysis's communities, or the `listed` ones. The claims are taken from the snapshot's marks."""
-    listed = community_handles(connection, snapshot.scope, analysis) if listed is None else listed
-    handles, table, captions, names, users = _read_figures(connection, snapshot.scope, listed)
-    owners, member_handles, strength, primary = read_members(connection, snapshot.scope, handles, standing=True)
+    """Read all of an analysis's communities. The claims are taken from the snapshot's marks.
+
+    For a region, give its `memberships`: the handles of the nodes and the communities, the strengths and the flags.
+    """
+    scope = snapshot.scope
+    listed = community_handles(connection, scope, analysis) if memberships is None else pd.unique(memberships[1])
+    handles, table, captions, names, users = _read_figures(connection, scope, listed)
+    if memberships is None:
+        owners, member_handles, strength, primary = read_members(connection, scope, handles, standing=True)
+    else:
+        member_handles, homes, strength, primary = memberships
+        owners = pd.Index(handles).get_indexer(homes)
     nodes = snapshot.nodes.numbers(member_handles)
     inside = nodes >= 0
     members = Groups.of_pairs(len(handles), owners[inside], nodes[inside])

@@ -18,6 +18,7 @@ from ..driver.batches import objects, read_slices
 from ..driver.connection import Connection
 from ..driver.failures import TooLargeError
 from ..scope import Scope
+from .handles import Handles
 from .properties import per_label
 from .selection import node_filter
 
@@ -59,7 +60,7 @@ def read_listing(
 
 def read_handles(connection: Connection, scope: Scope) -> AnyArray:
     """Return where the network's nodes are, whether or not they have usable ids, and whatever `--where` says."""
-    return objects(_read_keys(connection, scope)[0])
+    return objects(_read_keys(connection, scope)[0].tolist())
 
 
 def read_link_holders(connection: Connection, network: str) -> AnyArray:
@@ -70,10 +71,14 @@ def read_link_holders(connection: Connection, network: str) -> AnyArray:
 
 
 def read_nodes(connection: Connection, scope: Scope) -> Nodes:
-    handles, keys = _read_keys(connection, scope, node_filter(connection, scope, "n"))
-    ids = id_array(_ids(scope, keys, handles))
-    order = id_order(ids)
-    return Nodes(ids[order], objects(keys)[order], objects(handles)[order])
+    ids, keys, handles = _read_in_order(connection, scope)
+    return Nodes(ids, keys, objects(handles.tolist()))
+
+
+def read_roster(connection: Connection, scope: Scope) -> tuple[AnyArray, Handles]:
+    """Return only the ids and the handles, in less room."""
+    ids, _, handles = _read_in_order(connection, scope)
+    return ids, handles
 
 
 def read_attributes(connection: Connection, network: NetworkRecord, nodes: Nodes) -> pd.DataFrame | None:
@@ -84,7 +89,8 @@ def read_attributes(connection: Connection, network: NetworkRecord, nodes: Nodes
         return None
     text = scope.statement("read.node_properties" if scope.loaded else "read.node_names", shown=name_of(scope, "n"))
     rows: list[list[Any]] = [[None] * len(names)] * len(nodes.ids)
-    for (record,) in read_slices(connection, "Reading names", text, {"names": names}, "nodes", nodes.handles):
+    known = nodes.handles[pd.notna(nodes.handles)]
+    for (record,) in read_slices(connection, "Reading names", text, {"names": names}, "nodes", known):
         for number, values in zip(nodes.numbers(record["handles"]), record["values"], strict=True):
             rows[number] = values
     frame = pd.DataFrame(rows, columns=names, dtype=object).dropna(axis="columns", how="all")
@@ -109,16 +115,33 @@ def by_label(scope: Scope, node: str, values: list[str]) -> str:
     return statement("cookbook.by_label", branches=" ".join(branches))
 
 
-def _read_keys(connection: Connection, scope: Scope, filter: str = "") -> list[list[Any]]:
-    return read_listing(connection, scope, "read.nodes", {**scope.parameters, "missing": np.nan}, filter=filter)
+def _read_in_order(connection: Connection, scope: Scope) -> tuple[AnyArray, AnyArray, Handles]:
+    handles, keys = _read_keys(connection, scope, node_filter(connection, scope, "n"))
+    plain = keys.dtype != object and len(pd.unique(keys)) == len(keys)
+    ids = keys if plain else id_array(_ids(scope, keys.tolist(), handles.tolist()))
+    ids = ids[order := id_order(ids)]
+    return ids, ids if plain else keys[order], handles[order]
+
+
+def _read_keys(connection: Connection, scope: Scope, filter: str = "") -> tuple[Handles, AnyArray]:
+    def compact(columns: Any) -> tuple[Handles, AnyArray]:
+        handles, keys = columns
+        return Handles.of(handles), np.array(keys, np.int64) if set(map(type, keys)) <= {int} else objects(keys)
+
+    parameters = {**scope.parameters, "missing": np.nan}
+    try:
+        parts = connection.read_each(scope.statement("read.nodes", filter=filter), parameters, compact)
+    except TooLargeError:
+        records = connection.read(scope.statement("read.nodes_one_by_one", filter=filter), parameters)
+        parts = [compact([[record[column][0] for record in records] for column in (0, 1)])]
+    keys = [np.empty(0, np.int64), *(keys for _, keys in parts)]
+    return Handles.concatenate([handles for handles, _ in parts]), np.concatenate(keys, dtype=np.result_type(*keys))
 
 
 def _ids(scope: Scope, keys: list[Any], handles: list[str]) -> list[int | str]:
     """Turn keys into distinct ids. Where two labels share a value, every id begins with its label."""
     several = len(scope.labels) > 1
     places, values = ([key[0] for key in keys], [key[1] for key in keys]) if several else ([0] * len(keys), keys)
-    if not several and all(type(value) is int for value in values) and len(set(values)) == len(values):
-        return values
     advice = "Attach it again with an --id-property that names every node once, or mend the data."
     if missing := [row for row, value in enumerate(values) if value is None or value != value]:
         place, count = Counter(places[row] for row in missing).most_common(1)[0]

@@ -22,6 +22,14 @@ def node_filter(connection: Connection, scope: Scope, *nodes: str) -> str:
     return " ".join(statement("attached/selection.node_filter", node=node, condition=condition) for node in nodes)
 
 
+def changed_nodes(connection: Connection, scope: Scope, text: str) -> list[str]:
+    """Return the handles of the nodes under a network's labels that meet `--changed-where`."""
+    query = scope.statement("regions.changed", condition=_confined(connection, "--changed-where", text))
+    _check_plan(connection, "--changed-where", query)
+    with blaming("--changed-where"):
+        return sorted(connection.read(query)[0]["handles"])
+
+
 def link_filter(connection: Connection, scope: Scope, clause: str = "link_filter") -> str:
     """Return the clause that puts `--edge-where` to the relationship `r`, or nothing if there is none."""
     if scope.edge_where is None:
@@ -47,7 +55,8 @@ def blaming(flag: str) -> Iterator[None]:
     except DatabaseError as error:
         if "ClientError.Statement" not in str(error):
             raise
-        raise UsageError(f"{flag} can't be run. {error} Mend its Cypher, and attach the network with it.") from error
+        then = "." if flag == "--changed-where" else ", and attach the network with it."
+        raise UsageError(f"{flag} can't be run. {error} Mend its Cypher{then}") from error
 
 
 def _confined(connection: Connection, flag: str, text: object) -> str:

@@ -20,14 +20,14 @@ from ..driver.batches import joined, objects, read_slices
 from ..driver.connection import Connection, Records
 from ..locking.lanes import Layout
 from ..scope import Scope
-from .fingerprint import fingerprint
+from .fingerprint import fingerprint, fingerprint_under
 from .handles import Handles
 from .nodes import Nodes, read_attributes, read_handles, read_nodes
 from .selection import link_filter
 
 FOREIGN = -1
 """Stands for a value that can't be one of our marks."""
-_ABSENT = -16
+ABSENT = -16
 """Stands in for null, which collect() would drop. It takes one byte to send."""
 
 
@@ -71,8 +71,9 @@ class Snapshot:
 
     def fingerprint(self, settings: Settings | None = None) -> str:
         """Digest the edges, and their weights too if an analysis with these settings depends on them."""
-        weighted = settings is not None and reads_weights(settings)
-        return fingerprint(self.graph, keyed=self.scope.keyed, weighted=weighted)
+        if settings is None:
+            return fingerprint(self.graph, keyed=self.scope.keyed)
+        return fingerprint_under(settings, self.graph, keyed=self.scope.keyed)
 
     def find_links(self, rows: AnyArray) -> dict[str, Any]:
         """Return the parameters that find these links and check that they are still the same."""
@@ -137,11 +138,11 @@ def read_snapshot(
             in_use.update(*columns.pop())
         weights = np.array([np.nan if w is False else w for w in columns.pop()])[inside] if weighted else None
         handles = handles[inside]
-        marks = {each.name: _marks(handles, inside, *column) for each, column in zip(analyses, columns, strict=True)}
+        marks = {each.name: marks_of(handles, inside, *column) for each, column in zip(analyses, columns, strict=True)}
         return Links(Handles.of(handles.tolist()), starts[inside], ends[inside], weights, marks, shared)
 
     text = scope.statement("read.links", verdict=verdict, extras="".join(f", {extra}" for extra in extras))
-    parameters = {**scope.parameters, "absent": _ABSENT}
+    parameters = {**scope.parameters, "absent": ABSENT}
     parts = read_slices(connection, "Reading edges", text, parameters, "nodes", nodes.handles, digest)
     links = join_links(parts, [analysis.name for analysis in analyses], weighted=weighted)
     if sharing:
@@ -178,7 +179,7 @@ def join_links(parts: Sequence[Links], analyses: Sequence[str], *, weighted: boo
     )
 
 
-def _marks(handles: AnyArray, inside: AnyArray, iterations: list, communities: list, shared: list) -> Marks:
+def marks_of(handles: AnyArray, inside: AnyArray, iterations: list, communities: list, shared: list) -> Marks:
     rows = {handle: row for row, handle in enumerate(handles.tolist())} if shared else {}
     lists = {rows[handle]: ids if isinstance(ids, list) else [] for handle, ids in shared if handle in rows}
     return Marks(_counting_numbers(iterations)[inside], _counting_numbers(communities)[inside], lists)
@@ -188,4 +189,4 @@ def _counting_numbers(values: list[Any]) -> Int64Array:
     if not set(map(type, values)) <= {int}:
         values = [value if type(value) is int else FOREIGN for value in values]
     numbers = np.array(values, np.int64)
-    return np.where(numbers > 0, numbers, np.where(numbers == _ABSENT, 0, FOREIGN))
+    return np.where(numbers > 0, numbers, np.where(numbers == ABSENT, 0, FOREIGN))

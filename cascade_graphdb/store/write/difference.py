@@ -12,6 +12,7 @@ import pandas as pd
 from ...analysis.succession import predecessors
 from ...errors import ConflictError
 from ...measures.communities import Findings, Marks
+from ...measures.standing import primary_of
 from ...model.graph import AnyArray
 from .. import catalog
 from ..catalog import AnalysisRecord
@@ -45,24 +46,40 @@ class Difference:
     links: AnyArray
     """Those whose marks change."""
     digests: Digests
+    regional: bool
 
     @classmethod
     def between(
-        cls, snapshot: Snapshot, analysis: AnalysisRecord, old: Stored, new: Findings, digests: Digests
+        cls,
+        snapshot: Snapshot,
+        analysis: AnalysisRecord,
+        old: Stored,
+        new: Findings,
+        digests: Digests,
+        *,
+        partial: int | None = None,
     ) -> Difference:
-        """Give the `new` communities their ids, and find everything that differs."""
+        """Give the `new` communities their ids, and find everything that differs.
+
+        In a region, the first rows of both are the same `partial` communities, and `new` lacks only its homes.
+        """
         refuse_foreign_marks(snapshot, analysis, old)
         old_ids, old_members, members = old.findings.ids, old.findings.cover.members, new.cover.members
         departed_rows = pd.Index(old_ids).get_indexer([id for id, _ in old.departed])
         old_sizes = old_members.sizes + np.bincount(departed_rows, minlength=len(old_ids))
-        visible = np.flatnonzero(was_visible(analysis, old))
-        matched = predecessors(old_members.select(visible), old_sizes[visible], members, snapshot.graph.node_count)
-        before = np.append(visible, -1)[matched]
+        held, rows = partial or 0, np.arange(len(members))
+        visible = held + np.flatnonzero(was_visible(analysis, old)[held:])
+        free = members.select(rows[held:]) if held else members
+        matched = predecessors(old_members.select(visible), old_sizes[visible], free, snapshot.graph.node_count)
+        before = np.append(rows[:held], np.append(visible, -1)[matched])
         staying = np.flatnonzero(before >= 0)
 
         ids = max(analysis.highest_id, old_ids.max(initial=0)) + np.cumsum(before < 0)
         ids[staying] = old_ids[before[staying]]
         new = replace(new, table=new.table.assign(community=ids))
+        if new.known is not None:
+            primary = primary_of(members, new.known.strength, ids, new.table["significant"].to_numpy())
+            new = replace(new, known=new.known._replace(primary=primary))
         changes = changed_figures(old.findings.table.iloc[before[staying]], new.table.iloc[staying])
         after = np.full(len(old_ids), -1)
         after[before[staying]] = staying
@@ -91,6 +108,7 @@ class Difference:
             marks=marks,
             links=_differing_links(snapshot, snapshot.links.marks[analysis.name], marks),
             digests=digests,
+            regional=partial is not None,
         )
 
     @property
@@ -124,7 +142,8 @@ class Difference:
         scope, analysis, old, ids = self.snapshot.scope, self.analysis, self.old, self.new.ids
         if not self.rows and target == analysis:
             return
-        removal.unmark_strays(writer, scope, analysis)
+        if not self.regional:
+            removal.unmark_strays(writer, scope, analysis)
         highest = int(max(analysis.highest_id, ids.max(initial=0), old.findings.ids.max(initial=0)))
         reserved: dict[str, Any] = {"highest_id": highest, "retired_id": highest, "revision": secrets.token_hex(8)}
         resting = analysis.status_after_update or analysis.status

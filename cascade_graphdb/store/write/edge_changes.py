@@ -39,6 +39,8 @@ class Edit:
     """The names of all node attributes after the change, if it adds edges."""
     reweighted_links: AnyArray = field(default_factory=lambda: np.empty(0, np.int64))
     """The links of `after` that were there before, with another weight."""
+    sizes: tuple[int, int] | None = None
+    """The network's nodes and edges after the change, where `after` is only a region of it."""
 
     @property
     def reweighted(self) -> int:
@@ -58,7 +60,7 @@ class Edit:
         """The network's record after the change."""
         weighted = self.network.weighted or self.weights is not None
         attributes = self.attributes or self.network.attributes
-        sizes = self.after.graph.node_count, self.after.graph.edge_count
+        sizes = self.sizes or (self.after.graph.node_count, self.after.graph.edge_count)
         return replace(self.network, nodes=sizes[0], edges=sizes[1], weighted=weighted, attributes=attributes)
 
     def named(self, names: pd.DataFrame | None) -> Snapshot:

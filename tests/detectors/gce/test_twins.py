@@ -32,8 +32,7 @@ def test_the_cover_is_that_of_growing_every_seed(edges, options):
     found = []
     for least in 1, 10**9:
         with patch.object(twins, "LEAST_GROWTH", least), patch.object(gce, "_LARGEST_BATCH", 2):
-            each = run(edges, **options)
-        found.append(each and (each.cover.members.to_lists(), each.resolution))
+            found.append(run(edges, **options))
     assert found[0] == found[1]
 
 
@@ -45,5 +44,5 @@ def test_few_of_the_cliques_on_a_hub_are_grown():
         return expand(self, picks, *rest)
 
     with patch.object(expansion.Expander, "expand", counting):
-        assert len(run(edge_list(nx.windmill_graph(3000, 4).edges)).cover.members) == 1
+        assert len(run(edge_list(nx.windmill_graph(3000, 4).edges))[0]) == 1
     assert len(grown) < 100

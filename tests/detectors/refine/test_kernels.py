@@ -24,22 +24,29 @@ def flagged(flags):
     return set(np.flatnonzero(flags).tolist())
 
 
+def everyone(scene):
+    return np.ones(len(scene.rows), bool)
+
+
 def fitted(scene, fixed=0):
     members, expected = scene.members(), scene.rates * scene.each(plain.chance)
     figures = scene.rates, scene.background, scene.volumes(), scene.each(plain.reach), expected
-    return merges.Fitted(scene.rows, members.offsets, members.items, *figures, fixed)
+    return merges.Fitted(
+        scene.rows, members.offsets, members.items, *figures, fixed, float(scene.network.arcs.degrees.sum())
+    )
 
 
 @few
 @given(scenes())
 def test_members_and_totals(scene):
     communities, totals = scene.communities(), np.zeros((len(scene.rates), 4))
-    rows.add_totals(scene.rows, scene.network.arcs.degrees, totals)
+    rows.add_totals(scene.rows, scene.network.arcs.degrees, everyone(scene), totals)
     squares = scene.each(lambda *community: sum(share**2 for share in plain.shares(*community)))
     assert totals == close(np.column_stack([scene.members().sizes, scene.volumes(), squares, scene.each(plain.reach)]))
-    assert rows.members_of(scene.rows, totals[:, 0]).to_lists() == list(map(sorted, communities))
+    assert rows.members_of(scene.rows, everyone(scene), totals[:, 0]).to_lists() == list(map(sorted, communities))
     for community, members in enumerate(communities):
-        assert {node for node in scene.graph if rows.holds(scene.rows, node, community)} == members
+        rows.keep_members(scene.rows, np.arange(len(communities)) == community, nodes := everyone(scene))
+        assert flagged(nodes) == members
 
 
 @few
@@ -55,7 +62,7 @@ def test_planting_fills_the_room_in_turn(scene, room):
 @given(scenes())
 def test_renaming_drops_and_joins(scene):
     new = scene.random.integers(-1, len(scene.rates), len(scene.rates))
-    rows.rename(scene.rows, new)
+    rows.rename(scene.rows, everyone(scene), new)
     assert homes_of(scene.rows) == [{new[each] for each in own} - {-1} for own in scene.homes]
 
 
@@ -77,12 +84,13 @@ def test_a_new_choice_takes_the_place_of_the_least_voted(rounds):
 @given(scenes())
 def test_edges_are_shared_out_by_rate(scene):
     given = scene.network.arcs, scene.rows, scene.rates, scene.background
-    parts = [rates.explained(*given, 0, *lane) for lane in scene.ranges(len(scene.graph))]
+    parts = [rates.explained(*given, everyone(scene), *lane) for lane in scene.ranges(len(scene.graph))]
     sums, left = plain.explained(scene.graph, scene.homes, scene.rates, scene.background)
-    assert sum(part for part, _ in parts) == close(sums)
-    assert sum(part for _, part in parts) == pytest.approx(left)
-    wanted = len(scene.rates) // 2
-    assert rates.explained(*given, wanted, 0, len(scene.graph))[0][wanted:] == close(sums[wanted:])
+    assert sum(parts) == close(sums)
+    assert scene.graph.size("weight") - sum(parts)[:, 0].sum() == pytest.approx(left, abs=1e-6)
+    wanted = np.arange(len(scene.rates)) % 2 == 0
+    rows.keep_members(scene.rows, wanted, nodes := everyone(scene))
+    assert rates.explained(*given, nodes, 0, len(scene.graph))[wanted] == close(np.array(sums)[wanted])
 
 
 @few
@@ -108,6 +116,7 @@ def test_each_node_chooses_as_the_model_says(noise, scene):
         fixed=int(random.choice([0, random.integers(len(scene.rates) + 1)])),
         noise=noise,
         salt=int(random.integers(1000)),
+        memberships=float(scene.members().sizes.sum()),
     )
     new, awake, moved = scene.rows.copy(), random.random(count) < 0.8, np.zeros(count, bool)
     lanes = scene.ranges(count)
@@ -145,7 +154,7 @@ def test_partners_are_the_two_most_tied(scene):
         for community, partners, tied in zip(asking[start:stop].tolist(), found.tolist(), weights, strict=True):
             ties = plain.ties(scene.graph, scene.homes, community, fixed)
             expected = [ties[each] * given.volumes[each] ** 0.5 if each >= 0 else 0 for each in partners]
-            assert tied.tolist() == pytest.approx(expected)
+            assert tied[:, 0].tolist() == pytest.approx(expected)
             # Equal ties may fall either way, so compare their strengths.
             assert [ties[each] for each in partners if each >= 0] == pytest.approx(sorted(ties.values())[::-1][:2])
             assert partners[0] != partners[1] or partners == [-1, -1]
@@ -174,8 +183,8 @@ def test_each_community_merges_once(pairs):
 
 @given(scenes())
 def test_rims_lose_hangers_on_and_gain_the_tied(scene):
-    homeless, members = scene.rows[:, 0] == 0, scene.members()
-    parts = [rims.rimmed(scene.network.arcs, members, homeless, *each) for each in scene.ranges(len(members))]
+    homeless, members, arcs = scene.rows[:, 0] == 0, scene.members(), scene.network.arcs
+    parts = [rims.rimmed(arcs, len(arcs.neighbours), members, homeless, *each) for each in scene.ranges(len(members))]
     expected = [plain.rimmed(scene.graph, each, flagged(homeless)) for each in scene.communities()]
     assert Groups.concatenate(parts).to_lists() == expected
 
