@@ -18,6 +18,7 @@ from ..detectors.runtime.workers import Workers
 from ..errors import UsageError
 from ..model.cover import Cover, Detection, Groups
 from ..model.graph import AnyArray, FloatArray, Graph
+from ..model.machine import release_memory
 from ..model.settings import Settings, Stage
 from ..model.summary import Iteration
 from .weights import damped, present_part, used_weights
@@ -63,7 +64,7 @@ class MemoryLedger:
         self._unassigned = np.ones(graph.edge_count, np.bool_)
 
     def residual(self) -> AnyArray:
-        return np.flatnonzero(self._unassigned)
+        return np.flatnonzero(self._unassigned).astype(np.int32)
 
     def members(self) -> Groups:
         return Groups.concatenate([cover.members for cover in self.covers])
@@ -96,6 +97,7 @@ def run_cascade(
         elif not stages or _sizes_too_even(settings, ledger.history) or _spent(settings, graph, ledger.history):
             return True
 
+        release_memory(graph.edge_count)
         unclaimed = ledger.residual()
         residual = unclaimed if weights is None else unclaimed[weights[unclaimed] > 0]
         edges = graph.edges if len(residual) == graph.edge_count else graph.edges.select(residual)
@@ -117,6 +119,7 @@ def run_cascade(
                 break
         else:
             return True
+        release_memory(graph.edge_count)
         iteration = _summarise(number, stage, found, len(unclaimed), time.perf_counter() - started)
         members, claims = found.cover
         if edges is not graph.edges:

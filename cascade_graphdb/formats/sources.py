@@ -15,8 +15,10 @@ from typing import Any, NamedTuple
 
 from .. import progress
 from ..errors import InputError
+from ..model.machine import machine_memory
 
-MAX_BYTES = 2 << 30
+MAX_BYTES = max(2 << 30, machine_memory() // 8 >> 20 << 20)
+"""Reading an edge list takes about seven times its size."""
 MAX_EXPANSION = 250
 ANY_EXPANSION_BYTES = 32 << 20
 """Up to this size a file may have been packed however tightly."""
@@ -91,7 +93,7 @@ def _read_file(given: str, name: str) -> bytes:
 
 
 def _too_large(name: str) -> str:
-    return f"{name} is larger than the limit of {MAX_BYTES >> 20:,} MiB. Keep only the columns that you need."
+    return f"{name} is larger than this machine's limit of {MAX_BYTES >> 20:,} MiB. Keep only the columns you need."
 
 
 def _read_up_to(file: Any, limit: int, refusal: str) -> bytes:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -350,6 +351,9 @@ def id_array(ids: Sequence[Hashable] | AnyArray) -> AnyArray:
         if ids.dtype.kind == "i":
             return ids.astype(np.int64, copy=False)
         ids = ids.tolist()
+    if set(map(type, ids)) <= {int}:
+        with suppress(OverflowError):
+            return np.array(ids, np.int64)
     if all(map(is_integer_id, ids)):
         return np.array(ids, np.int64)
     return np.fromiter((value.item() if isinstance(value, np.generic) else value for value in ids), object, len(ids))

@@ -1,11 +1,9 @@
-"""Amounts of memory: what the machine has, and how they are written."""
+"""Amounts of memory, and how they are written."""
 
 import re
-from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
 
-import psutil
+from ..model.machine import cgroup_limits as cgroup_limits
+from ..model.machine import machine_memory as machine_memory
 
 MIB = 1 << 20
 GIB = 1 << 30
@@ -28,21 +26,3 @@ def format_size(size: int) -> str:
     ('2g', '1536m')
     """
     return f"{size // GIB}g" if size % GIB == 0 else f"{size // MIB}m"
-
-
-def machine_memory() -> int:
-    """Return the machine's memory in bytes, or our container's limit where that is lower."""
-    return min([psutil.virtual_memory().total, *cgroup_limits(Path("/"))])
-
-
-def cgroup_limits(root: Path) -> Iterator[int]:
-    """Yield the limit of each control group that we are in, and of its ancestors, under both versions."""
-    try:
-        memberships = (root / "proc/self/cgroup").read_text(errors="replace")
-    except OSError:
-        return
-    for controller, group in re.findall(r"^\d+:(memory|):/(.*)$", memberships, re.MULTILINE):
-        name = "memory.limit_in_bytes" if controller else "memory.max"
-        for folder in (Path(group), *Path(group).parents):
-            with suppress(OSError, ValueError):
-                yield int((root / "sys/fs/cgroup" / controller / folder / name).read_text())

@@ -1,5 +1,6 @@
 """The recipe that we recommend: seeds from three detectors, refined."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,9 @@ from .. import flow
 from ..entry import Pass
 from ..refine import refine
 from .seeds import fine_seeds
+
+_SIDE_BY_SIDE = 2_000_000
+"""Up to so many edges, flow runs in the gaps of the other seeds. Past that, their memory should not add up."""
 
 
 def run(task: Pass) -> Detection | None:
@@ -28,8 +32,11 @@ def run(task: Pass) -> Detection | None:
     residual = network.flags_of(task.backdrop.residual)
     if not task.first:
         return refine(task, among(residual, cliques=True))
-    # Flow has one thread's work on a large network, which fills the gaps of the other two.
-    modules = workers.meanwhile(partial(flow.modules, network.edges, network.weights, workers, thorough=False))
+    modules: Callable[[], tuple[Groups, float]] = partial(
+        flow.modules, network.edges, network.weights, workers, thorough=False
+    )
+    if len(residual) <= _SIDE_BY_SIDE:
+        modules = workers.meanwhile(modules)
     seeds = among(residual, cliques=True, notices=True)
     return refine(task, seeds, modules()[0], among)
 

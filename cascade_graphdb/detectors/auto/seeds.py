@@ -6,6 +6,7 @@ from ... import progress
 from ...errors import BudgetError
 from ...model.cover import Groups
 from ...model.graph import EdgeList
+from ...model.machine import release_memory
 from .. import gce, lca
 from ..runtime.workers import Workers
 
@@ -25,11 +26,14 @@ def fine_seeds(edges: EdgeList, workers: Workers, *, cliques: bool = False, noti
         )
     found = lca.detect(edges, preset="default", threshold=None, min_density=0.0, workers=workers)
     parts = [] if found is None else [found.cover.members]
+    del found
+    release_memory(len(edges.sources))
     try:
         parts += [gce.sketch(edges, LARGEST_GROWN, workers)] if cliques else []
     except BudgetError:
         if notices:
             progress.notice("This network has too many cliques to seed communities with, so the other seeds must do.")
+    release_memory(len(edges.sources))
     return Groups.concatenate(parts)
 
 

@@ -19,7 +19,7 @@ from .merges import Merges, in_order
 from .tanimoto import weighted_candidates
 
 SPARE_PAIRS = 4_000_000
-"""Candidates are boiled down to a forest whenever there are this many, beyond four for each edge."""
+"""Candidates are boiled down to a forest whenever there are this many, beyond two for each edge."""
 
 
 class Dendrogram(NamedTuple):
@@ -51,7 +51,7 @@ def _link_all(parts: Iterable[Merges], edge_count: int, workers: Workers) -> Den
     held: list[Merges] = []
     pair_count = 0
     for part in parts:
-        if held and pair_count > 4 * edge_count + SPARE_PAIRS:
+        if held and pair_count > 2 * edge_count + SPARE_PAIRS:
             held = [Merges(*_link(held, edge_count, workers))]
             pair_count = len(held[0].pairs)
         held.append(part)
@@ -60,7 +60,9 @@ def _link_all(parts: Iterable[Merges], edge_count: int, workers: Workers) -> Den
 
 
 def _link(parts: list[Merges], edge_count: int, workers: Workers) -> Dendrogram:
+    """Make the forest of some parts, and empty their list."""
     similarities, offsets, candidates = in_order(parts, workers)
+    parts.clear()
     pairs, ends = np.empty(edge_count, np.int64), np.zeros(len(offsets), np.int64)
     _kruskal(candidates, offsets, singletons(edge_count), pairs, ends)
     useful = np.flatnonzero(np.diff(ends))

@@ -7,6 +7,7 @@ import numpy as np
 from ... import progress
 from ...model.cover import Detection, Groups
 from ...model.graph import BoolArray, Int64Array
+from ...model.machine import release_memory
 from ..claims import claiming
 from ..entry import Pass
 from ..structures.network import Network
@@ -34,6 +35,7 @@ def refine(task: Pass, seeds: Groups, coarse: Groups | None = None, reseed: Rese
     """
     assert task.backdrop is not None
     network, earlier, residual = task.backdrop
+    release_memory(len(residual))
     search = Search(network, by_size(network.inward(earlier)), network.flags_of(residual), task.workers)
     with progress.task("Refining"):
         search.plant(usable(seeds, network))
@@ -50,11 +52,12 @@ def refine(task: Pass, seeds: Groups, coarse: Groups | None = None, reseed: Rese
         else:
             search.settle(ROUNDS, 1.0)
         search.drop_echoes()
-        members = search.outcome()
+        members, clumping = search.outcome(), search.clumping
+    del search
     if task.first:
         members = Groups.concatenate([members, bare_components(network, members)])
     cover = claiming(network.outward(by_size(members)), task.edges, task.workers)
-    return Detection(cover, None, clumping=search.clumping)
+    return Detection(cover, None, clumping=clumping)
 
 
 def draw_out(search: Search, reseed: Reseed | None, price: float = 1.0) -> None:

@@ -19,6 +19,8 @@ MERGE_PRICE = 0.2
 """The share of the cost that a merge saves which counts in its favour."""
 ONE_FEWER = 3.0
 """What a merge also saves, in nats: one community's rate and size. It tells in small networks."""
+LOYALTY = 5.0
+"""What a merge of two stored communities must gain besides, in nats, so that none happens for a trifle."""
 LEAST_PRICE = 0.15
 """The share of its cost that even a well contained community has to gain."""
 SELF_CONTAINED = 0.8
@@ -141,7 +143,8 @@ class Search(State):
 
     def merge(self) -> int:
         """Merge the pairs that gain by it, the best first and each community once. Count them."""
-        asking = np.flatnonzero((self._churn >= CHANGED * self.sizes) & self.open() & (self.sizes > 0))
+        opened = self.open()
+        asking = np.flatnonzero((self._churn >= CHANGED * self.sizes) & opened & (self.sizes > 0))
         if not len(asking):
             return 0
         self._churn[asking] = 0
@@ -152,13 +155,14 @@ class Search(State):
         others = np.concatenate([each.ravel() for each, _ in found])
         ties = np.concatenate([each.reshape(-1, 2) for _, each in found])[others >= 0]
         pairs = np.column_stack([np.repeat(asking, 2), others])[others >= 0]
-        keys = np.sort(pair_keys(*pairs[self._may_gain(pairs, *ties.T)].T))
+        keys = np.sort(pair_keys(*pairs[self._may_gain(pairs, *ties.T) & opened[pairs[:, 1]]].T))
         pairs = np.column_stack(np.divmod(keys[run_starts(keys)], 2**31))
         weighed = self.workers.run(merges.gains, self._ranges(self.reaches[pairs].sum(axis=1)), arcs, fitted, pairs)
         gains, joint_rates, sizes = np.concatenate([np.empty((0, 3)), *weighed]).T
         saved = ONE_FEWER + MERGE_PRICE * (self._cost(self.sizes[pairs]).sum(axis=1) - self._cost(sizes))
         # A union of over half the network tells a reader little, so what it loses counts in full.
         scores = np.where(2 * sizes > self.node_total, gains, self._tempered(gains)) + saved
+        scores -= LOYALTY * self._spared()[pairs].all(axis=1)
         good = np.argsort(-scores, kind="stable")[: np.count_nonzero(scores > 0)]
         if not len(good):
             return 0

@@ -1,5 +1,7 @@
 """The whole graph as refinement sees it: numbered by structure, so that ids hardly matter."""
 
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,7 +29,8 @@ class Arcs(NamedTuple):
     """The summed weights of each node."""
 
 
-class Network(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Network:
     """The nodes that have an edge, numbered anew. Ids decide the order only among nodes that look alike."""
 
     nodes: Int32Array
@@ -35,12 +38,28 @@ class Network(NamedTuple):
     numbers: Int32Array
     """The reverse, with -1 for a node that has no edge."""
     edges: EdgeList
-    origins: Int64Array
+    origins: Int32Array
     """The number that each edge has in the graph."""
     weights: FloatArray | None
-    arcs: Arcs
-    lanes: list[Range]
-    """Ranges of nodes that are worked on side by side. They follow from the graph, and never from the threads."""
+    workers: Workers
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        """These are made on first use, so that they take no room while the first seeds are found."""
+        count, sources, targets = self.edges
+        _, offsets, neighbours, edges = adjacency_of(self.edges, self.workers)
+        weights = np.ones(len(edges), np.float32) if self.weights is None else self.weights.astype(np.float32)[edges]
+        degrees = np.bincount(sources, self.weights, count) + np.bincount(targets, self.weights, count)
+        return Arcs(offsets, neighbours, edges, weights, degrees.astype(np.float64))
+
+    @cached_property
+    def lanes(self) -> list[Range]:
+        """Ranges of nodes that are worked on side by side. They follow from the graph, and never from the threads."""
+        arcs = len(self.arcs.neighbours)
+        count = min(1 << (max(arcs // LANE_ARCS, 1).bit_length() - 1), MOST_LANES)
+        return list(
+            pairwise(sorted(set(np.searchsorted(self.arcs.offsets, np.arange(count + 1) * arcs // count).tolist())))
+        )
 
     def inward(self, groups: Groups) -> Groups:
         """Return sets of the graph's nodes in our numbers."""
@@ -63,15 +82,9 @@ def network_of(edges: EdgeList, weights: FloatArray | None, workers: Workers) ->
     numbers = np.full(edges.node_count, -1, np.int32)
     numbers[nodes] = np.arange(len(nodes), dtype=np.int32)
     keys = pair_keys(numbers[edges.sources], numbers[edges.targets])
-    origins = np.argsort(keys)
-    edges, each = edges_of_keys(len(nodes), keys[origins]), each[origins]
-    _, offsets, neighbours, arc_edges = adjacency_of(edges, workers)
-    degrees = np.bincount(edges.sources, each, len(nodes)) + np.bincount(edges.targets, each, len(nodes))
-    arcs = Arcs(offsets, neighbours, arc_edges, each[arc_edges], degrees.astype(np.float64))
-    count = min(1 << (max(len(neighbours) // LANE_ARCS, 1).bit_length() - 1), MOST_LANES)
-    cuts = np.searchsorted(offsets, np.arange(count + 1) * len(neighbours) // count).tolist()
-    lanes = list(pairwise(sorted(set(cuts))))
-    return Network(nodes, numbers, edges, origins, None if weights is None else each.astype(np.float64), arcs, lanes)
+    origins = np.argsort(keys).astype(np.int32)
+    ordered = None if weights is None else each[origins].astype(np.float64)
+    return Network(nodes, numbers, edges_of_keys(len(nodes), keys[origins]), origins, ordered, workers)
 
 
 def _by_structure(edges: EdgeList, weights: AnyArray) -> Int32Array:

@@ -104,7 +104,7 @@ class Writer:
         Return what the statement `made` of each row.
         """
         rounds = [[np.arange(rows)]] if isinstance(rows, int) else rows
-        made = np.empty(sum(len(lane) for lanes in rounds for lane in lanes), object)
+        made = np.empty(sum(len(lane) for lanes in rounds for lane in lanes) * (" AS made" in text), object)
 
         def work(lane: int, batch: AnyArray) -> None:
             parameters = columns(batch)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -30,12 +31,12 @@ class Nodes:
     ids: AnyArray
     keys: AnyArray
     """What the scope's key expression gives for each."""
-    handles: AnyArray
+    handles: Any
+    """`Handles`, or an array of objects where some nodes have none."""
 
     def numbers(self, handles: list[str] | AnyArray) -> Int32Array:
         """Return the number of the node behind each handle, or -1 for one outside the network."""
-        number = self._numbers.get
-        return np.fromiter((number(handle, -1) for handle in handles), np.int32, len(handles))
+        return self._finder(handles).astype(np.int32)
 
     def find_once(self, numbers: AnyArray) -> tuple[dict[str, list], AnyArray]:
         """Return the parameters that find these nodes once each, and the place of each entry among those found."""
@@ -43,8 +44,11 @@ class Nodes:
         return {"nodes": self.handles[distinct].tolist(), "keys": self.keys[distinct].tolist()}, places
 
     @cached_property
-    def _numbers(self) -> dict[str, int]:
-        return {handle: number for number, handle in enumerate(self.handles.tolist())}
+    def _finder(self) -> Callable[[Any], AnyArray]:
+        if isinstance(self.handles, Handles):
+            return self.handles.finder()
+        number = {handle: number for number, handle in enumerate(self.handles.tolist())}.get
+        return lambda handles: np.fromiter((number(handle, -1) for handle in handles), np.int32, len(handles))
 
 
 def read_listing(
@@ -71,14 +75,11 @@ def read_link_holders(connection: Connection, network: str) -> AnyArray:
 
 
 def read_nodes(connection: Connection, scope: Scope) -> Nodes:
-    ids, keys, handles = _read_in_order(connection, scope)
-    return Nodes(ids, keys, objects(handles.tolist()))
-
-
-def read_roster(connection: Connection, scope: Scope) -> tuple[AnyArray, Handles]:
-    """Return only the ids and the handles, in less room."""
-    ids, _, handles = _read_in_order(connection, scope)
-    return ids, handles
+    handles, keys = _read_keys(connection, scope, node_filter(connection, scope, "n"))
+    plain = keys.dtype != object and len(pd.unique(keys)) == len(keys)
+    ids = keys if plain else id_array(_ids(scope, keys.tolist(), handles.tolist()))
+    ids = ids[order := id_order(ids)]
+    return Nodes(ids, ids if plain else keys[order], handles[order])
 
 
 def read_attributes(connection: Connection, network: NetworkRecord, nodes: Nodes) -> pd.DataFrame | None:
@@ -89,7 +90,7 @@ def read_attributes(connection: Connection, network: NetworkRecord, nodes: Nodes
         return None
     text = scope.statement("read.node_properties" if scope.loaded else "read.node_names", shown=name_of(scope, "n"))
     rows: list[list[Any]] = [[None] * len(names)] * len(nodes.ids)
-    known = nodes.handles[pd.notna(nodes.handles)]
+    known = nodes.handles if isinstance(nodes.handles, Handles) else nodes.handles[pd.notna(nodes.handles)]
     for (record,) in read_slices(connection, "Reading names", text, {"names": names}, "nodes", known):
         for number, values in zip(nodes.numbers(record["handles"]), record["values"], strict=True):
             rows[number] = values
@@ -113,14 +114,6 @@ def by_label(scope: Scope, node: str, values: list[str]) -> str:
         for label, value in zip(scope.labels, values, strict=True)
     )
     return statement("cookbook.by_label", branches=" ".join(branches))
-
-
-def _read_in_order(connection: Connection, scope: Scope) -> tuple[AnyArray, AnyArray, Handles]:
-    handles, keys = _read_keys(connection, scope, node_filter(connection, scope, "n"))
-    plain = keys.dtype != object and len(pd.unique(keys)) == len(keys)
-    ids = keys if plain else id_array(_ids(scope, keys.tolist(), handles.tolist()))
-    ids = ids[order := id_order(ids)]
-    return ids, ids if plain else keys[order], handles[order]
 
 
 def _read_keys(connection: Connection, scope: Scope, filter: str = "") -> tuple[Handles, AnyArray]:

@@ -12,7 +12,7 @@ import numpy as np
 from ...detectors.registry import reads_weights
 from ...measures.communities import Marks
 from ...model.combining import combined
-from ...model.graph import AnyArray, FloatArray, Graph, Int32Array, Int64Array, edges_of_keys, pair_keys
+from ...model.graph import AnyArray, FloatArray, Graph, Int32Array, Int64Array, edges_of_keys, pair_keys, run_starts
 from ...model.settings import Settings
 from ...model.statements import quote, statement
 from ..catalog import AnalysisRecord, NetworkRecord
@@ -53,14 +53,17 @@ class Snapshot:
     nodes: Nodes
     links: Links
     graph: Graph
-    edge_of_link: Int64Array
+    edge_of_link: Int32Array
     outside: frozenset[str] = frozenset()
     """The handles of loops, and of relationships that lead out of the network or fail `--edge-where`."""
     properties_in_use: frozenset[str] = frozenset()
 
     @classmethod
     def fold(cls, scope: Scope, nodes: Nodes, links: Links, attributes: Any = None, **more: Any) -> Snapshot:
-        keys, edge_of_link = np.unique(pair_keys(links.starts, links.ends), return_inverse=True)
+        keys = pair_keys(links.starts, links.ends)
+        order, edge_of_link = np.argsort(keys).astype(np.int32), np.empty(len(keys), np.int32)
+        new = run_starts(keys := keys[order])
+        edge_of_link[order], keys = np.cumsum(new, dtype=np.int32) - 1, keys[new]
         weights = combined(edge_of_link, links.weights, scope.link_combine)
         graph = Graph(nodes.ids, edges_of_keys(len(nodes.ids), keys), weights, attributes)
         return cls(scope, nodes, links, graph, edge_of_link, **more)
@@ -147,6 +150,7 @@ def read_snapshot(
     links = join_links(parts, [analysis.name for analysis in analyses], weighted=weighted)
     if sharing:
         links = replace(links, shared=joined([part.shared for part in parts], np.int64))
+    del parts
     if properties and scope.filtered:
         # Marks are removed wherever the labels reach, so their names must be free there too.
         others = read_handles(connection, scope)

@@ -55,7 +55,7 @@ def around(
 ) -> AnyArray:
     """Return these nodes, the members of their communities and of those that they may join, and loose neighbours.
 
-    A node may join those that hold a fifth of its neighbours.
+    A node may join those that hold a third of its neighbours.
     A neighbour is loose if it is in no community, or lies between two of the nodes. It may be part of a new one.
     """
     _refuse_large(network, len(told))
@@ -69,7 +69,7 @@ def around(
         memberships = Groups.of_pairs(len(near), nodes, numbers).to_matrix(len(communities))
         links = ties.to_matrix(len(near)) @ memberships
         links = (links - links * memberships[: len(told)]).tocoo()
-        likely = links.col[5 * links.data >= ties.sizes[links.row].clip(1)]
+        likely = links.col[3 * links.data >= ties.sizes[links.row].clip(1)]
         chosen = np.union1d(numbers[nodes < len(told)], likely)
         _refuse_large(network, int(sizes[np.unique(numbers, return_index=True)[1]][chosen].sum()))
         inner += [read_members(connection, network.scope, communities[chosen])[1], np.delete(near, nodes)]

@@ -20,6 +20,7 @@ from ...measures.significance import Refined, Totals, weigh
 from ...measures.standing import Standing, standing_of
 from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray, BoolArray, Int64Array
+from ...model.machine import release_memory
 from ...model.settings import Settings
 from ...model.statements import statement
 from ..catalog import AnalysisRecord, NetworkRecord
@@ -72,7 +73,9 @@ def connected(job: Job, task: Callable[..., Any], *arguments: Any) -> tuple[Any,
     """Run a task on a connection of its own. Return its result, and what lets others see its writes."""
     with closing(Connection.open(job.credentials)) as connection:
         connection.see(job.bookmarks)
-        return task(connection, job, *arguments), connection.bookmarks
+        result = task(connection, job, *arguments), connection.bookmarks
+    release_memory(job.network.edges)
+    return result
 
 
 def find(

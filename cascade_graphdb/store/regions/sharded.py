@@ -17,6 +17,7 @@ from ...measures.significance import paying
 from ...measures.standing import Standing, primary_of
 from ...model.cover import Groups
 from ...model.graph import AnyArray
+from ...model.machine import release_memory
 from ...model.settings import Settings
 from ...model.summary import Iteration
 from ...model.waiting import result_of
@@ -26,7 +27,7 @@ from ..driver.batches import read_slices
 from ..driver.connection import Connection
 from ..locking.writer import Writer
 from ..read.fingerprint import total_of
-from ..read.nodes import read_roster
+from ..read.nodes import read_nodes
 from ..write.digests import Digests
 from . import shard_tasks
 from .shard_tasks import Description, Job, Part
@@ -40,7 +41,8 @@ class ShardedRun:
         from ...detectors.auto.cutting import cut
 
         self._connection, self._network, self._settings, self._cluster = connection, network, settings, cluster
-        ids, self._handles = read_roster(connection, network.scope)
+        nodes = read_nodes(connection, network.scope)
+        ids, self._handles = nodes.ids, nodes.handles
         with tempfile.TemporaryFile() as file:
             spool = Spool(file, connection, network.scope, settings, ids, self._handles)
             with progress.task("Cutting the network"):
@@ -128,6 +130,7 @@ class ShardedRun:
         self._history = tuple(history)
 
     def _on_workers(self, description: str, task: Callable[..., Any], arguments: Iterable[tuple]) -> list[Any]:
+        release_memory(self._network.edges)
         assert self._connection.credentials is not None
         job = Job(self._connection.credentials, self._connection.bookmarks, self._network, self._settings)
         futures, results = [self._cluster.submit(shard_tasks.connected, job, task, *each) for each in arguments], []

@@ -80,7 +80,8 @@ class Edit:
         elements.delete_links(writer, self.before, self.removed_links)
         if links.weights is not None and len(self.reweighted_links):
             elements.weigh_links(writer, self.after, self.reweighted_links, links.weights[self.reweighted_links])
-        nodes.handles[self.new_nodes] = elements.create_nodes(writer, scope, nodes.ids[self.new_nodes])
+        if len(self.new_nodes):
+            nodes.handles[self.new_nodes] = elements.create_nodes(writer, scope, nodes.ids[self.new_nodes])
         elements.describe_nodes(writer, scope, nodes, self.properties or {})
         new = slice(len(links.starts) - self.added, None)
         ends = links.starts[new], links.ends[new]

@@ -14,6 +14,7 @@ from ...measures.significance import Merits, weigh
 from ...measures.standing import Standing, primary_of
 from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray
+from ...model.machine import release_memory
 from ...model.summary import Iteration
 from .. import catalog
 from ..catalog import AnalysisRecord
@@ -53,7 +54,7 @@ class Neo4jLedger:
         """What the database holds, in parts."""
         self._parts = [stored.findings]
         self._merits = [weigh(self.graph, stored.findings.cover.members, analysis.totals, self._refined)]
-        self._unmarked = np.arange(len(snapshot.edge_of_link))
+        self._unmarked: AnyArray = np.arange(len(snapshot.edge_of_link), dtype=np.int32)
         """The links that have no mark in the database."""
         if analysis.history:
             marked = snapshot.links.marks[analysis.name].iteration
@@ -67,7 +68,7 @@ class Neo4jLedger:
         self._asked = len(self.history) + 1
         if len(self.history) == len(self.analysis.history):
             self._pull()
-        return np.flatnonzero(self._unclaimed)
+        return np.flatnonzero(self._unclaimed).astype(np.int32)
 
     def members(self) -> Groups:
         return Groups.concatenate([part.cover.members for part in self._parts])
@@ -87,6 +88,7 @@ class Neo4jLedger:
 
     def settle(self, status: str) -> Findings:
         """Judge the communities of all iterations together, write what is left to write, and set the status."""
+        release_memory(self.graph.edge_count)
         found = self._judged()
         self._catch_up(found)
         figures = changed_figures(pd.concat(self._tables), found.table)
