@@ -97,7 +97,8 @@ def auto_on_ten_copies() -> Iterator[Figure]:
         flags = "--detector", "auto", "--analysis", "shards", "--shards", 8, "--scheduler", scheduler
         sharded = command(server, "run", "copies", *flags)
         peaks = [sharded.peak_gb, client.run_on_scheduler(peak_gb), *client.run(peak_gb).values()]
-    detail = f"{', '.join(f'{each:.2f}' for each in peaks)} GB for the client, scheduler and workers; {sharded.seconds:.0f} s"
+    listed = ", ".join(f"{each:.2f}" for each in peaks)
+    detail = f"{listed} GB for the client, scheduler and workers; {sharded.seconds:.0f} s"
     yield Figure("8 shards, the highest peak / the single process's", max(peaks) / ten.run.peak_gb, detail, at_most=0.4)
 
 
