@@ -4,7 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 
-def combined(edges: NDArray[np.integer], weights: NDArray[np.float64] | None, combine: str) -> NDArray[np.float64] | None:
+def combined(
+    edges: NDArray[np.integer], weights: NDArray[np.float64] | None, combine: str
+) -> NDArray[np.float64] | None:
     """Return a weight for each edge, given each row's edge and weight. The order of the rows never matters.
 
     Every edge has a row. A weight that is NaN is missing, and an edge has none if all its rows lack one.

@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -68,9 +69,9 @@ def everything(cypher):
 
 
 def restore(cypher, format):
-    """Fill an empty database as a release of this format wrote it."""
+    """Fill an empty database as a release of this format wrote it. Cypher can't spell bytes, so `$x0a1b` does."""
     for statement in (STORES / f"format-{format}.cypher").read_text("utf-8").split(";\n")[:-1]:
-        cypher(statement)
+        cypher(statement, **{f"x{each}": bytes.fromhex(each) for each in re.findall(r"\$x([0-9a-f]+)", statement)})
 
 
 def assert_up_to_ids(cypher, network, expected, analysis=None, significance=False, **where):

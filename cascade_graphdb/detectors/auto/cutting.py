@@ -11,6 +11,7 @@ import numpy as np
 
 from ...model.cover import Groups
 from ...model.graph import AnyArray, Int32Array, Int64Array
+from ...model.machine import release_memory
 from ..runtime.kernel import kernel
 from ..structures.disjoint_sets import find_root, join_roots, singletons
 from ..structures.network import scrambled
@@ -39,6 +40,7 @@ def cut(chunks: Callable[[], Iterable[Groups]], shards: int) -> Cut:
     _gather(chunks, labels, degrees, share / 2, SWEEPS)
     volumes, groups = np.bincount(labels, degrees, len(labels)), singletons(len(labels))
     _join(*_strongest_ties(chunks, labels, volumes), groups, volumes, share / 2)
+    release_memory(int(degrees.sum()) // 2)
     homes = _packed(volumes, shards)[groups[labels]]
     _gather(chunks, homes, degrees, _SLACK * share, 2)
     return Cut(homes, _halos(chunks, homes, shards), degrees)
@@ -80,6 +82,7 @@ def _strongest_ties(
         best = best[ties[best] > 0]
         found.append((own[best].astype(np.int32), other[best].astype(np.int32), ties[best].astype(np.float32)))
     firsts, seconds, strengths = map(np.concatenate, zip(*found, strict=True))
+    found.clear()
     order = np.argsort(-strengths, kind="stable")
     return firsts[order], seconds[order]
 

@@ -45,6 +45,7 @@ class ShardedRun:
         ids, self._handles = nodes.ids, nodes.handles
         with tempfile.TemporaryFile() as file:
             spool = Spool(file, connection, network.scope, settings, ids, self._handles)
+            release_memory(network.edges)
             with progress.task("Cutting the network"):
                 parts = cut(spool.chunks, shard_count(settings))
         self.totals, self._homes, self._shards = spool.totals, parts.homes, range(shard_count(settings))
@@ -56,6 +57,7 @@ class ShardedRun:
         del found, parts
         tasks = ((part, spool.totals, spool.scale) for _, part in self._parts())
         self._judge(self._on_workers("Describing communities", shard_tasks.describe, tasks), spool.edges)
+        release_memory(network.edges)
         sizes = {"nodes": len(ids), "edges": spool.edges, "assignable_edges": spool.totals.edges}
         self.described = {**sizes, "fingerprint": total_of(self._digests)}
 
@@ -71,6 +73,8 @@ class ShardedRun:
         )
         table = self._table.assign(community=self._table["community"] + analysis.retired_id)
         Digests.of_all(self._connection, self._digests, analysis).write(writer, analysis)
+        del self._digests
+        release_memory(self._network.edges)
         owners = self._found.members.owners()
 
         def tasks() -> Iterator[tuple]:
@@ -140,4 +144,5 @@ class ShardedRun:
                 self._connection.see(bookmarks)
                 results.append(result)
                 advance(1)
+        release_memory(self._network.edges)
         return results

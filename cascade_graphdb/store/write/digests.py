@@ -89,7 +89,9 @@ def _joined(parts: dict[int, bytes]) -> AnyArray:
 
 
 def _in_parts(digests: AnyArray, count: int, wanted: range | list[int]) -> dict[int, bytes]:
-    parts = (digests["name"] % np.uint64(count)).astype(np.int64)
+    parts = (digests["name"] % np.uint64(count)).astype(np.int32)
     order = np.lexsort((digests["name"], parts))
-    ordered, cuts = digests[order], np.searchsorted(parts[order], [*wanted, count])
-    return {part: ordered[start:stop].tobytes() for part, (start, stop) in zip(wanted, pairwise(cuts), strict=True)}
+    cuts = np.searchsorted(parts[order], [*wanted, count])
+    return {
+        part: digests[order[start:stop]].tobytes() for part, (start, stop) in zip(wanted, pairwise(cuts), strict=True)
+    }
