@@ -1,6 +1,7 @@
 """How the tests share the cores under `pytest -n N --dist loadgroup`, as the Makefile runs them.
 
-The quick tests of each shared Neo4j go to one worker, to save starts. The others go out file by file.
+The quick database tests go out in three groups, which saves starts and keeps a server from filling up with networks.
+The others go out file by file.
 """
 
 import pytest
@@ -18,7 +19,9 @@ def pytest_collection_modifyitems(items):
 def _group(item):
     if item.get_closest_marker("slow") or not item.get_closest_marker("database"):
         return item.nodeid.partition("::")[0]
-    return "spare" if "spare_server" in item.fixturenames and "server" not in item.fixturenames else "database"
+    if "spare_server" in item.fixturenames and "server" not in item.fixturenames:
+        return "spare"
+    return "commands" if item.nodeid.startswith("tests/store/commands/") else "database"
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -57,7 +57,7 @@ def test_size_and_nesting_are_limited(read, monkeypatch):
     with refused("line 2: over 1,048,576 characters"):
         read(b"a b\n" + b"a " * 600_000)
     monkeypatch.setattr(sources, "MAX_BYTES", 5)
-    with refused("larger than the limit"):
+    with refused("larger than this machine's limit"):
         read(EDGES)
 
 

@@ -35,8 +35,7 @@ def plain_paying(terms, total):
     paying, step = set(range(len(terms))), significance._STEP
     while True:
         left, chance = (
-            max(1 - sum(terms[each][side] for each in paying) / total, significance._LEAST_BACKGROUND)
-            for side in (0, 1)
+            max(1 - sum(terms[each][side] for each in paying) / total, significance.LEAST_BACKGROUND) for side in (0, 1)
         )
         background = min(exp(round(log(left / chance) / step) * step), 1)
         failing = {each for each in paying if not pays(*terms[each], background)}

@@ -17,7 +17,7 @@ from tests.data import assert_same, clustered, node_sets
 from tests.database.support import assert_stored, assert_up_to_ids, create_graph, everything, write_edges
 
 RING = nx.ring_of_cliques(12, 6)
-LAYERED = clustered(5, 300)
+LAYERED = clustered(22, 300)
 """Refined LCA takes several iterations on this one."""
 NODE = "(n:CascadeNode {network: $n, id: $id})"
 KILLED_WHILE_MARKING = """
@@ -79,7 +79,7 @@ def test_no_change_and_a_dry_run_write_nothing_and_drop_leaves_nothing(empty):
     assert [len(each.born) for each in rehearsal.analyses.values()] == [1, 1]
     assert everything(empty.cypher) == before
     network.run("lca", analysis="auto", restart=True)
-    assert empty.cypher("MATCH (a)-->(:CascadeDigest) RETURN a.name") == [["lca-refined"]]
+    assert empty.cypher("MATCH (a)-->(:CascadeDigest) RETURN DISTINCT a.name") == [["lca-refined"]]
     empty.db.drop("n")
     assert everything(empty.cypher) == ([], [])
 
