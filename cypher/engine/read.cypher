@@ -87,7 +87,7 @@ UNWIND range(0, size($communities) - 1) AS i
 MATCH (c) WHERE elementId(c) = $communities[i]
 MATCH (c)<-[m:IN_COMMUNITY]-(n)
 WITH i, m, n SKIP $skip LIMIT $limit
-RETURN count(*) AS rows, collect(i) AS owners, collect(elementId(n)) AS members, [{{extras}}] AS standing;
+RETURN count(*) AS rows, [collect(i), collect(elementId(n)){{extras}}] AS columns;
 
 // -1 stands for no value, and -2 for one that can't be ours.
 // name: extra_standing

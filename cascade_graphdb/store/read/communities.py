@@ -58,10 +58,10 @@ def read_members(connection: Connection, scope: Scope, handles: AnyArray, *, sta
     """
 
     def digest(rows: AnyArray, records: Records) -> list[AnyArray]:
-        record = records[0]
-        return [rows[record["owners"]], objects(record["members"]), *map(np.array, record["standing"])]
+        owners, members, *more = records[0]["columns"]
+        return [rows[owners], objects(members), *map(np.array, more)]
 
-    text = scope.statement("read.members", extras=statement("read.extra_standing") * standing)
+    text = scope.statement("read.members", extras=f", {statement('read.extra_standing')}" * standing)
     parts = read_slices(connection, "Reading memberships", text, {}, "communities", handles, digest)
     kinds = [np.int64, object, *[np.float64] * 2 * standing]
     return [joined([part[place] for part in parts], kind) for place, kind in enumerate(kinds)]
