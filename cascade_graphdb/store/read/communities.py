@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -42,8 +42,11 @@ class Stored:
         return Stored(self.findings.select(rows), self.handles[rows], self.written, self.departed)
 
     def finished(self, analysis: AnalysisRecord) -> Stored:
-        """Leave out what lies past the last commit mark."""
-        return self.select(np.flatnonzero(self.findings.iterations <= len(analysis.history)))
+        """Leave out what lies past the last commit mark. A resumed run gives those ids out again."""
+        kept = self.select(np.flatnonzero(self.findings.iterations <= len(analysis.history)))
+        if len(kept.handles) == len(self.handles):
+            return kept
+        return replace(kept, written=self.written.among(kept.findings.ids))
 
 
 def community_handles(connection: Connection, scope: Scope, analysis: AnalysisRecord, after: int = 0) -> AnyArray:

@@ -50,6 +50,13 @@ class Written(NamedTuple):
         arrays: Any = map(np.concatenate, columns)
         return cls._make([*arrays, {id: names for each in users for id, names in each.items()}])
 
+    def among(self, ids: AnyArray) -> Written:
+        """Return the part that is about these communities."""
+        rows, entries = np.isin(self.communities, ids), np.isin(self.memberships >> 31, ids)
+        users = {id: self.users[id] for id in self.communities[rows].tolist() if id in self.users}
+        of_communities = self.communities[rows], self.captions[rows], self.top_members[rows]
+        return Written(*of_communities, self.memberships[entries], self.strength[entries], self.primary[entries], users)
+
     def taken(self) -> dict[int, list[str]]:
         """Return the `users` under which a value is left. Where they have removed theirs, the name is ours again."""
         if not self.users:
