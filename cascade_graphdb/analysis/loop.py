@@ -18,7 +18,7 @@ from ..detectors.runtime.workers import Workers
 from ..errors import UsageError
 from ..model.cover import Cover, Detection, Groups
 from ..model.graph import AnyArray, FloatArray, Graph
-from ..model.machine import release_memory
+from ..model.room import release_memory
 from ..model.settings import Settings, Stage
 from ..model.summary import Iteration
 from .weights import damped, present_part, used_weights
@@ -70,7 +70,7 @@ class MemoryLedger:
         return Groups.concatenate([cover.members for cover in self.covers])
 
     def record(self, iteration: Iteration, cover: Cover) -> None:
-        self._unassigned[cover.claims.items.astype(np.intp)] = False
+        self._unassigned[cover.claims.items] = False
         self.covers.append(cover)
         self.history.append(iteration)
 
@@ -106,6 +106,7 @@ def run_cascade(
         if is_refined(settings) and settled is None and len(residual):
             places = residual if weights is None else np.cumsum(weights > 0)[residual] - 1
             backdrop = Backdrop(network(), ledger.members(), places)
+            release_memory(graph.edge_count)
         for stage in stages:
             fixed = hold.resolution if hold else _fixed_resolution(settings, stage, ledger.history)
             own = _uneven(weights, residual) if is_weighted(stage, settings) else None
@@ -124,6 +125,7 @@ def run_cascade(
         members, claims = found.cover
         if edges is not graph.edges:
             claims = Groups(claims.offsets, residual.astype(np.int32).take(claims.items))
+        del unclaimed, residual, edges, backdrop, task
         ledger.record(iteration, Cover(members, claims))
     return False
 
@@ -214,7 +216,7 @@ def _spent(settings: Settings, graph: Graph, history: Sequence[Iteration]) -> bo
 def _summarise(number: int, stage: Stage, found: Detection, residual: int, seconds: float) -> Iteration:
     sizes = found.cover.members.sizes
     claimed = np.zeros(residual, np.bool_)
-    claimed[found.cover.claims.items.astype(np.intp)] = True
+    claimed[found.cover.claims.items] = True
     assigned = int(np.count_nonzero(claimed))
     return Iteration(
         number=number,

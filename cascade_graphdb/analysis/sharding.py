@@ -21,6 +21,8 @@ CHUNK_NODES = 50_000
 """The cut looks at the edges of this many nodes at a time."""
 OWN_SHARE = 0.3
 """A shard leaves to the others a community of which it has less than this share."""
+FEW_EDGES = 12
+"""A node with most of its edges out of a shard's sight must hang on by three, or by two if it has no more than this."""
 SAME_SHARE = 0.5
 """Communities of two shards are one if they have this share of the smaller in common."""
 
@@ -95,12 +97,12 @@ def induced(graph: Graph, nodes: AnyArray) -> Graph:
 def find_in_shard(
     graph: Graph, nodes: AnyArray, own: BoolArray, degrees: AnyArray, settings: Settings, workers: Workers
 ) -> Found:
-    """Run a cascade on what a shard sees. A node that has most of its edges elsewhere must hang on by more than two."""
+    """Run a cascade on what a shard sees."""
     ledger = MemoryLedger(graph)
     run_cascade(graph, ledger, settings, workers)
     members = ledger.members()
-    links, items = inside(graph.edges, members).degrees, members.items
-    firm = (2 * graph.edges.degrees()[items] >= degrees[items]) | (links > 2) | (4 * links >= degrees[items])
+    links, items, few = inside(graph.edges, members).degrees, members.items, degrees <= FEW_EDGES
+    firm = (2 * graph.edges.degrees()[items] >= degrees[items]) | (links > 2) | (links == 2) & few[items]
     members = Groups.of_pairs(len(members), members.owners()[firm], items[firm])
     ours = np.bincount(members.owners(), own[members.items], len(members))
     kept = np.flatnonzero((ours >= OWN_SHARE * members.sizes) & (members.sizes > 1))

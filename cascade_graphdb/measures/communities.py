@@ -1,17 +1,17 @@
-"""A cascade's communities with their figures, and the marks that they put on edges."""
+"""A cascade's communities with their figures."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..model.cover import Cover, Groups
+from ..model.cover import Cover
 from ..model.graph import AnyArray, Graph, Int64Array
+from .marks import Marks, marks_of_claims
 from .significance import Merits, Refined, Totals, judge, weigh
 from .standing import Standing, standing_of
 
@@ -24,15 +24,6 @@ COLUMNS = {
     "surprise": np.float64,
     "significant": np.bool_,
 }
-
-
-class Marks(NamedTuple):
-    """What an analysis says of each edge, or of each relationship. 0 stands for no value."""
-
-    iteration: Int64Array
-    community: Int64Array
-    shared: dict[int, list[int]]
-    """Every claimant's id, in order, for the edges that have several."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,17 +116,7 @@ class Findings:
 
     def marks(self) -> Marks:
         """Return the marks of the graph's edges."""
-        count, claims = self.graph.edge_count, self.cover.claims
-        by_id = np.argsort(self.ids)
-        rank = np.empty(len(by_id), np.int64)
-        rank[by_id] = np.arange(len(by_id))
-        claimants = Groups.of_pairs(count, claims.items, rank[claims.owners()])
-        claimed, several = np.flatnonzero(claimants.sizes), np.flatnonzero(claimants.sizes > 1)
-        lowest = by_id[claimants.items[claimants.offsets[claimed]]]
-        iteration, community = np.zeros(count, np.int64), np.zeros(count, np.int64)
-        iteration[claimed], community[claimed] = self.iterations[lowest], self.ids[lowest]
-        lists = claimants.select(several).to_lists(self.ids[by_id])
-        return Marks(iteration, community, dict(zip(several.tolist(), lists, strict=True)))
+        return marks_of_claims(self.graph.edge_count, self.cover.claims, self.ids, self.iterations)
 
 
 def community_table(values: Sequence[AnyArray | list]) -> pd.DataFrame:

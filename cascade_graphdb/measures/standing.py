@@ -43,27 +43,44 @@ def standing_of(graph: Graph, members: Groups, ids: AnyArray, significant: AnyAr
     >>> found.strength.tolist(), found.primary.tolist(), found.captions.tolist()
     ([1.0, 0.5, 0.5, 1.0, 1.0], [True, True, False, True, True], ['a, b', 'c, b, d'])
     """
-    count, sources, targets = graph.edges
-    weights = _usable_weights(graph) if weighted else None
-    inner = inside(graph.edges, members, weights).degrees
-    whole = (np.bincount(sources, weights, count) + np.bincount(targets, weights, count))[members.items]
-    strength = np.divide(inner, whole, out=np.zeros(len(inner)), where=whole > 0)
-    if weights is not None:
-        strength = strength.round(_DIGITS)
-    top_members = _names(graph, _leaders(members, inner))
-    captions = np.fromiter((", ".join(names[:IN_CAPTION]) for names in top_members), object, len(members))
-    return Standing(strength, primary_of(members, strength, ids, significant), captions, top_members)
+    ties = Ties(graph, members, weighted=weighted)
+    strength = ties.strength()
+    return Standing(strength, primary_of(members, strength, ids, significant), *ties.captions())
+
+
+class Ties:
+    """How each member is tied to its community."""
+
+    def __init__(self, graph: Graph, members: Groups, *, weighted: bool) -> None:
+        self._graph, self._members, self._weights = graph, members, _usable_weights(graph) if weighted else None
+        self._inner = inside(graph.edges, members, self._weights).degrees
+
+    def strength(self) -> FloatArray:
+        """The graph must have all the members' edges."""
+        (count, sources, targets), weights = self._graph.edges, self._weights
+        whole = (np.bincount(sources, weights, count) + np.bincount(targets, weights, count))[self._members.items]
+        strength = np.divide(self._inner, whole, out=np.zeros(len(whole)), where=whole > 0)
+        return strength if weights is None else strength.round(_DIGITS)
+
+    def captions(self) -> tuple[AnyArray, AnyArray]:
+        """Return the captions and the top members, for which the edges inside the communities are enough."""
+        top_members = _names(self._graph, _leaders(self._members, self._inner))
+        captions = (", ".join(names[:IN_CAPTION]) for names in top_members)
+        return np.fromiter(captions, object, len(top_members)), top_members
 
 
 def primary_of(members: Groups, strength: FloatArray, ids: AnyArray, significant: AnyArray) -> BoolArray:
     """Flag each node's strongest significant membership, or else its strongest. The lower community id wins a tie."""
-    nodes, owners = members.items.astype(np.intp), members.owners()
-    merit, ids = strength + 2 * significant[owners], ids[owners]
-    best, lowest = np.zeros(nodes.max(initial=0) + 1), np.full(nodes.max(initial=0) + 1, ids.max(initial=0))
-    np.maximum.at(best, nodes, merit)
-    tied = merit == best[nodes]
-    np.minimum.at(lowest, nodes[tied], ids[tied])
-    return tied & (ids == lowest[nodes])
+    nodes, sizes = members.items, members.sizes
+
+    def highest(values: AnyArray) -> BoolArray:
+        best = np.zeros(nodes.max(initial=0) + 1, values.dtype)
+        np.maximum.at(best, nodes, values)
+        return values == best[nodes]
+
+    strongest = highest(np.repeat(2.0 * significant, sizes) + strength)
+    precedence = len(ids) - np.argsort(np.argsort(ids)).astype(np.int32)
+    return highest(np.repeat(precedence, sizes) * strongest)
 
 
 def shown_names(graph: Graph, nodes: AnyArray) -> list[str]:

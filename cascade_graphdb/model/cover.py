@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .graph import AnyArray, Int32Array, Int64Array, run_starts
+from .room import parked
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -34,7 +35,8 @@ class Groups:
     @classmethod
     def of_pairs(cls, count: int, owners: AnyArray, items: AnyArray) -> Groups:
         """Build `count` groups from (owner, item) pairs in any order. A repeated pair counts once."""
-        pairs = np.sort(owners.astype(np.int64) << 31 | items)
+        pairs = owners.astype(np.int64) << 31 | items
+        pairs.sort()
         pairs = pairs[run_starts(pairs)]
         return cls(offsets_of(np.bincount(pairs >> 31, minlength=count)), (pairs & (2**31 - 1)).astype(np.int32))
 
@@ -61,13 +63,17 @@ class Groups:
         """Return the groups with these numbers, in this order."""
         sizes = self.sizes[groups]
         offsets = offsets_of(sizes)
-        shifts = np.repeat(self.offsets[:-1][groups] - offsets[:-1], sizes)
-        return Groups(offsets, self.items[np.arange(offsets[-1]) + shifts])
+        places = np.repeat(self.offsets[:-1][groups] - offsets[:-1], sizes)
+        places += np.arange(offsets[-1], dtype=np.int32 if offsets[-1] < 2**31 else np.int64)
+        return Groups(offsets, self.items[places])
 
     def renumbered(self, numbers: AnyArray) -> Groups:
         """Return the groups with the new number of each item, and without the items whose new number is -1."""
         items = numbers[self.items]
         return Groups.of_pairs(len(self), self.owners()[items >= 0], items[items >= 0])
+
+    def parked(self) -> Groups:
+        return Groups(self.offsets, parked(self.items))
 
     def to_lists(self, names: AnyArray | None = None) -> list[list]:
         """Return one list for each group: of its items, or of what `names` holds at those places."""

@@ -1,21 +1,11 @@
-"""How much memory there is, and giving it back."""
+"""How much memory there is."""
 
-import ctypes
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
-
-_WORTH_RELEASING = 1_500_000
-
-
-def release_memory(edges: int) -> None:
-    """After a step over many edges, have glibc give back what was freed. It would keep that in each thread's heap."""
-    if edges >= _WORTH_RELEASING:
-        with suppress(AttributeError, OSError, TypeError):
-            ctypes.CDLL(None).malloc_trim(0)
 
 
 def machine_memory() -> int:

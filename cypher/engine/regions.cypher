@@ -20,8 +20,7 @@ RETURN collect(elementId(n)) AS handles;
 // name: keys
 UNWIND $nodes AS handle
 MATCH (n) WHERE elementId(n) = handle
-WITH handle, {{key:n}} AS key WHERE key IS NOT NULL
-RETURN collect(handle) AS handles, collect(key) AS keys;
+RETURN collect({{key:n}}) AS keys;
 
 // name: neighbours
 UNWIND range(0, size($nodes) - 1) AS i

@@ -21,8 +21,9 @@ def test_cliques_come_out_whole():
     assert node_sets(cg.cascade(ring, "auto", shards=4)) == node_sets(cg.cascade(ring, "auto"))
 
 
-def test_a_planted_network_scores_as_it_does_whole():
-    planted = cg.generate(6000, mixing=0.3, overlap=0.1, max_size=60, seed=1)
+@pytest.mark.parametrize(("nodes", "mixing"), [(6000, 0.3), (15000, 0.5)])
+def test_a_planted_network_scores_as_it_does_whole(nodes, mixing):
+    planted = cg.generate(nodes, mixing=mixing, overlap=0.1, max_size=60, seed=1)
     whole, cut = (cg.cascade(planted.graph, "auto", shards=count) for count in (None, 8))
     scores = [cg.measures.nmi_max(each, planted.communities, planted.graph.node_ids) for each in (whole, cut)]
     assert scores[1] > scores[0] - 0.02 > 0.9
@@ -48,18 +49,19 @@ def test_only_auto_has_shards():
 
 
 @settings(max_examples=60)
-@given(small_graphs(), st.integers(1, 4), st.integers(1, 9))
-def test_a_halo_has_the_nodes_with_enough_edges_into_the_shard(edges, shards, step):
+@given(small_graphs(), st.integers(1, 4), st.integers(1, 9), st.integers(0, 99))
+def test_a_halo_has_the_nodes_with_enough_edges_into_a_cluster_of_the_shard(edges, shards, step, seed):
     graph = nx.empty_graph(edges.node_count)
     graph.add_edges_from(pairs_of(edges))
-    lists = [list(graph[node]) for node in graph]
-    cut = cutting.cut(lambda: (Groups.of(lists[first : first + step]) for first in range(0, len(lists), step)), shards)
-    expected = [[] for _ in range(shards)]
+    lists, draws = [list(graph[node]) for node in graph], np.random.default_rng(seed)
+    labels, sides, homes = (draws.integers(0, *each) for each in [(5, len(graph)), (shards, 5), (shards, len(graph))])
+    expected = [set() for _ in range(shards)]
     for node, neighbours in enumerate(lists):
-        for shard, links in Counter(cut.homes[neighbours].tolist()).items():
-            if shard != cut.homes[node] and links >= min(max(0.2 * len(neighbours), 2), 10):
-                expected[shard].append(node)
-    assert (cut.halos.to_lists(), cut.degrees.tolist()) == (expected, list(map(len, lists)))
+        for cluster, links in Counter(labels[neighbours].tolist()).items():
+            if sides[cluster] != homes[node] and links >= min(max(0.1 * len(neighbours), 2), 10):
+                expected[sides[cluster]].add(node)
+    chunks = [Groups.of(lists[first : first + step]) for first in range(0, len(lists), step)]
+    assert cutting._halos(lambda: chunks, labels, sides, homes, shards).to_lists() == list(map(sorted, expected))
 
 
 @settings(max_examples=60)

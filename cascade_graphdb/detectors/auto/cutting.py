@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.cover import Groups
 from ...model.graph import AnyArray, Int32Array, Int64Array
-from ...model.machine import release_memory
+from ...model.room import release_memory
 from ..runtime.kernel import kernel
 from ..structures.disjoint_sets import find_root, join_roots, singletons
 from ..structures.network import scrambled
@@ -19,8 +19,11 @@ from ..structures.network import scrambled
 SWEEPS = 15
 TIES = 4
 """How many of a cluster's ties are kept from each chunk."""
-HALO_SHARE, HALO_LINKS = 0.2, 10
-"""A shard also sees the nodes that have this share of their edges in it, or this many, and at least two."""
+HALO_SHARE, HALO_LINKS = 0.1, 10
+"""A shard also sees a node with this share of its edges in one of its clusters, or this many, and at least two.
+
+Edges that are scattered over the shard say nothing of a community, and such nodes would only blur its picture.
+"""
 _SLACK = 1.05
 
 
@@ -41,9 +44,10 @@ def cut(chunks: Callable[[], Iterable[Groups]], shards: int) -> Cut:
     volumes, groups = np.bincount(labels, degrees, len(labels)), singletons(len(labels))
     _join(*_strongest_ties(chunks, labels, volumes), groups, volumes, share / 2)
     release_memory(int(degrees.sum()) // 2)
-    homes = _packed(volumes, shards)[groups[labels]]
+    sides = _packed(volumes, shards)[groups]
+    homes = sides[labels]
     _gather(chunks, homes, degrees, _SLACK * share, 2)
-    return Cut(homes, _halos(chunks, homes, shards), degrees)
+    return Cut(homes, _halos(chunks, labels, sides, homes, shards), degrees)
 
 
 def _gather(
@@ -96,13 +100,16 @@ def _packed(volumes: AnyArray, shards: int) -> Int32Array:
     return homes
 
 
-def _halos(chunks: Callable[[], Iterable[Groups]], homes: Int32Array, shards: int) -> Groups:
-    found = [(np.empty(0, np.int64),) * 2]
-    for nodes, sides, counts in _tallies(chunks, np.arange(len(homes)), homes):
+def _halos(
+    chunks: Callable[[], Iterable[Groups]], labels: Int32Array, sides: Int32Array, homes: Int32Array, shards: int
+) -> Groups:
+    """`labels` gives each node's cluster, and `sides` each cluster's shard."""
+    found = [(np.empty(0, np.int32),) * 2]
+    for nodes, clusters, counts in _tallies(chunks, np.arange(len(homes), dtype=np.int32), labels):
         places = nodes - nodes[:1].sum()
         enough = np.clip(HALO_SHARE * np.bincount(places, counts)[places], 2, HALO_LINKS)
-        seen = (counts >= enough) & (sides != homes[nodes])
-        found.append((sides[seen], nodes[seen]))
+        seen = (counts >= enough) & (sides[clusters] != homes[nodes])
+        found.append((sides[clusters[seen]], nodes[seen].astype(np.int32)))
     return Groups.of_pairs(shards, *map(np.concatenate, zip(*found, strict=True)))
 
 

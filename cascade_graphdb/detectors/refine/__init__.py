@@ -7,7 +7,7 @@ import numpy as np
 from ... import progress
 from ...model.cover import Detection, Groups
 from ...model.graph import BoolArray, Int64Array
-from ...model.machine import release_memory
+from ...model.room import release_memory
 from ..claims import claiming
 from ..entry import Pass
 from ..structures.network import Network
@@ -35,8 +35,8 @@ def refine(task: Pass, seeds: Groups, coarse: Groups | None = None, reseed: Rese
     """
     assert task.backdrop is not None
     network, earlier, residual = task.backdrop
-    release_memory(len(residual))
     search = Search(network, by_size(network.inward(earlier)), network.flags_of(residual), task.workers)
+    release_memory(len(network.origins))
     with progress.task("Refining"):
         search.plant(usable(seeds, network))
         search.settle(3, 1.0, free=2)
@@ -56,6 +56,8 @@ def refine(task: Pass, seeds: Groups, coarse: Groups | None = None, reseed: Rese
     del search
     if task.first:
         members = Groups.concatenate([members, bare_components(network, members)])
+    network.drop_arcs()
+    release_memory(len(network.origins))
     cover = claiming(network.outward(by_size(members)), task.edges, task.workers)
     return Detection(cover, None, clumping=clumping)
 

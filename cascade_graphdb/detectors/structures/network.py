@@ -9,6 +9,7 @@ import numpy as np
 
 from ...model.cover import Groups
 from ...model.graph import AnyArray, BoolArray, EdgeList, FloatArray, Int32Array, Int64Array, edges_of_keys, pair_keys
+from ...model.room import LARGE_EDGES
 from ..runtime.kernel import kernel
 from ..runtime.workers import Range, Workers
 from .adjacency import adjacency_of, for_kernels
@@ -60,6 +61,11 @@ class Network:
         return list(
             pairwise(sorted(set(np.searchsorted(self.arcs.offsets, np.arange(count + 1) * arcs // count).tolist())))
         )
+
+    def drop_arcs(self) -> None:
+        """Make room between passes over a large network. The next pass makes them again."""
+        if len(self.origins) >= LARGE_EDGES:
+            vars(self).pop("arcs", None)
 
     def inward(self, groups: Groups) -> Groups:
         """Return sets of the graph's nodes in our numbers."""

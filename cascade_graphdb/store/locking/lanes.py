@@ -55,7 +55,10 @@ class Layout:
 
     def _order(self, starts: AnyArray, ends: AnyArray) -> AnyArray:
         """Put each row at the place of its end with fewer edges, since a hub's edges lead everywhere."""
-        return np.argsort(np.minimum(self._ranks[starts], self._ranks[ends]) % self._count)
+        places = self._ranks[starts]
+        np.minimum(places, self._ranks[ends], out=places)
+        places %= self._count
+        return np.argsort(places).astype(np.int32)
 
     def _parts(self, count: int, *columns: AnyArray) -> AnyArray:
         """Cut the line into parts that the columns name about equally often, and return each node's."""
@@ -65,7 +68,10 @@ class Layout:
         return parts
 
     def _tally(self, *columns: AnyArray) -> AnyArray:
-        return np.sum([np.bincount(column, minlength=self._count) for column in columns], axis=0)
+        counts = np.zeros(self._count, np.int64)
+        for column in columns:
+            np.add.at(counts, column, 1)  # np.bincount would copy the column into 64 bits.
+        return counts
 
     @cached_property
     def _line(self) -> AnyArray:

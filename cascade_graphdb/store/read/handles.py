@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...model.graph import AnyArray
+from ...model.room import parked
 
 _WORD = 8
 
@@ -44,6 +45,9 @@ class Handles:
 
     def __getitem__(self, rows: AnyArray) -> Handles:
         return Handles(self.prefix, self.rests[rows])
+
+    def parked(self) -> Handles:
+        return Handles(self.prefix, parked(self.rests))
 
     def tolist(self) -> list[str]:
         prefix = self.prefix

@@ -10,9 +10,20 @@ from typing import Any
 import numpy as np
 
 from ...detectors.registry import reads_weights
-from ...measures.communities import Marks
+from ...measures.marks import Marks
 from ...model.combining import combined
-from ...model.graph import AnyArray, FloatArray, Graph, Int32Array, Int64Array, edges_of_keys, pair_keys, run_starts
+from ...model.graph import (
+    AnyArray,
+    EdgeList,
+    FloatArray,
+    Graph,
+    Int32Array,
+    Int64Array,
+    edges_of_keys,
+    pair_keys,
+    run_starts,
+)
+from ...model.room import parked, release_memory
 from ...model.settings import Settings
 from ...model.statements import quote, statement
 from ..catalog import AnalysisRecord, NetworkRecord
@@ -67,6 +78,20 @@ class Snapshot:
         weights = combined(edge_of_link, links.weights, scope.link_combine)
         graph = Graph(nodes.ids, edges_of_keys(len(nodes.ids), keys), weights, attributes)
         return cls(scope, nodes, links, graph, edge_of_link, **more)
+
+    def parked(self) -> Snapshot:
+        """Return the same with its long arrays out of memory while they are not used, to make room for detection."""
+        links, nodes, (count, sources, targets) = self.links, self.nodes, self.graph.edges
+        starts, ends = parked(links.starts), parked(links.ends)
+        weights = None if links.weights is None else parked(links.weights)
+        handles = nodes.handles.parked() if isinstance(nodes.handles, Handles) else nodes.handles
+        return replace(
+            self,
+            nodes=replace(nodes, handles=handles),
+            links=replace(links, handles=links.handles.parked(), starts=starts, ends=ends, weights=weights),
+            graph=replace(self.graph, edges=EdgeList(count, parked(sources), parked(targets))),
+            edge_of_link=parked(self.edge_of_link),
+        )
 
     @cached_property
     def layout(self) -> Layout:
@@ -151,6 +176,7 @@ def read_snapshot(
     if sharing:
         links = replace(links, shared=joined([part.shared for part in parts], np.int64))
     del parts
+    release_memory(len(links.starts))
     if properties and scope.filtered:
         # Marks are removed wherever the labels reach, so their names must be free there too.
         others = read_handles(connection, scope)
@@ -161,7 +187,7 @@ def read_snapshot(
         links = replace(links, weights=None)
     attributes = read_attributes(connection, network, nodes) if details else None
     more = {"outside": frozenset(outside), "properties_in_use": frozenset(in_use)}
-    return Snapshot.fold(scope, nodes, links, attributes, **more)
+    return Snapshot.fold(scope, nodes, links, attributes, **more).parked()
 
 
 def join_links(parts: Sequence[Links], analyses: Sequence[str], *, weighted: bool = False) -> Links:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...measures.communities import COLUMNS, Findings
 from ...model.graph import AnyArray, FloatArray, Int64Array
+from ...model.room import parked
 from ...model.statements import statement
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import objects, read_slices
@@ -49,6 +50,9 @@ class Written(NamedTuple):
         *columns, users = zip(*parts, strict=True)
         arrays: Any = map(np.concatenate, columns)
         return cls._make([*arrays, {id: names for each in users for id, names in each.items()}])
+
+    def parked(self) -> Written:
+        return Written._make([*map(parked, self[:-1]), self.users])
 
     def among(self, ids: AnyArray) -> Written:
         """Return the part that is about these communities."""

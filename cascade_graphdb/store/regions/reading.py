@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...detectors.registry import reads_weights
-from ...measures.communities import Marks
+from ...measures.marks import Marks
 from ...model.graph import AnyArray, BoolArray, FloatArray, factorize, id_array, id_order, is_integer_id
 from ...model.statements import quote, statement
 from ..catalog import AnalysisRecord, NetworkRecord
@@ -62,28 +62,19 @@ def read_region(
     handles: AnyArray,
     *,
     weights: bool = False,
-    rim: bool = True,
 ) -> Region:
-    """Read the region of these nodes, with the marks of `analyses`. `weights` is that of `read_snapshot`.
-
-    Without the `rim`, only the edges among the nodes are sure to be there, which halves the work.
-    """
-    scope = network.scope
-    weighted = (weights or any(reads_weights(each.settings) for each in analyses)) and scope.link_combine != "count"
-    found = read_slices(
-        connection, "Reading nodes", scope.statement("regions.keys"), scope.parameters, "nodes", handles
-    )
-    keys = [key for (record,) in found for key in record["keys"]]
-    if len(keys) < len(handles):
-        raise VanishedError("a node has left the network")
+    """Read the region of these nodes, with the marks of `analyses`. `weights` is that of `read_snapshot`."""
+    scope, weighted = network.scope, _is_weighted(network, analyses, weights)
+    keys, own_ids = _read_keys(connection, scope, handles)
     leaving, links = _leaving(connection, scope, analyses, handles, weighted)
-    arriving = read_arcs(connection, scope, "arriving", handles if rim else handles[:0], weighted)
+    arriving = read_arcs(connection, scope, "arriving", handles, weighted)
 
-    places, ids = factorize(joined_ids([ids_of(keys), leaving.far, arriving.far]))
+    places, ids = factorize(joined_ids([own_ids, leaving.far, arriving.far]))
     order = id_order(ids := id_array(ids))
     own, ends, starts = np.split(np.argsort(order).astype(np.int32)[places], np.cumsum([len(keys), len(leaving.far)]))
+    del places
     nodes = Nodes(ids[order], ids[order].astype(object), np.full(len(ids), None, object))
-    nodes.keys[own], nodes.handles[own] = objects(keys), handles
+    nodes.keys[own], nodes.handles[own] = keys, handles
     inner = pd.notna(nodes.handles)
     if np.count_nonzero(inner) < len(handles):
         raise VanishedError("two nodes have one id")
@@ -103,10 +94,24 @@ def read_region(
         Links(links.handles[within], own[leaving.near[within]], ends[within], values[0], marks),
         Links(Handles(links.handles.prefix, np.zeros(count, "S1")), *edge, values[1], unmarked),
     ]
-    links = join_links(parts, list(marks), weighted=weighted)
-    if links.weights is not None and not network.weighted and np.isnan(links.weights).all():
-        links = replace(links, weights=None)
-    return Region(Snapshot.fold(scope, nodes, links), inner)
+    return Region(_folded(network, nodes, join_links(parts, list(marks), weighted=weighted)), inner)
+
+
+def read_among(
+    connection: Connection, network: NetworkRecord, analyses: Sequence[AnalysisRecord], handles: Handles, weights: bool
+) -> Snapshot:
+    """Read only the edges among some nodes, whose ids ascend. That is half the work of their region."""
+    keys, ids = _read_keys(connection, network.scope, handles)
+    index = pd.Index(ids, dtype=ids.dtype)
+    if not index.is_unique:
+        raise VanishedError("two nodes have one id")
+    arcs, links = _leaving(connection, network.scope, analyses, handles, _is_weighted(network, analyses, weights))
+    ends = index.get_indexer(arcs.far).astype(np.int32)
+    within = np.flatnonzero((ends >= 0) & (ends != arcs.near))
+    marks = {name: marks_of_rows(each, within) for name, each in links.marks.items()}
+    values = None if arcs.weights is None else arcs.weights[within]
+    links = Links(links.handles[within], arcs.near[within], ends[within], values, marks)
+    return _folded(network, Nodes(ids, keys, handles), links)
 
 
 def read_arcs(connection: Connection, scope: Scope, way: str, handles: AnyArray | Handles, weighted: bool) -> Arcs:
@@ -142,8 +147,38 @@ def read_neighbours(connection: Connection, scope: Scope, handles: AnyArray) -> 
     return joined([part[0] for part in parts], np.int64), joined([part[1] for part in parts], object)
 
 
+def _is_weighted(network: NetworkRecord, analyses: Sequence[AnalysisRecord], weights: bool) -> bool:
+    wanted = weights or any(reads_weights(each.settings) for each in analyses)
+    return wanted and network.scope.link_combine != "count"
+
+
+def _folded(network: NetworkRecord, nodes: Nodes, links: Links) -> Snapshot:
+    if links.weights is not None and not network.weighted and np.isnan(links.weights).all():
+        links = replace(links, weights=None)
+    return Snapshot.fold(network.scope, nodes, links)
+
+
+def _read_keys(connection: Connection, scope: Scope, handles: AnyArray | Handles) -> tuple[AnyArray, AnyArray]:
+    """Return the keys of some nodes, and their ids."""
+
+    def digest(rows: AnyArray, records: Records) -> tuple[AnyArray, AnyArray]:
+        keys = records[0]["keys"]
+        if len(keys) < len(rows):
+            raise VanishedError("a node has left the network")
+        ids = ids_of(keys)
+        return objects(keys) if ids.dtype == object else ids, ids
+
+    text = scope.statement("regions.keys")
+    parts = read_slices(connection, "Reading nodes", text, scope.parameters, "nodes", handles, digest)
+    return joined_ids([keys for keys, _ in parts]), joined_ids([ids for _, ids in parts])
+
+
 def _leaving(
-    connection: Connection, scope: Scope, analyses: Sequence[AnalysisRecord], handles: AnyArray, weighted: bool
+    connection: Connection,
+    scope: Scope,
+    analyses: Sequence[AnalysisRecord],
+    handles: AnyArray | Handles,
+    weighted: bool,
 ) -> tuple[Arcs, Links]:
     """Return the arcs, and links that hold only their handles and marks."""
 

@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.region import claims_of
-from ...analysis.sharding import Found, find_in_shard, induced
+from ...analysis.sharding import Found, find_in_shard
 from ...analysis.weights import Scale, damped
 from ...detectors.registry import reads_weights
 from ...detectors.runtime.workers import Workers
 from ...measures.communities import Findings
 from ...measures.significance import Refined, Totals, weigh
-from ...measures.standing import Standing, standing_of
+from ...measures.standing import Standing, Ties
 from ...model.cover import Cover, Groups
-from ...model.graph import AnyArray, BoolArray, Int64Array
-from ...model.machine import release_memory
+from ...model.graph import AnyArray, BoolArray, Graph, Int64Array
+from ...model.room import release_memory
 from ...model.settings import Settings
 from ...model.statements import statement
 from ..catalog import AnalysisRecord, NetworkRecord
@@ -33,7 +33,7 @@ from ..read.handles import Handles
 from ..read.standing import read_names
 from ..write import removal
 from ..write.elements import AnalysisWriter
-from .reading import Region, read_region
+from .reading import read_among, read_region
 
 
 class Job(NamedTuple):
@@ -65,12 +65,13 @@ class Description(NamedTuple):
     terms: AnyArray
     assigned: Int64Array
     """The edges of which each is the first claimant."""
-    standing: Standing
+    strength: AnyArray
     digests: AnyArray
 
 
 def connected(job: Job, task: Callable[..., Any], *arguments: Any) -> tuple[Any, list[str]]:
     """Run a task on a connection of its own. Return its result, and what lets others see its writes."""
+    release_memory(job.network.edges)
     with closing(Connection.open(job.credentials)) as connection:
         connection.see(job.bookmarks)
         result = task(connection, job, *arguments), connection.bookmarks
@@ -81,17 +82,18 @@ def connected(job: Job, task: Callable[..., Any], *arguments: Any) -> tuple[Any,
 def find(
     connection: Connection, job: Job, handles: Handles, nodes: AnyArray, own: BoolArray, degrees: AnyArray
 ) -> Found:
-    snapshot, inner = _pull(connection, job, handles, [], rim=False)
-    graph = induced(snapshot.graph, np.flatnonzero(inner))
-    del snapshot
+    graph = read_among(connection, job.network, [], handles, reads_weights(job.settings)).graph
     with Workers(1) as workers:
         return find_in_shard(graph, nodes, own, degrees, job.settings, workers)
 
 
 def describe(connection: Connection, job: Job, part: Part, totals: Totals, scale: Scale | None) -> Description:
-    region = _pull(connection, job, part.handles, [], rim=True)
-    graph = replace(region.snapshot.graph, attributes=read_names(connection, job.network, region.snapshot.nodes))
-    cover, ours, weighted = _cover(region, part), np.flatnonzero(part.ours), reads_weights(job.settings)
+    ours, weighted = np.flatnonzero(part.ours), reads_weights(job.settings)
+    snapshot, inner = read_region(connection, job.network, [], objects(part.handles.tolist()), weights=weighted)
+    graph = snapshot.graph
+    del snapshot
+    release_memory(graph.edge_count)
+    cover = _cover(graph, part.members.renumbered(np.flatnonzero(inner)), part.iterations)
     members, first = cover.members.select(ours), np.full(graph.edge_count, len(part.ours))
     np.minimum.at(first, cover.claims.items, cover.claims.owners())
     merits = weigh(graph, members, totals, Refined(None if scale is None else damped(graph.weights, scale)))
@@ -101,8 +103,8 @@ def describe(connection: Connection, job: Job, part: Part, totals: Totals, scale
         merits.surprise,
         merits.terms,
         np.bincount(first, minlength=len(part.ours))[ours],
-        standing_of(graph, members, ours, np.zeros(len(ours), np.bool_), weighted=weighted),
-        node_digests(graph, weighted=weighted)[region.inner][part.own],
+        Ties(graph, members, weighted=weighted).strength(),
+        node_digests(graph, weighted=weighted)[inner][part.own],
     )
 
 
@@ -113,13 +115,20 @@ def write(
     analysis: AnalysisRecord,
     share: Share,
     table: pd.DataFrame,
-    standing: Standing,
+    strength: AnyArray,
+    primary: BoolArray,
 ) -> None:
     """Write a shard's communities, and the marks that they come first in. `table` has a row for each of the part's."""
-    region, writer = _pull(connection, job, part.handles, [analysis], rim=False), Writer.sharing(connection, share)
-    snapshot, ours = region.snapshot, np.flatnonzero(part.ours)
-    everyone = Findings(snapshot.graph, _cover(region, part), table)
-    found, marks = replace(everyone.select(ours), known=standing), everyone.marks()
+    weighted, writer, ours = reads_weights(job.settings), Writer.sharing(connection, share), np.flatnonzero(part.ours)
+    snapshot = read_among(connection, job.network, [analysis], part.handles, weighted).parked()
+    release_memory(snapshot.graph.edge_count)
+    everyone = Findings(snapshot.graph, _cover(snapshot.graph, part.members, part.iterations), table)
+    found, marks = everyone.select(ours), everyone.marks()
+    named = replace(snapshot.graph, attributes=read_names(connection, job.network, snapshot.nodes))
+    captions = Ties(named, found.cover.members, weighted=weighted).captions()
+    found = replace(found, known=Standing(strength, primary, *captions))
+    del everyone, named
+    release_memory(snapshot.graph.edge_count)
     # A try that was cut off may have left some of them.
     ((left,),) = connection.read(statement("regions.communities"), {**analysis.parameters, "ids": found.ids.tolist()})
     removal.delete_communities(writer, snapshot.scope, analysis, objects(left), force=False)
@@ -131,12 +140,5 @@ def write(
     writes.mark(np.flatnonzero(due & (snapshot.links.marks[analysis.name].iteration == 0)), marks, first=True)
 
 
-def _pull(connection: Connection, job: Job, handles: Handles, analyses: list[AnalysisRecord], *, rim: bool) -> Region:
-    return read_region(
-        connection, job.network, analyses, objects(handles.tolist()), weights=reads_weights(job.settings), rim=rim
-    )
-
-
-def _cover(region: Region, part: Part) -> Cover:
-    graph, members = region.snapshot.graph, part.members.renumbered(np.flatnonzero(region.inner))
-    return Cover(members, claims_of(graph, members, part.iterations, graph.weights))
+def _cover(graph: Graph, members: Groups, iterations: Int64Array) -> Cover:
+    return Cover(members, claims_of(graph, members, iterations, graph.weights))

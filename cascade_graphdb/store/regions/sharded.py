@@ -14,10 +14,10 @@ from ... import progress
 from ...analysis.sharding import joined, shard_count, view_of
 from ...measures.communities import community_table
 from ...measures.significance import paying
-from ...measures.standing import Standing, primary_of
-from ...model.cover import Groups
+from ...measures.standing import primary_of
+from ...model.cover import Groups, offsets_of
 from ...model.graph import AnyArray
-from ...model.machine import release_memory
+from ...model.room import parked, release_memory
 from ...model.settings import Settings
 from ...model.summary import Iteration
 from ...model.waiting import result_of
@@ -42,9 +42,10 @@ class ShardedRun:
 
         self._connection, self._network, self._settings, self._cluster = connection, network, settings, cluster
         nodes = read_nodes(connection, network.scope)
-        ids, self._handles = nodes.ids, nodes.handles
+        count, self._handles = len(nodes.ids), nodes.handles.parked()
         with tempfile.TemporaryFile() as file:
-            spool = Spool(file, connection, network.scope, settings, ids, self._handles)
+            spool = Spool(file, connection, network.scope, settings, nodes.ids, self._handles)
+            del nodes
             release_memory(network.edges)
             with progress.task("Cutting the network"):
                 parts = cut(spool.chunks, shard_count(settings))
@@ -53,12 +54,13 @@ class ShardedRun:
         found = self._on_workers(
             "Finding communities", shard_tasks.find, ((self._handles[view[0]], *view) for view in views)
         )
-        self._found = joined(found, len(ids))
-        del found, parts
+        del parts
+        self._found = joined(found, count)
+        del found
         tasks = ((part, spool.totals, spool.scale) for _, part in self._parts())
         self._judge(self._on_workers("Describing communities", shard_tasks.describe, tasks), spool.edges)
         release_memory(network.edges)
-        sizes = {"nodes": len(ids), "edges": spool.edges, "assignable_edges": spool.totals.edges}
+        sizes = {"nodes": count, "edges": spool.edges, "assignable_edges": spool.totals.edges}
         self.described = {**sizes, "fingerprint": total_of(self._digests)}
 
     def properties_in_use(self) -> set[str]:
@@ -75,17 +77,14 @@ class ShardedRun:
         Digests.of_all(self._connection, self._digests, analysis).write(writer, analysis)
         del self._digests
         release_memory(self._network.edges)
-        owners = self._found.members.owners()
+        shards = np.repeat(self._found.shards.astype(np.int32), self._found.members.sizes)
 
         def tasks() -> Iterator[tuple]:
             for shard, (rows, part) in enumerate(self._parts()):
-                ours, entries = rows[part.ours], self._found.shards[owners] == shard
-                standing = Standing._make(
-                    each[chosen] for each, chosen in zip(self._standing, (entries, entries, ours, ours), strict=True)
-                )
-                yield part, analysis, writer.share(shard), table.iloc[rows].reset_index(drop=True), standing
+                standing = (each[shards == shard] for each in (self._strength, self._primary))
+                yield part, analysis, writer.share(shard), table.iloc[rows].reset_index(drop=True), *standing
 
-        self._on_workers("Writing communities", shard_tasks.write, list(tasks()))
+        self._on_workers("Writing communities", shard_tasks.write, tasks())
         return catalog.save_analysis(writer, analysis, replace(analysis, history=self._history, status="complete"))
 
     def _parts(self) -> Iterator[tuple[AnyArray, Part]]:
@@ -103,20 +102,20 @@ class ShardedRun:
         """Put the shards' descriptions in order, leave out what claims no edge, and give verdicts and homes."""
         members, iterations, shards, clumping = self._found
         places = np.argsort(np.argsort(shards, kind="stable"))
-        claims, density, surprise, terms, assigned = (
-            np.concatenate([part[column] for part in parts]) for column in range(5)
-        )
+        columns = (np.concatenate(column) for column in zip(*parts, strict=True))
+        claims, density, surprise, terms, assigned, strength, self._digests = map(parked, columns)
+        parts.clear()
+        release_memory(edges)
         kept = np.flatnonzero(claims[places])
-        places, standing = places[kept], Standing.concatenate([part.standing for part in parts])
-        by_shard = members.select(np.argsort(shards, kind="stable"))
-        entries = Groups(by_shard.offsets, np.arange(len(by_shard.items), dtype=np.int32)).select(places).items
+        places, offsets = places[kept], offsets_of(members.sizes[np.argsort(shards, kind="stable")])
+        entries = Groups(offsets, np.arange(offsets[-1], dtype=np.int32)).select(places).items
         members, ids, significant = members.select(kept), np.arange(1, len(kept) + 1), paying(*terms[places].T)
         self._found = self._found._replace(members=members, iterations=iterations[kept], shards=shards[kept])
         figures = members.sizes, claims[places], density[places], surprise[places], significant
-        self._table, strength = community_table((ids, iterations[kept], *figures)), standing.strength[entries]
-        primary = primary_of(members, strength, ids, significant)
-        self._standing = Standing(strength, primary, standing.captions[places], standing.top_members[places])
-        self._digests = np.concatenate([part.digests for part in parts])
+        self._table, self._strength = community_table((ids, iterations[kept], *figures)), parked(strength[entries])
+        del strength, entries
+        release_memory(edges)
+        self._primary = primary_of(members, self._strength, ids, significant)
 
         history = []
         for number in range(1, iterations.max(initial=0) + 1):

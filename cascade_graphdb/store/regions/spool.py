@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO
 
 import numpy as np
@@ -31,8 +31,8 @@ class Spool:
         self, file: IO[bytes], connection: Connection, scope: Scope, settings: Settings, ids: AnyArray, handles: Handles
     ) -> None:
         self._file, self._chunks, self.edges = file, 0, 0
-        self._ids, self._bad = ids, Graph.from_ends([], [])
-        index, linked, kept = pd.Index(ids, dtype=ids.dtype), np.zeros(len(ids), np.bool_), [np.empty(0)]
+        self._bad = Graph.from_ends([], [])
+        numbers_of, linked, kept = _finder(ids), np.zeros(len(ids), np.bool_), [np.empty(0)]
         weighted, present = reads_weights(settings), 0
         with progress.task("Reading edges for the cut", len(ids)) as advance:
             for first in range(0, len(ids), sharding.CHUNK_NODES):
@@ -40,7 +40,7 @@ class Spool:
                 with progress.reporting(progress.Reporter()):
                     ways = [read_arcs(connection, scope, way, some, weighted) for way in ("leaving", "arriving")]
                 near = first + np.concatenate([each.near for each in ways]).astype(np.int64)
-                far = index.get_indexer(joined_ids([each.far for each in ways]))
+                far = numbers_of(joined_ids([each.far for each in ways]))
                 if (far < 0).any():
                     raise VanishedError("a node has come since the nodes were listed")
                 keys, arcs = np.unique((near << 31 | far)[near != far], return_inverse=True)
@@ -50,7 +50,7 @@ class Spool:
                 counted = np.ones(len(keys), np.bool_) if weights is None else weights != 0
                 linked[near[counted]], present, self.edges = True, present + int(counted.sum()), self.edges + len(keys)
                 if weights is not None:
-                    self._note_bad(near, far, weights)
+                    self._note_bad(ids, near, far, weights)
                     kept.append(weights[(near < far) & ~np.isnan(weights)])
                 np.save(file, offsets_of(np.bincount(near - first, minlength=len(some))))
                 np.save(file, far.astype(np.int32))
@@ -65,10 +65,10 @@ class Spool:
         for _ in range(self._chunks):
             yield Groups(np.load(self._file), np.load(self._file))
 
-    def _note_bad(self, near: AnyArray, far: AnyArray, weights: AnyArray) -> None:
+    def _note_bad(self, ids: AnyArray, near: AnyArray, far: AnyArray, weights: AnyArray) -> None:
         bad = np.flatnonzero(~(np.isfinite(weights) & (weights >= 0)))[:1]
         if len(bad) and not self._bad.edge_count:
-            self._bad = Graph.from_ends(self._ids[near[bad]], self._ids[far[bad]], weights=weights[bad])
+            self._bad = Graph.from_ends(ids[near[bad]], ids[far[bad]], weights=weights[bad])
 
     def _checked(self, weights: AnyArray, settings: Settings) -> Scale | None:
         if not len(weights):
@@ -77,3 +77,15 @@ class Spool:
         if self._bad.weights is not None:
             refuse_bad(self._bad, self._bad.weights, asked=bool(settings.weighted))
         return scale_of(weights) if weights.any() else None
+
+
+def _finder(ids: AnyArray) -> Callable[[AnyArray], AnyArray]:
+    """Return what gives the number of each of some ids, or -1. Integers ascend, and so need no table."""
+
+    def search(wanted: AnyArray) -> AnyArray:
+        if wanted.dtype == object:
+            return np.full(len(wanted), -1)
+        places = np.minimum(np.searchsorted(ids, wanted), len(ids) - 1)
+        return np.where(ids[places] == wanted, places, -1)
+
+    return pd.Index(ids, dtype=object).get_indexer if ids.dtype == object else search

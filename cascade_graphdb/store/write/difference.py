@@ -11,7 +11,8 @@ import pandas as pd
 
 from ...analysis.succession import predecessors
 from ...errors import ConflictError
-from ...measures.communities import Findings, Marks
+from ...measures.communities import Findings
+from ...measures.marks import Marks
 from ...measures.standing import primary_of
 from ...model.graph import AnyArray
 from .. import catalog
@@ -172,7 +173,7 @@ def was_visible(analysis: AnalysisRecord, stored: Stored) -> AnyArray:
 def _differing_links(snapshot: Snapshot, present: Marks, wanted: Marks) -> AnyArray:
     edges = snapshot.edge_of_link
     differing = (present.iteration != wanted.iteration[edges]) | (present.community != wanted.community[edges])
-    for link in {*present.shared, *np.flatnonzero(np.isin(edges, list(wanted.shared))).tolist()}:
+    for link in {*present.shared, *np.flatnonzero(wanted.have_several()[edges]).tolist()}:
         differing[link] |= present.shared.get(link) != wanted.shared.get(int(edges[link]))
     return np.flatnonzero(differing)
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from ... import progress
 from ...formats import plain_integer
-from ...measures.communities import Marks
+from ...measures.marks import Marks
 from ...model.graph import AnyArray, FloatArray, Graph, id_array, id_order, pair_keys
 from .. import catalog
 from ..catalog import NetworkRecord

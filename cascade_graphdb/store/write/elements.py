@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...measures.communities import Findings, Marks
+from ...measures.communities import Findings
+from ...measures.marks import Marks
 from ...model.graph import AnyArray, FloatArray
+from ...model.room import release_memory
 from ..catalog import AnalysisRecord
 from ..locking.lanes import Layout, halves
 from ..locking.writer import Writer
@@ -160,8 +162,7 @@ class AnalysisWriter:
 
     def mark(self, links: AnyArray, marks: Marks, *, first: bool) -> None:
         """Give these links the `marks` of their edges. With `first`, they have none yet."""
-        edges = self._snapshot.edge_of_link[links]
-        simple = ~np.isin(edges, list(marks.shared)) if first else np.zeros(len(links), np.bool_)
+        simple = ~marks.have_several()[self._snapshot.edge_of_link[links]] & first
         self._mark("mark", links[simple], marks)
         self._mark("remark", links[~simple], marks)
 
@@ -175,7 +176,10 @@ class AnalysisWriter:
             return {**self._snapshot.find_links(links[rows]), **values}
 
         starts, ends = self._snapshot.links.starts[links], self._snapshot.links.ends[links]
-        self._write("Marking edges", name, self._snapshot.layout.apart(starts, ends), columns)
+        release_memory(len(links))
+        rounds = self._snapshot.layout.apart(starts, ends)
+        del starts, ends
+        self._write("Marking edges", name, rounds, columns)
 
     def _write(self, description: str, name: str, rows: Any, columns: Any, **slots: str) -> AnyArray:
         text = self._snapshot.scope.statement(f"write.{name}", **self._analysis.marks.slots(), **slots)

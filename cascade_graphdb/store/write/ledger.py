@@ -9,12 +9,13 @@ import pandas as pd
 
 from ...analysis.weights import refined_terms
 from ...detectors.registry import reads_weights
-from ...measures.communities import Findings, Marks
+from ...measures.communities import Findings
+from ...measures.marks import Marks
 from ...measures.significance import Merits, weigh
 from ...measures.standing import Standing, primary_of
 from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray
-from ...model.machine import release_memory
+from ...model.room import parked, release_memory
 from ...model.summary import Iteration
 from .. import catalog
 from ..catalog import AnalysisRecord
@@ -54,7 +55,7 @@ class Neo4jLedger:
         """What the database holds, in parts."""
         self._parts = [stored.findings]
         self._merits = [weigh(self.graph, stored.findings.cover.members, analysis.totals, self._refined)]
-        self._unmarked: AnyArray = np.arange(len(snapshot.edge_of_link), dtype=np.int32)
+        self._unmarked: AnyArray = parked(np.arange(len(snapshot.edge_of_link), dtype=np.int32))
         """The links that have no mark in the database."""
         if analysis.history:
             marked = snapshot.links.marks[analysis.name].iteration
@@ -77,10 +78,11 @@ class Neo4jLedger:
         analysis, count = self.analysis, len(cover.members)
         last = max([analysis.retired_id, *(int(part.ids.max(initial=0)) for part in self._parts)])
         ids, numbers = np.arange(last + 1, last + 1 + count), np.full(count, iteration.number)
-        self._merits.append(weigh(self.graph, cover.members, analysis.totals, self._refined))
-        found = Findings.unjudged(self.graph, cover, ids, numbers, self._merits[-1])
+        merits = weigh(self.graph, cover.members, analysis.totals, self._refined)
+        self._merits.append(merits := merits._replace(edges=merits.edges.parked()))
+        found = Findings.unjudged(self.graph, Cover(*map(Groups.parked, cover)), ids, numbers, merits)
         self._parts.append(replace(found, weighted=reads_weights(analysis.settings)))
-        self._unclaimed[cover.claims.items.astype(np.intp)] = False
+        self._unclaimed[cover.claims.items] = False
         self.history.append(iteration)
         at_stake = sum(each.seconds or 0 for each in self.history[len(analysis.history) :])
         if at_stake >= AHEAD_SECONDS or any(stage.is_own for stage in analysis.settings.stages):
@@ -100,7 +102,7 @@ class Neo4jLedger:
     def _judged(self) -> Findings:
         parts = self._parts
         ids, iterations = np.concatenate([[part.ids, part.iterations] for part in parts], axis=1)
-        cover = Cover.concatenate([part.cover for part in parts])
+        cover = Cover(*map(Groups.parked, Cover.concatenate([part.cover for part in parts])))
         found = Findings.of_merits(self.graph, cover, ids, iterations, Merits.concatenate(self._merits))
         standing = Standing.concatenate([part.own_standing for part in parts])
         primary = primary_of(cover.members, standing.strength, ids, found.table["significant"].to_numpy())
@@ -119,20 +121,22 @@ class Neo4jLedger:
     def _write(self, iteration: Iteration, part: Findings, marks: Marks) -> None:
         claimed = marks.iteration[self._snapshot.edge_of_link[self._unmarked]] == iteration.number
         self._save(status="running", highest_id=max(self.analysis.highest_id, int(part.ids.max(initial=0))))
+        release_memory(self.graph.edge_count)
         handles = self._writes.create_communities(part, np.arange(len(part.ids)))
         self._writes.create_memberships(handles, part, np.arange(len(part.cover.members.items)), {})
-        self._writes.mark(self._unmarked[claimed], marks, first=True)
+        self._writes.mark(parked(self._unmarked[claimed]), marks, first=True)
         self._save(history=(*self.analysis.history, iteration))
 
         self._unmarked = self._unmarked[~claimed]
         self._handles.append(handles)
         self._tables.append(part.table)
-        self._written.append(Written.of(part))
+        self._written.append(Written.of(part).parked())
 
     def _pull(self) -> None:
         """If the next iteration's input is due: ask the nodes that had unassigned links for those they have now."""
         if not self._pulled <= len(self.analysis.history) < self._asked:
             return
+        release_memory(self.graph.edge_count)
         snapshot = self._snapshot
         text = snapshot.scope.statement("read.unassigned", **self.analysis.marks.slots())
         nodes = snapshot.nodes.handles[snapshot.layout.in_line(snapshot.links.starts[self._unmarked])]

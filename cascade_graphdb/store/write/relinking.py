@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from ...measures.communities import Marks
+from ...measures.marks import Marks
 from ...model.graph import AnyArray, pair_keys
 from ...model.statements import statement
 from .. import catalog
