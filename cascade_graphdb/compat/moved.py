@@ -72,7 +72,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "store.edits": ("store.write.edge_changes",),
     "store.failures": ("store.driver.failures",),
     "store.fingerprint": ("store.read.fingerprint",),
-    "store.handles": ("store.read.handles",),
+    "store.handles": ("store.driver.handles",),
     "store.lanes": ("store.locking.lanes",),
     "store.lease": ("store.locking.lease",),
     "store.ledger": ("store.write.ledger",),

@@ -31,6 +31,8 @@ class Format(NamedTuple):
     """Whether a file may hold several tables, among which --sheet chooses."""
     two_mode: bool = False
     """Whether --two-mode and --project apply."""
+    streams: bool = False
+    """Whether the reader takes a long file in pieces."""
     advice: str = "Save its edges as CSV, or pass --format edgelist if it has one edge a line."
 
 
@@ -40,8 +42,9 @@ DELIMITED = Format(
     (".csv", ".tsv", ".tab", ".txt", ".edges", ".edgelist", ".el", ".dat", ".ncol", ".links"),
     module="edges.delimited",
     two_mode=True,
+    streams=True,
 )
-MATRIX = Format(("matrix",), "a matrix", module="edges.delimited", two_mode=True)
+MATRIX = Format(("matrix",), "a matrix", module="edges.delimited", two_mode=True, streams=True)
 """The readers of tables recognise it, in any kind of file."""
 _UNPACK = "Unpack it and give the file of edges."
 _XML_ROOT = r"<(?:(?s:.*?)<)??(?:\w+:)?"

@@ -2,6 +2,8 @@
 
 import codecs
 import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, repeat
 
 from .. import progress
 from ..errors import InputError, UsageError
@@ -18,6 +20,7 @@ _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}"
 # Western text has few accents in a row, and no symbol inside a word. Other code pages, read as Western, have both.
 _NOT_WESTERN = re.compile(r"[^\x00-\x7f]{4}|\ufffd|[A-Za-z][ƒ„†‡ˆ‰‹˜›¡¢£¤¥¦§¨©«¬¯±³¶¸¹¼½¾¿][A-Za-z]|[a-z][ŠŽŒŸ]")
 _SAMPLE = 1 << 16
+_LONGEST_LINE = 1 << 26
 
 
 def decode_text(raw: bytes, name: str, encoding: str | None = None) -> str:
@@ -29,22 +32,77 @@ def decode_text(raw: bytes, name: str, encoding: str | None = None) -> str:
     >>> decode_text("a\r\nb".encode("utf-16"), "edges.csv")
     'a\nb'
     """
-    chosen = _marked_encoding(raw) or encoding or _wide_encoding(raw)
-    progress.record(encoding=chosen or "utf-8")
-    try:
-        text = raw.decode(chosen or "utf-8")
-    except UnicodeDecodeError as error:
-        line = _line_after(raw[: error.start].decode(chosen or "utf-8", "replace"))
-        if chosen:
+    return "".join(decode_pieces(raw, None, name, encoding))
+
+
+def decode_pieces(head: bytes, rest: Iterable[bytes] | None, name: str, encoding: str | None) -> Iterator[str]:
+    """Do the same for a file that comes in pieces, and yield whole lines, except perhaps for the last."""
+    decoder, open_line = _Decoder(head, name, encoding), ""
+    for raw, last in [(head, True)] if rest is None else chain(zip(chain([head], rest), repeat(False)), [(b"", True)]):
+        text = open_line + decoder.decode(raw, last, open_line)
+        _refuse_binary(text, name, decoder.lines)
+        # A "\r" at the end may yet be followed by its "\n".
+        cut = len(text) if last else max(map(text.rstrip("\r").rfind, "\r\n")) + 1
+        text, open_line = _unix_lines(text[:cut]), text[cut:]
+        if len(open_line) > _LONGEST_LINE:
+            line = decoder.lines + 1
+            raise InputError(f"{name}, line {line}: over {_LONGEST_LINE:,} characters long. Save one edge a line.")
+        decoder.lines += 0 if last else text.count("\n")
+        # Files that were joined keep their marks, and DOS ended a file with Ctrl-Z.
+        text = text.replace("\n\ufeff", "\n").lstrip("\ufeff")
+        yield text.removesuffix("\x1a") if last else text
+
+
+class _Decoder:
+    """Takes text of no known encoding for UTF-8, until it turns out to be Western."""
+
+    def __init__(self, head: bytes, name: str, encoding: str | None) -> None:
+        self.lines, self._name = 0, name
+        self._chosen = _marked_encoding(head) or encoding or _wide_encoding(head)
+        self._ascii, self._western_from = True, 0
+        progress.record(encoding=self._chosen or "utf-8")
+        try:
+            b" ".decode(self._chosen or "utf-8", "replace")
+            codec = codecs.lookup(self._chosen or "utf-8").name
+            self._inner = codecs.getincrementaldecoder(f"{codec}-le" if codec in ("utf-16", "utf-32") else codec)()
+        except (LookupError, ValueError):
+            raise UsageError(f"--encoding {encoding!r} is unknown. Give one such as utf-8, utf-16 or cp1252.") from None
+
+    def decode(self, raw: bytes, last: bool, before: str) -> str:
+        """Decode the next piece. What came `before` it is not yet counted in `lines`."""
+        if self._western_from:
+            return self._western(raw)
+        try:
+            text = self._inner.decode(raw, last)
+        except UnicodeError as error:
+            raw, start = getattr(error, "object", raw), getattr(error, "start", 0)
+            line = self.lines + _line_after(before + raw[:start].decode(self._chosen or "utf-8", "replace"))
+            if self._chosen:
+                raise InputError(
+                    f"{self._name}, line {line}: not valid {self._chosen}. "
+                    "The file is damaged, or needs another --encoding."
+                ) from None
+            self._western_from, text = line, None
+        if text is not None:
+            self._ascii &= text.isascii()
+            return text
+        progress.record(encoding="cp1252")
+        text = self._western(raw)
+        progress.notice(
+            f"{self._name}, line {line}: the text is not UTF-8, and was read as Windows-1252. "
+            "If accents look wrong, save it as UTF-8 or pass --encoding."
+        )
+        return text
+
+    def _western(self, raw: bytes) -> str:
+        text = raw.decode("cp1252", "replace")
+        _refuse_binary(text, self._name, self.lines)
+        if not self._ascii or _UTF8_SEQUENCE.search(raw) or _NOT_WESTERN.search(text):
             raise InputError(
-                f"{name}, line {line}: not valid {chosen}. The file is damaged, or needs another --encoding."
-            ) from None
-        text = _decode_western(raw, name, line)
-    except (LookupError, ValueError):
-        raise UsageError(f"--encoding {encoding!r} is unknown. Give one such as utf-8, utf-16 or cp1252.") from None
-    _refuse_binary(text, name)
-    # Files that were joined keep their marks, and DOS ended a file with Ctrl-Z.
-    return _unix_lines(text).replace("\n\ufeff", "\n").lstrip("\ufeff").removesuffix("\x1a")
+                f"{self._name}, line {self._western_from}: the text is not UTF-8, and its encoding is unclear. "
+                "Save it as UTF-8, or pass --encoding, such as cp1252, cp1250, cp1251 or shift_jis."
+            )
+        return text
 
 
 def preview(raw: bytes) -> str:
@@ -70,29 +128,13 @@ def _wide_encoding(raw: bytes) -> str | None:
     return max((encoding for encoding in shares if shares[encoding] > 0.1), key=shares.__getitem__, default=None)
 
 
-def _decode_western(raw: bytes, name: str, line: int) -> str:
-    text = raw.decode("cp1252", "replace")
-    progress.record(encoding="cp1252")
-    _refuse_binary(text, name)
-    if _UTF8_SEQUENCE.search(raw) or _NOT_WESTERN.search(text):
-        raise InputError(
-            f"{name}, line {line}: the text is not UTF-8, and its encoding is unclear. "
-            "Save it as UTF-8, or pass --encoding, such as cp1252, cp1250, cp1251 or shift_jis."
-        ) from None
-    progress.notice(
-        f"{name}, line {line}: the text is not UTF-8, and was read as Windows-1252. "
-        "If accents look wrong, save it as UTF-8 or pass --encoding."
-    )
-    return text
-
-
-def _refuse_binary(text: str, name: str) -> None:
-    if control := _CONTROL.search(text, 0, _SAMPLE):
+def _refuse_binary(text: str, name: str, lines_before: int) -> None:
+    if control := _CONTROL.search(text, 0, 0 if lines_before else _SAMPLE):
         position = control.start()
     elif (position := text.find("\0")) < 0:
         return
     raise InputError(
-        f"{name}, line {_line_after(text[:position])}: binary data, not text. "
+        f"{name}, line {lines_before + _line_after(text[:position])}: binary data, not text. "
         "Give a text file, or pass --encoding if it is one."
     ) from None
 

@@ -12,7 +12,7 @@ from .catalogue import DELIMITED, FORMATS, MATRIX, Format, detect_format, named_
 from .cells import counted
 from .edges.ids.spelling import doubt_twins, fold_graph
 from .options import ReadOptions
-from .sources import Source, read_source
+from .sources import Source, open_source
 
 
 def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
@@ -46,8 +46,8 @@ def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
             raise UsageError("a Graph has each edge once already. Pass `combine` where the Graph is made.")
         graph = data
     elif isinstance(data, str | os.PathLike):
-        file = read_source(data)
-        graph = _read_file(file, options.format, options)
+        with open_source(data) as file:
+            graph = _read_file(file, options.format, options)
         progress.info(f"Read {file.name} ({graph.reading.format}): {_summary(graph)}")
         _say_combined(graph, options.combine)
     else:
@@ -78,7 +78,7 @@ def _read_file(file: Source, format_name: str | None, options: ReadOptions) -> G
         raise UsageError(f"{file.name} is not a spreadsheet. Leave --sheet out.")
     if not format.two_mode:
         options.refuse_two_mode(f"{file.name} is {format.title}")
-    return import_module(f".{format.module}", __package__).read(file, options)
+    return import_module(f".{format.module}", __package__).read(file if format.streams else file.whole(), options)
 
 
 def _recognised(file: Source, options: ReadOptions) -> Format:

@@ -23,10 +23,12 @@ def inside(edges: EdgeList, members: Groups, weights: FloatArray | None = None) 
     if not len(members):
         return Inside(members, np.empty(0, np.int64))
     lower, higher = edges.upward()
-    packed = np.sort(lower.astype(np.int64) << 32 | np.arange(len(lower)))
-    numbers, lengths = packed.astype(np.int32), np.bincount(lower, minlength=edges.node_count)
-    starts, higher = offsets_of(lengths), higher[numbers]
-    owners, places = members.owners(), np.arange(len(numbers), dtype=np.int32)
+    places, lengths = np.arange(len(lower), dtype=np.int32), np.bincount(lower, minlength=edges.node_count)
+    numbers = lower.astype(np.int64) << 32 | places
+    numbers.sort()
+    numbers = numbers.astype(np.int32)
+    del lower
+    starts, higher, owners = offsets_of(lengths), higher[numbers], members.owners()
     degrees = np.zeros(len(owners), np.int64 if weights is None else np.float64)
     counts, found = np.zeros(len(members), np.int64), [numbers[:0]]
     for block in blocks(members.to_matrix(edges.node_count) @ lengths, _AT_ONCE):

@@ -178,23 +178,24 @@ class Graph:
         order = id_order(ids)
         numbers = np.empty(len(ids), np.int32)
         numbers[order] = np.arange(len(ids), dtype=np.int32)
-        first, second = numbers[np.asarray(sources, np.intp)], numbers[np.asarray(targets, np.intp)]
+        first, second = (numbers[_as_positions(ends)] for ends in (sources, targets))
         proper = first != second
         first, second = first[proper], second[proper]
 
         arcs = pair_keys(first, second) << 1 | (first > second)
+        del first, second
         if weights is None:
             arcs.sort()
         else:
             by_arc = np.argsort(arcs)
             arcs, weights = arcs[by_arc], np.asarray(weights, np.float64)[proper][by_arc]
         new_arc = run_starts(arcs)
-        distinct_arcs = int(np.count_nonzero(new_arc))
-        keys = arcs >> 1
-        new_edge = run_starts(keys)
-        starts = np.flatnonzero(new_edge)
-        lopsided = 0
-        if weights is not None and distinct_arcs > len(starts):
+        distinct_arcs, rows = int(np.count_nonzero(new_arc)), len(arcs)
+        arcs >>= 1
+        new_edge = run_starts(arcs)
+        keys, lopsided = arcs[new_edge], 0
+        del arcs
+        if weights is not None and distinct_arcs > len(keys):
             of_arcs, backward = np.fmax.reduceat(weights, np.flatnonzero(new_arc)), np.flatnonzero(~new_edge[new_arc])
             there, back = of_arcs[backward - 1], of_arcs[backward]
             lopsided = int(np.count_nonzero((there < back) | (there > back)))
@@ -202,12 +203,10 @@ class Graph:
             weights = combined(np.cumsum(new_edge) - 1, weights, combine)
         return cls(
             node_ids=ids[order],
-            edges=edges_of_keys(len(ids), keys[starts]),
+            edges=edges_of_keys(len(ids), keys),
             weights=weights,
             attributes=None if attributes is None else attributes.iloc[order].reset_index(drop=True),
-            reading=Reading(
-                format, len(proper) - len(arcs), len(arcs) - distinct_arcs, distinct_arcs - len(starts), lopsided
-            ),
+            reading=Reading(format, len(proper) - rows, rows - distinct_arcs, distinct_arcs - len(keys), lopsided),
         )
 
     @property
@@ -379,7 +378,7 @@ def factorize(values: AnyArray) -> tuple[AnyArray, AnyArray]:
     if values.dtype.kind == "i" and len(values) and values.min() >= 0 and values.max() < 4 * len(values):
         present = np.zeros(int(values.max()) + 1, np.bool_)
         present[values] = True
-        return (np.cumsum(present) - 1)[values], np.flatnonzero(present)
+        return (np.cumsum(present, dtype=np.result_type(values, np.int32)) - 1)[values], np.flatnonzero(present)
     if values.dtype != object:
         import pandas as pd
 
@@ -388,6 +387,10 @@ def factorize(values: AnyArray) -> tuple[AnyArray, AnyArray]:
     seen: dict[Hashable, int] = {}
     positions = np.fromiter((seen.setdefault(value, len(seen)) for value in values), np.intp, len(values))
     return positions, np.fromiter(seen, object, len(seen))
+
+
+def _as_positions(ends: AnyArray) -> AnyArray:
+    return ends if isinstance(ends, np.ndarray) and ends.dtype == np.int32 else np.asarray(ends, np.intp)
 
 
 def _of_one_type(first: AnyArray, second: AnyArray) -> tuple[AnyArray, AnyArray]:

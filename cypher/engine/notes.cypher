@@ -37,4 +37,4 @@ WITH c, [(c)<-[m:IN_COMMUNITY]-() | m] AS memberships
 WITH c, [name IN $of_communities WHERE c[name] IS NOT NULL]
   + [name IN $of_memberships WHERE any(m IN memberships WHERE m[name] IS NOT NULL)] AS names
 FOREACH (once IN names[..1] | SET c.cascade_user_properties = names)
-RETURN count(*) AS matched, collect(CASE WHEN size(names) > 0 THEN c.id ELSE 0 END) AS made;
+RETURN count(*) AS matched, collect(toString(CASE WHEN size(names) > 0 THEN c.id ELSE 0 END)) AS made;

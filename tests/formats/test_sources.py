@@ -11,6 +11,7 @@ import pytest
 
 from cascade_graphdb.formats import network_name, read_graph, sources
 from cascade_graphdb.formats.decoding import decode_text
+from cascade_graphdb.formats.edges import rows_to_graph
 
 from .support import pairs, refused
 
@@ -57,7 +58,13 @@ def test_size_and_nesting_are_limited(read, monkeypatch):
     with refused("line 2: over 1,048,576 characters"):
         read(b"a b\n" + b"a " * 600_000)
     monkeypatch.setattr(sources, "MAX_BYTES", 5)
-    with refused("larger than this machine's limit"):
+    monkeypatch.setattr(sources, "HEAD_BYTES", 5)
+    assert read(EDGES).edge_count == 2
+    for content in b"graph {a -- b}", zipped(EDGES):
+        with refused("larger than this machine's limit.*Only an edge list"):
+            read(content)
+    monkeypatch.setattr(rows_to_graph, "MAX_ROWS", 1)
+    with refused("more rows than this machine's limit of 1.*attach"):
         read(EDGES)
 
 

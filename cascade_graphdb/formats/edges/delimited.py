@@ -1,21 +1,30 @@
 """Edge lists as text, with the habits of the programs and collections that write them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import islice, takewhile
+from itertools import chain, islice, takewhile
 
 from ... import progress
 from ...errors import InputError
 from ...model.graph import Graph
-from ..decoding import decode_text
+from ..decoding import decode_pieces
 from ..options import ReadOptions
 from ..sources import Source
 from .dialect import DELIMITER_NAMES, Comments, comment_mark, find_delimiter, quotes_all_text, split_line
 from .layout.first_edge import HEAD_ROWS, SPREAD_ROWS, Row, find_layout, usual_width
 from .matrices.rows import read_matrix
 from .rows_to_graph import EdgeCollector
-from .splitting import BLANKS, GAP_WORDS, Scanner, integer_block, single_spaced, text_block, without_gap_words
+from .splitting import (
+    BLANKS,
+    GAP_WORDS,
+    LOOK_AHEAD,
+    Scanner,
+    integer_block,
+    single_spaced,
+    text_block,
+    without_gap_words,
+)
 
 BLOCK_SIZE = 1 << 17
 MAX_LINE = 1 << 20
@@ -29,20 +38,25 @@ _DECLARED_EDGES = re.compile(r"^# Nodes: \d+ Edges: (\d{1,18})\b|\A% *(?:sym|asy
 
 def read(source: Source, options: ReadOptions) -> Graph:
     name = source.name
-    text = _without_lines(decode_text(source.content, name, options.encoding), options.skip_rows, name)
+    more = decode_pieces(source.content, source.rest, name, options.encoding)
+    text = _without_lines(more, options.skip_rows, name)
+    more = map(_ended, filter(None, more))
     delimiter = options.separator
     if hint := EXCEL_HINT.match(text):
         delimiter, text = delimiter or hint[1], text[hint.end() :]
     mark = comment_mark(text)
     lines = _first_lines(text, mark, name, options.skip_rows + 1)
-    if (plain := _without_dictionaries(text, lines, mark)) is not None:
-        text, lines = plain, _first_lines(plain, mark, name, options.skip_rows + 1)
+    if plain := _dictionary_remover(text, lines, mark):
+        text, more = plain(text), map(plain, more)
+        lines = _first_lines(text, mark, name, options.skip_rows + 1)
     delimiter = delimiter or find_delimiter(lines, mark, options.split)
     progress.record(separator=delimiter)
     gap = "empty"
-    if quotes_all_text(lines, delimiter, mark) and (words := [word for word in GAP_WORDS if word in text]):
-        text, gap = without_gap_words(text, delimiter), f"missing (empty, or {words[0]} with no quotes)"
-        lines = _first_lines(text, mark, name, options.skip_rows + 1)
+    if quotes_all_text(lines, delimiter, mark):
+        if words := [word for word in GAP_WORDS if word in text]:
+            gap = f"missing (empty, or {words[0]} with no quotes)"
+        more = _without_gaps(chain([text], more), delimiter)
+        lines = _first_lines(text := next(more), mark, name, options.skip_rows + 1)
     comments = Comments(mark, lines, delimiter)
 
     faults: list[tuple[int, str]] = []
@@ -52,7 +66,9 @@ def read(source: Source, options: ReadOptions) -> Graph:
         _refuse(name, *faults[0])
 
     def every_row() -> Iterator[Row]:
-        return Scanner(text, delimiter, comments, options.skip_rows + 1).rows(len(text), partial(_refuse, name))
+        whole = Scanner(text, delimiter, comments, options.skip_rows + 1, more)
+        while block := whole.block(BLOCK_SIZE):
+            yield from whole.rows(len(block), partial(_refuse, name))
 
     if matrix := read_matrix(head, every_row, name, options):
         return matrix
@@ -61,13 +77,14 @@ def read(source: Source, options: ReadOptions) -> Graph:
     layout = find_layout(head, name, options, commented, _spread(scanner, mark))
 
     edges = EdgeCollector(layout, name, options, gap)
-    scanner = Scanner(text, delimiter, comments, options.skip_rows + 1)
+    scanner = Scanner(text, delimiter, comments, options.skip_rows + 1, more)
     for fault in faults:
         if fault[0] < layout.first.line:
             edges.reject(*fault)
     while scanner.line < layout.first.line:
         scanner.advance(text.index("\n", scanner.position) + 1)
-    _collect(scanner, edges, usual_width([row for row in head if row.line >= layout.first.line]), mark)
+    width = usual_width([row for row in head if row.line >= layout.first.line])
+    _collect(scanner, edges, width, mark, len(text) - scanner.position if source.rest is None else source.size)
     comments.report(name)
     return _finish(edges, "\n".join(preamble).strip(), delimiter)
 
@@ -88,12 +105,29 @@ def _refuse(name: str, line: int, fault: str) -> None:
     raise InputError(f"{name}, line {line}: {fault}. Fix the line.")
 
 
-def _without_lines(text: str, count: int, name: str) -> str:
-    """Drop the first lines, and see that the rest ends in a line break."""
-    if count and count > text.count("\n") - text.endswith("\n"):
-        raise InputError(f"{name} has nothing after line {count}. Give --skip-rows a smaller number.")
-    text = text.split("\n", count)[-1]
+def _without_lines(pieces: Iterator[str], count: int, name: str) -> str:
+    """Drop the first lines, and return the start of the rest."""
+    left, text = count, _ended(next(pieces))
+    while left and left >= (lines := text.count("\n")):
+        if (piece := next(filter(None, pieces), None)) is None:
+            raise InputError(f"{name} has nothing after line {count}. Give --skip-rows a smaller number.")
+        left, text = left - lines, _ended(piece)
+    text = text.split("\n", left)[-1]
+    while len(text) < LOOK_AHEAD and (piece := next(filter(None, pieces), None)):
+        text += _ended(piece)
+    return text
+
+
+def _ended(text: str) -> str:
     return text if text.endswith("\n") else text + "\n"
+
+
+def _without_gaps(pieces: Iterable[str], delimiter: str) -> Iterator[str]:
+    quoted = 0
+    for piece in pieces:
+        has_gaps = any(word in piece for word in GAP_WORDS)
+        yield without_gap_words('"' * quoted + piece, delimiter)[quoted:] if has_gaps else piece
+        quoted = (quoted + piece.count('"')) % 2
 
 
 def _first_lines(text: str, mark: str, name: str, first_number: int) -> list[str]:
@@ -113,8 +147,8 @@ def _first_lines(text: str, mark: str, name: str, first_number: int) -> list[str
     return lines
 
 
-def _without_dictionaries(text: str, lines: list[str], mark: str) -> str | None:
-    """Turn networkx's `a b {'weight': 2}` into `a b 2`, if that is what the lines are."""
+def _dictionary_remover(text: str, lines: list[str], mark: str) -> Callable[[str], str] | None:
+    """Return what turns networkx's `a b {'weight': 2}` into `a b 2`, if that is what the lines are."""
     matches = [_NETWORKX_LINE.fullmatch(line[:2000].strip()) for line in lines if line.strip() and line[0] != mark[0]]
     if not matches or not matches[0] or not all(matches):
         return None
@@ -125,7 +159,7 @@ def _without_dictionaries(text: str, lines: list[str], mark: str) -> str | None:
         found = _NETWORKX_WEIGHT.search(dictionary[0])
         return gap + (found[1] if found else "nan") if weighted else ""
 
-    return re.sub(re.escape(gap) + r"\{['}].*", weight, text)
+    return partial(re.sub, re.escape(gap) + r"\{['}].*", weight)
 
 
 def _last_comment(preamble: list[str], mark: str, delimiter: str, first_number: int) -> Row | None:
@@ -146,8 +180,8 @@ def _spread(scanner: Scanner, mark: str) -> Iterator[list[str]]:
         start = text.find("\n", max(end, start + step)) + 1
 
 
-def _collect(scanner: Scanner, edges: EdgeCollector, width: int, mark: str) -> None:
-    with progress.task("Reading edges", len(scanner.text) - scanner.position) as advance:
+def _collect(scanner: Scanner, edges: EdgeCollector, width: int, mark: str, size: int | None) -> None:
+    with progress.task("Reading edges", size) as advance:
         while block := scanner.block(BLOCK_SIZE):
             start = scanner.position
             before = edges.rows
@@ -156,6 +190,7 @@ def _collect(scanner: Scanner, edges: EdgeCollector, width: int, mark: str) -> N
             else:
                 edges.add_rows(scanner.rows(len(block), edges.reject))
             advance(scanner.position - start)
+            edges.refuse_too_many()
 
 
 def _has_comment(block: str, mark: str) -> bool:

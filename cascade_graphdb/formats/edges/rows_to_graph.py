@@ -10,6 +10,8 @@ import numpy as np
 from ... import progress
 from ...errors import InputError
 from ...model.graph import AnyArray, FloatArray, Graph, Int64Array, factorize
+from ...model.machine import machine_memory
+from ...model.room import release_memory
 from ..cells import SHEET_ERRORS, THOUSANDS, counted, is_missing, is_number, number, plain_integer, shown
 from ..options import ReadOptions
 from .ends_to_graph import table_graph
@@ -17,6 +19,9 @@ from .ids.ends import Ends
 from .ids.spelling import without_browser_quotes, without_pandas_floats
 from .layout.first_edge import Layout, Row
 from .splitting import GAP_WORDS, all_integers, integer_column
+
+MAX_ROWS = min(machine_memory() // 50, 2**31 - 1)
+"""Making a graph of numbered nodes takes about 40 bytes for each row."""
 
 _USUAL_HEADERS = [{"source", "target"}, {"Source", "Target"}]
 _ROUNDED_ID = re.compile(r"^[0-9][.,][0-9]+E\+[0-9]{2}$", re.MULTILINE)
@@ -31,8 +36,8 @@ class EdgeCollector:
         self.layout, self.name, self.options, self._gap = layout, name, options, gap
         progress.record(header=layout.header, first_row=layout.first, columns=layout.columns)
         self.rows = 0
-        self._integers: list[tuple[Int64Array, FloatArray | None]] = []
-        self._texts: list[tuple[Int64Array, FloatArray | None]] = []
+        self._integers: list[tuple[AnyArray, FloatArray | None]] = []
+        self._texts: list[tuple[AnyArray, FloatArray | None]] = []
         # A name is known by its first place among all the ends that came as text.
         self._first_places: dict[str, int] = {}
         self._places = count()
@@ -45,7 +50,8 @@ class EdgeCollector:
     def add_integers(self, table: Int64Array) -> None:
         """Add rows whose cells are all plainly written integers."""
         source, target, weight = self.layout.columns
-        self._integers.append((table.T[[source, target]], None if weight is None else table[:, weight].astype(float)))
+        weights = None if weight is None else table[:, weight].astype(float)
+        self._integers.append((_narrowed(table.T[[source, target]]), weights))
         self.rows += len(table)
 
     def add_columns(self, sources: list[str], targets: list[str], weights: list[str] | None) -> bool:
@@ -64,7 +70,7 @@ class EdgeCollector:
                 return False
             self._add_texts(sources, targets, values)
         else:
-            self._integers.append((ends.reshape(2, -1), values))
+            self._integers.append((_narrowed(ends).reshape(2, -1), values))
             self.rows += len(sources)
         return True
 
@@ -95,6 +101,13 @@ class EdgeCollector:
         self._bad_lines += 1
         self._first_fault = self._first_fault or f"line {line}: {fault}"
 
+    def refuse_too_many(self) -> None:
+        if self.rows > MAX_ROWS:
+            raise InputError(
+                f"{self.name} has more rows than this machine's limit of {MAX_ROWS:,}. "
+                "Import it with Neo4j's own tools, and then `attach` it."
+            )
+
     def finish(self, format: str, prefixes: tuple[str, str] | None = None) -> Graph:
         """Return the graph. `prefixes` keep the sources' names apart from the targets'."""
         if not self.rows:
@@ -103,6 +116,8 @@ class EdgeCollector:
             )
         parts = [weights for _, weights in self._integers + self._texts if weights is not None]
         ends = Ends(*self._number_nodes(), np.concatenate(parts) if parts else None)
+        del parts
+        release_memory(self.rows)
         self._report(ends.ids, ends.rows)
         header = self.layout.header
         if ends.ids.dtype == object:
@@ -146,25 +161,27 @@ class EdgeCollector:
 
     def _add_texts(self, sources: list[str], targets: list[str], weights: FloatArray | None) -> None:
         places = map(self._first_places.setdefault, sources + targets, self._places)
-        self._texts.append((np.fromiter(places, np.int64).reshape(2, -1), weights))
+        self._texts.append((_narrowed(np.fromiter(places, np.int64)).reshape(2, -1), weights))
         self.rows += len(sources)
 
     def _number_nodes(self) -> tuple[AnyArray, AnyArray]:
-        """Return the distinct ids, and the two rows of positions among them."""
-        nothing = np.empty((2, 0), np.int64)
+        """Return the distinct ids, and the two rows of positions among them. This lets go of the rows."""
+        nothing = np.empty((2, 0), np.int32)
         integers = np.concatenate([nothing, *(ends for ends, _ in self._integers)], axis=1)
         names = list(self._first_places)
-        ranks = np.empty(next(self._places), np.int64)
+        ranks = np.empty(next(self._places), np.int32)
         ranks[list(self._first_places.values())] = np.arange(len(names))
         texts = ranks[np.concatenate([nothing, *(ends for ends, _ in self._texts)], axis=1)]
+        self._integers, self._texts = [], []
+        release_memory(self.rows)
         if (values := all_integers(names)) is not None:
-            ends = np.concatenate([integers, values[texts]], axis=1) if names else integers
-            positions, ids = factorize(ends.ravel())
-            return ids, positions.reshape(2, -1)
+            integers = np.concatenate([integers, _narrowed(values)[texts]], axis=1) if names else integers
+            positions, ids = factorize(integers.ravel())
+            return ids.astype(np.int64), positions.reshape(2, -1)
         if integers.size:
             positions, distinct = factorize(integers.ravel())
             known = dict(zip(names, count()))
-            places = np.array([known.setdefault(str(value), len(known)) for value in distinct.tolist()])
+            places = np.array([known.setdefault(str(value), len(known)) for value in distinct.tolist()], np.int32)
             names, texts = list(known), np.concatenate([places[positions].reshape(2, -1), texts], axis=1)
         return np.array(names, object), texts
 
@@ -254,3 +271,7 @@ class EdgeCollector:
             progress.notice(
                 f"{self.name} has nodes called source and target. If a header stands among its edges, remove it."
             )
+
+
+def _narrowed(values: Int64Array) -> AnyArray:
+    return values.astype(np.int32) if np.abs(values.ravel(), dtype=float).max(initial=0) < 2**31 else values

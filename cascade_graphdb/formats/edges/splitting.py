@@ -1,7 +1,7 @@
 """Delimited text to cells: exactly, one row at a time, or quickly, for a block of lines that are all alike."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
 
 import numpy as np
@@ -14,6 +14,8 @@ BLANKS = " "
 """As a delimiter: any run of spaces and tabs."""
 GAP_WORDS = ("NA", "null", "NULL")
 """What R and Neo4j write for no value."""
+LOOK_AHEAD = 4 << 20
+"""In a long file, a quoted cell must end within this many characters."""
 
 _QUOTED = r'"(?:[^"]++|"")*+"'
 _WHOLLY_QUOTED = re.compile(_QUOTED)
@@ -63,13 +65,18 @@ def _unquote(cell: str) -> str:
 class Scanner:
     """A place in a text, which moves on by rows or by blocks of lines."""
 
-    def __init__(self, text: str, delimiter: str, is_comment: Callable[[str, int], bool], line: int) -> None:
-        self.text, self.delimiter, self.is_comment = text, delimiter, is_comment
+    def __init__(
+        self, text: str, delimiter: str, is_comment: Callable[[str, int], bool], line: int, more: Iterable[str] = ()
+    ) -> None:
+        """`more` goes on where a long text leaves off, in whole lines."""
+        self.text, self.delimiter, self.is_comment, self._more = text, delimiter, is_comment, iter(more)
         self.position = 0
         self.line = line
 
     def block(self, size: int) -> str:
-        """Return the whole lines that hold the next `size` characters, without moving."""
+        """Return the whole lines that hold the next `size` characters, without moving. What is behind may be let go."""
+        while len(self.text) - self.position < size + LOOK_AHEAD and (piece := next(self._more, None)) is not None:
+            self.text, self.position = self.text[self.position :] + piece, 0
         return self.text[self.position : self.text.find("\n", self.position + size) + 1 or None]
 
     def advance(self, position: int, lines: int | None = None) -> None:

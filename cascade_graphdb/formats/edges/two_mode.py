@@ -22,7 +22,7 @@ class Side(NamedTuple):
     @classmethod
     def of(cls, column: AnyArray) -> "Side":
         rows, ids = factorize(column)
-        return cls(ids, rows)
+        return cls(ids, rows.astype(np.int64, copy=False))
 
     def spellings(self) -> list[str]:
         return list(map(str, self.ids.tolist()))

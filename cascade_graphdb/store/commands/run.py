@@ -14,7 +14,7 @@ from ...analysis.result import Result
 from ...analysis.sharding import run_analysis, shard_count
 from ...analysis.weights import present_part, refined_terms, used_weights
 from ...detectors.choosing import analysis_name, chosen_settings, function_digests
-from ...detectors.registry import DEFAULT, count_assignable, detector_of, is_refined, reads_weights
+from ...detectors.registry import DEFAULT, count_assignable, is_refined, reads_weights
 from ...detectors.runtime.workers import Workers
 from ...errors import ConflictError, DetectorError, NetworkChangedError, UsageError
 from ...measures.significance import Totals
@@ -148,13 +148,9 @@ def _default_name(connection: Connection, network: str, given: dict[str, Any]) -
     if given.get("detector") is not None:
         return analysis_name(given["detector"], refine)
     stored = [analysis for analysis in catalog.analyses(connection, network) if not analysis.dropping]
-    if len(stored) == 1 and (not refine or _is_refined(stored[0])):
+    if len(stored) == 1 and (not refine or is_refined(stored[0].settings)):
         return stored[0].name
     return analysis_name(DEFAULT, refine)
-
-
-def _is_refined(analysis: AnalysisRecord) -> bool:
-    return analysis.settings.refined or all(detector_of(stage).always_refined for stage in analysis.settings.stages)
 
 
 def _refuse_other_settings(analysis: AnalysisRecord, settings: Settings) -> None:

@@ -14,9 +14,10 @@ from ... import progress
 from ...errors import BusyError, DatabaseError, NetworkChangedError
 from ...model.graph import AnyArray
 from ...model.statements import statement
-from ..driver.batches import Batches, objects
+from ..driver.batches import Batches, joined
 from ..driver.connection import Connection, Records, Transaction
 from ..driver.failures import TooLargeError, VanishedError
+from ..driver.handles import Handles
 from .lease import LANES, guest_pass, lease, turn_away_latecomers
 
 T = TypeVar("T")
@@ -98,13 +99,13 @@ class Writer:
 
         return self._fenced(0, inside, timeout)
 
-    def write(self, description: str, text: str, rows: int | Rounds, columns: Columns) -> AnyArray:
+    def write(self, description: str, text: str, rows: int | Rounds, columns: Columns) -> Handles:
         """Send rows in batches, each of which must match all its rows. `columns` gives the parameters for some rows.
 
-        Return what the statement `made` of each row.
+        Return the text that the statement `made` of each row, such as an element id.
         """
         rounds = [[np.arange(rows)]] if isinstance(rows, int) else rows
-        made = np.empty(sum(len(lane) for lanes in rounds for lane in lanes) * (" AS made" in text), object)
+        made: list[tuple[AnyArray, Handles]] = []
 
         def work(lane: int, batch: AnyArray) -> None:
             parameters = columns(batch)
@@ -116,10 +117,11 @@ class Writer:
                 return record.get("made")
 
             if handles := self._fenced(lane, checked):
-                made[batch] = objects(handles)
+                made.append((batch, Handles.of(handles)))
 
         self._in_batches(description, rounds, work, Batches())
-        return made
+        order = np.argsort(joined([batch for batch, _ in made], np.int64))
+        return Handles.concatenate([handles for _, handles in made])[order]
 
     def drain(self, description: str, text: str, parameters: dict[str, Any], handles: AnyArray) -> None:
         """Repeat a statement for slices of `$nodes`, until it has `done` less than its `$limit`."""

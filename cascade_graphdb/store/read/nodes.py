@@ -18,8 +18,8 @@ from ..catalog import NetworkRecord
 from ..driver.batches import objects, read_slices
 from ..driver.connection import Connection
 from ..driver.failures import TooLargeError
+from ..driver.handles import Handles
 from ..scope import Scope
-from .handles import Handles
 from .properties import per_label
 from .selection import node_filter
 

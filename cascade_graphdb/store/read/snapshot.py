@@ -29,10 +29,10 @@ from ...model.statements import quote, statement
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import joined, objects, read_slices
 from ..driver.connection import Connection, Records
+from ..driver.handles import Handles
 from ..locking.lanes import Layout
 from ..scope import Scope
 from .fingerprint import fingerprint, fingerprint_under
-from .handles import Handles
 from .nodes import Nodes, read_attributes, read_handles, read_nodes
 from .selection import link_filter
 

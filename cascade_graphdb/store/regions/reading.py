@@ -11,13 +11,14 @@ import pandas as pd
 
 from ...detectors.registry import reads_weights
 from ...measures.marks import Marks
-from ...model.graph import AnyArray, BoolArray, FloatArray, factorize, id_array, id_order, is_integer_id
+from ...model.graph import AnyArray, BoolArray, FloatArray, Graph, factorize, id_array, id_order, is_integer_id
+from ...model.room import release_memory
 from ...model.statements import quote, statement
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import joined, objects, read_slices
 from ..driver.connection import Connection, Records
 from ..driver.failures import VanishedError
-from ..read.handles import Handles
+from ..driver.handles import Handles
 from ..read.nodes import Nodes
 from ..read.snapshot import ABSENT, Links, Snapshot, join_links, marks_of
 from ..scope import Scope
@@ -97,21 +98,36 @@ def read_region(
     return Region(_folded(network, nodes, join_links(parts, list(marks), weighted=weighted)), inner)
 
 
-def read_among(
-    connection: Connection, network: NetworkRecord, analyses: Sequence[AnalysisRecord], handles: Handles, weights: bool
-) -> Snapshot:
-    """Read only the edges among some nodes, whose ids ascend. That is half the work of their region."""
+def read_among(connection: Connection, network: NetworkRecord, handles: Handles, *, weights: bool) -> Snapshot:
+    """Read only the links among some nodes, whose ids ascend. That is half the work of their region."""
     keys, ids = _read_keys(connection, network.scope, handles)
-    index = pd.Index(ids, dtype=ids.dtype)
-    if not index.is_unique:
-        raise VanishedError("two nodes have one id")
-    arcs, links = _leaving(connection, network.scope, analyses, handles, _is_weighted(network, analyses, weights))
-    ends = index.get_indexer(arcs.far).astype(np.int32)
-    within = np.flatnonzero((ends >= 0) & (ends != arcs.near))
-    marks = {name: marks_of_rows(each, within) for name, each in links.marks.items()}
+    arcs, links = _leaving(connection, network.scope, [], handles, _is_weighted(network, [], weights))
+    ends = _places(ids, arcs.far)
+    within = (ends >= 0) & (ends != arcs.near)
     values = None if arcs.weights is None else arcs.weights[within]
-    links = Links(links.handles[within], arcs.near[within], ends[within], values, marks)
+    links = Links(links.handles[within], arcs.near[within], ends[within], values)
+    del arcs, ends
+    release_memory(network.edges)
     return _folded(network, Nodes(ids, keys, handles), links)
+
+
+def read_around(
+    connection: Connection, network: NetworkRecord, handles: Handles, *, weights: bool
+) -> tuple[Graph, BoolArray]:
+    """Read the graph of a region and flag its inner nodes, in less memory since nothing is to be written there."""
+    scope, weighted = network.scope, _is_weighted(network, [], weights)
+    ids = _read_keys(connection, scope, handles)[1]
+    arcs = read_arcs(connection, scope, "arriving", handles, weighted)
+    outer = _places(ids, arcs.far) < 0
+    arcs = Arcs(arcs.near[outer], arcs.far[outer], None if arcs.weights is None else arcs.weights[outer])
+    near, far, values = _joined_arcs([arcs, read_arcs(connection, scope, "leaving", handles, weighted)], weighted)
+    ends = _places(ids, far)
+    places, rim = factorize(far[ends < 0])
+    ends[ends < 0], ids = len(ids) + places, id_array(joined_ids([ids, rim]))
+    del far
+    release_memory(network.edges)
+    graph = Graph.from_positions(ids, near, ends, weights=_if_any(network, values), combine=scope.link_combine)
+    return graph, id_order(ids) < len(handles)
 
 
 def read_arcs(connection: Connection, scope: Scope, way: str, handles: AnyArray | Handles, weighted: bool) -> Arcs:
@@ -153,9 +169,18 @@ def _is_weighted(network: NetworkRecord, analyses: Sequence[AnalysisRecord], wei
 
 
 def _folded(network: NetworkRecord, nodes: Nodes, links: Links) -> Snapshot:
-    if links.weights is not None and not network.weighted and np.isnan(links.weights).all():
-        links = replace(links, weights=None)
-    return Snapshot.fold(network.scope, nodes, links)
+    return Snapshot.fold(network.scope, nodes, replace(links, weights=_if_any(network, links.weights)))
+
+
+def _if_any(network: NetworkRecord, weights: FloatArray | None) -> FloatArray | None:
+    return None if weights is None or (not network.weighted and np.isnan(weights).all()) else weights
+
+
+def _places(ids: AnyArray, wanted: AnyArray) -> AnyArray:
+    index = pd.Index(ids, dtype=ids.dtype)
+    if not index.is_unique:
+        raise VanishedError("two nodes have one id")
+    return index.get_indexer(wanted).astype(np.int32)
 
 
 def _read_keys(connection: Connection, scope: Scope, handles: AnyArray | Handles) -> tuple[AnyArray, AnyArray]:

@@ -27,13 +27,13 @@ from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import objects
 from ..driver.connection import Connection
 from ..driver.credentials import Credentials
+from ..driver.handles import Handles
 from ..locking.writer import Share, Writer
 from ..read.fingerprint import node_digests
-from ..read.handles import Handles
 from ..read.standing import read_names
 from ..write import removal
 from ..write.elements import AnalysisWriter
-from .reading import read_among, read_region
+from .reading import read_among, read_around
 
 
 class Job(NamedTuple):
@@ -82,16 +82,14 @@ def connected(job: Job, task: Callable[..., Any], *arguments: Any) -> tuple[Any,
 def find(
     connection: Connection, job: Job, handles: Handles, nodes: AnyArray, own: BoolArray, degrees: AnyArray
 ) -> Found:
-    graph = read_among(connection, job.network, [], handles, reads_weights(job.settings)).graph
+    graph = read_among(connection, job.network, handles, weights=reads_weights(job.settings)).graph
     with Workers(1) as workers:
         return find_in_shard(graph, nodes, own, degrees, job.settings, workers)
 
 
 def describe(connection: Connection, job: Job, part: Part, totals: Totals, scale: Scale | None) -> Description:
     ours, weighted = np.flatnonzero(part.ours), reads_weights(job.settings)
-    snapshot, inner = read_region(connection, job.network, [], objects(part.handles.tolist()), weights=weighted)
-    graph = snapshot.graph
-    del snapshot
+    graph, inner = read_around(connection, job.network, part.handles, weights=weighted)
     release_memory(graph.edge_count)
     cover = _cover(graph, part.members.renumbered(np.flatnonzero(inner)), part.iterations)
     members, first = cover.members.select(ours), np.full(graph.edge_count, len(part.ours))
@@ -120,14 +118,16 @@ def write(
 ) -> None:
     """Write a shard's communities, and the marks that they come first in. `table` has a row for each of the part's."""
     weighted, writer, ours = reads_weights(job.settings), Writer.sharing(connection, share), np.flatnonzero(part.ours)
-    snapshot = read_among(connection, job.network, [analysis], part.handles, weighted).parked()
+    snapshot = read_among(connection, job.network, part.handles, weights=weighted).parked()
     release_memory(snapshot.graph.edge_count)
     everyone = Findings(snapshot.graph, _cover(snapshot.graph, part.members, part.iterations), table)
     found, marks = everyone.select(ours), everyone.marks()
+    del everyone
+    release_memory(snapshot.graph.edge_count)
     named = replace(snapshot.graph, attributes=read_names(connection, job.network, snapshot.nodes))
     captions = Ties(named, found.cover.members, weighted=weighted).captions()
     found = replace(found, known=Standing(strength, primary, *captions))
-    del everyone, named
+    del named
     release_memory(snapshot.graph.edge_count)
     # A try that was cut off may have left some of them.
     ((left,),) = connection.read(statement("regions.communities"), {**analysis.parameters, "ids": found.ids.tolist()})
@@ -136,8 +136,7 @@ def write(
     writes = AnalysisWriter(writer, snapshot, analysis)
     handles = writes.create_communities(found, np.arange(len(ours)))
     writes.create_memberships(handles, found, np.arange(len(found.cover.members.items)), {})
-    due = np.isin(marks.community, found.ids)[snapshot.edge_of_link]
-    writes.mark(np.flatnonzero(due & (snapshot.links.marks[analysis.name].iteration == 0)), marks, first=True)
+    writes.mark(np.flatnonzero(np.isin(marks.community, found.ids)[snapshot.edge_of_link]), marks, first=False)
 
 
 def _cover(graph: Graph, members: Groups, iterations: Int64Array) -> Cover:

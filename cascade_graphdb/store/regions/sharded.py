@@ -76,7 +76,6 @@ class ShardedRun:
         table = self._table.assign(community=self._table["community"] + analysis.retired_id)
         Digests.of_all(self._connection, self._digests, analysis).write(writer, analysis)
         del self._digests
-        release_memory(self._network.edges)
         shards = np.repeat(self._found.shards.astype(np.int32), self._found.members.sizes)
 
         def tasks() -> Iterator[tuple]:
@@ -93,9 +92,11 @@ class ShardedRun:
         for shard in self._shards:
             inner = self._homes == shard
             inner[members.select(np.flatnonzero(shards == shard)).items] = True
-            within = members.renumbered(np.where(inner, np.cumsum(inner, dtype=np.int32) - 1, -1))
-            rows, nodes = np.flatnonzero(within.sizes > 1), np.flatnonzero(inner)
-            own = self._homes[nodes] == shard
+            entries, nodes = np.flatnonzero(inner[members.items]), np.flatnonzero(inner)
+            items = np.searchsorted(nodes, members.items[entries]).astype(np.int32)
+            within = Groups(np.searchsorted(entries, members.offsets), items)
+            rows, own = np.flatnonzero(within.sizes > 1), self._homes[nodes] == shard
+            release_memory(self._network.edges)
             yield rows, Part(self._handles[nodes], own, within.select(rows), iterations[rows], shards[rows] == shard)
 
     def _judge(self, parts: list[Description], edges: int) -> None:

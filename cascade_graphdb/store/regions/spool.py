@@ -19,7 +19,7 @@ from ...model.graph import AnyArray, Graph
 from ...model.settings import Settings
 from ..driver.connection import Connection
 from ..driver.failures import VanishedError
-from ..read.handles import Handles
+from ..driver.handles import Handles
 from ..scope import Scope
 from .reading import joined_ids, read_arcs
 

@@ -41,7 +41,7 @@ def _set_aside(writer: Writer, network: NetworkRecord, analysis: AnalysisRecord)
         return {**names, "communities": handles[rows].tolist()}
 
     found = writer.write("Checking communities", network.scope.statement("notes.set_aside"), len(handles), columns)
-    if ids := sorted(filter(None, found.tolist())):
+    if ids := sorted(filter(None, map(int, found.tolist()))):
         progress.notice(
             f"Analysis {analysis.name!r} of network {network.name!r}: you have your own `caption`, `top_members`, "
             f"`strength` or `primary` at community {', '.join(map(str, ids[:20]))}{', ...' * (len(ids) > 20)}. "

@@ -15,8 +15,8 @@ from ...model.graph import AnyArray, FloatArray, Graph, id_array, id_order, pair
 from .. import catalog
 from ..catalog import NetworkRecord
 from ..driver.batches import objects
+from ..driver.handles import Handles
 from ..locking.writer import Writer
-from ..read.handles import Handles
 from ..read.nodes import Nodes
 from ..read.snapshot import Links, Snapshot, join_links
 from . import elements

@@ -12,6 +12,7 @@ from ...measures.marks import Marks
 from ...model.graph import AnyArray, FloatArray
 from ...model.room import release_memory
 from ..catalog import AnalysisRecord
+from ..driver.handles import Handles
 from ..locking.lanes import Layout, halves
 from ..locking.writer import Writer
 from ..read.nodes import Nodes
@@ -24,7 +25,7 @@ Taken = dict[int, list[str]]
 """By community id, the names of properties that are the user's there."""
 
 
-def create_nodes(writer: Writer, scope: Scope, ids: AnyArray) -> AnyArray:
+def create_nodes(writer: Writer, scope: Scope, ids: AnyArray) -> Handles:
     """Create nodes, and return their handles."""
 
     def columns(rows: AnyArray) -> dict[str, Any]:
@@ -54,7 +55,7 @@ def create_links(
     shared: AnyArray | None = None,
     *,
     handles: bool = False,
-) -> AnyArray:
+) -> Handles:
     """Create links between the nodes with these numbers, and return their handles if asked."""
 
     def columns(rows: AnyArray) -> dict[str, Any]:
@@ -111,7 +112,7 @@ class AnalysisWriter:
         def columns(rows: AnyArray) -> dict[str, Any]:
             return {name: values[chosen[rows]].tolist() for name, values in figures.items()}
 
-        return self._write("Writing communities", "create_communities", halves(len(chosen)), columns)
+        return np.asarray(self._write("Writing communities", "create_communities", halves(len(chosen)), columns))
 
     def describe_communities(self, handles: AnyArray, changes: dict[int, dict[str, Any]], ids: AnyArray) -> None:
         """Set properties on the communities at these places."""
@@ -181,7 +182,7 @@ class AnalysisWriter:
         del starts, ends
         self._write("Marking edges", name, rounds, columns)
 
-    def _write(self, description: str, name: str, rows: Any, columns: Any, **slots: str) -> AnyArray:
+    def _write(self, description: str, name: str, rows: Any, columns: Any, **slots: str) -> Handles:
         text = self._snapshot.scope.statement(f"write.{name}", **self._analysis.marks.slots(), **slots)
         return self._writer.write(description, text, rows, lambda some: {**self._analysis.parameters, **columns(some)})
 

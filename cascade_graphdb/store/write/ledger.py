@@ -22,9 +22,9 @@ from ..catalog import AnalysisRecord
 from ..driver.batches import read_slices
 from ..driver.connection import Records
 from ..driver.failures import VanishedError
+from ..driver.handles import Handles
 from ..locking.writer import Writer
 from ..read.communities import Stored
-from ..read.handles import Handles
 from ..read.snapshot import Snapshot
 from ..read.standing import Written
 from .elements import AnalysisWriter, changed_figures

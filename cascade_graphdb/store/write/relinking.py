@@ -14,9 +14,9 @@ from .. import catalog
 from ..catalog import NetworkRecord
 from ..driver.batches import objects, read_slices
 from ..driver.connection import Connection
+from ..driver.handles import Handles
 from ..locking.writer import Writer
 from ..read.derivation import Derivation
-from ..read.handles import Handles
 from ..read.nodes import read_link_holders
 from ..read.snapshot import Links, Snapshot, join_links
 from . import elements

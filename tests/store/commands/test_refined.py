@@ -203,3 +203,9 @@ def test_after_real_kills_the_same_commands_finish(cli, cypher, environment, nam
     assert_stored(cypher, name, cg.cascade(file, refine=True))
     kill_and_repeat(1, "update", name, "--add", write_edges(tmp_path / "more.csv", RING.edges))
     assert_up_to_ids(cypher, name, cg.cascade(nx.compose(LAYERED, RING), refine=True), significance=True)
+
+
+def test_refine_without_a_detector_means_the_only_analysis_if_a_stage_of_it_is_refined(db, name):
+    network = db.load(RING, name)
+    first = network.run("cpa:1,auto")
+    assert network.run(refine=True).summary.analysis == first.summary.analysis

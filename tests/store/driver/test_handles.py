@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cascade_graphdb.store.read.handles import Handles
+from cascade_graphdb.store.driver.handles import Handles
 
 handle_lists = st.lists(st.builds("5:{}:{}".format, st.sampled_from(["a", "aé"]), st.text("019é€", max_size=4)))
 
