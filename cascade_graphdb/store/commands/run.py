@@ -148,9 +148,13 @@ def _default_name(connection: Connection, network: str, given: dict[str, Any]) -
     if given.get("detector") is not None:
         return analysis_name(given["detector"], refine)
     stored = [analysis for analysis in catalog.analyses(connection, network) if not analysis.dropping]
-    if len(stored) == 1 and (not refine or is_refined(stored[0].settings)):
+    if len(stored) == 1 and (not refine or _same_under_refine(stored[0].settings)):
         return stored[0].name
     return analysis_name(DEFAULT, refine)
+
+
+def _same_under_refine(settings: Settings) -> bool:
+    return replace(settings, values={**settings.values, "refine": True}).to_dict() == settings.to_dict()
 
 
 def _refuse_other_settings(analysis: AnalysisRecord, settings: Settings) -> None:

@@ -205,7 +205,8 @@ def test_after_real_kills_the_same_commands_finish(cli, cypher, environment, nam
     assert_up_to_ids(cypher, name, cg.cascade(nx.compose(LAYERED, RING), refine=True), significance=True)
 
 
-def test_refine_without_a_detector_means_the_only_analysis_if_a_stage_of_it_is_refined(db, name):
+@pytest.mark.parametrize(("detector", "meant"), [("auto", "auto"), ("cpa:1,auto", "lca-refined")])
+def test_refine_without_a_detector_means_the_only_analysis_where_it_changes_no_setting(db, name, detector, meant):
     network = db.load(RING, name)
-    first = network.run("cpa:1,auto")
-    assert network.run(refine=True).summary.analysis == first.summary.analysis
+    network.run(detector)
+    assert network.run(refine=True).summary.analysis == meant
