@@ -80,8 +80,11 @@ def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) 
     return judge(graph, members, iterations, weigh(graph, members, totals))
 
 
-def weigh(graph: Graph, members: Groups, totals: Totals, refined: Refined | None = None) -> Merits:
-    sizes, inner, present = members.sizes, inside(graph.edges, members), _present(graph, refined)
+def weigh(
+    graph: Graph, members: Groups, totals: Totals, refined: Refined | None = None, inner: Inside | None = None
+) -> Merits:
+    """`inner` spares finding what is `inside` the communities again."""
+    sizes, inner, present = members.sizes, inner or inside(graph.edges, members), _present(graph, refined)
     degrees = present.degrees()[members.items]
     inner_degrees = (inner if present is graph.edges else inside(present, members)).degrees
     evidence, cost = evidence_and_cost(members, degrees, inner_degrees, totals.nodes, totals.edges)

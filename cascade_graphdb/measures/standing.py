@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..model.cover import Groups, offsets_of
 from ..model.graph import AnyArray, BoolArray, FloatArray, Graph
-from .inside import inside
+from .inside import Inside, inside
 
 TOP_MEMBERS = 5
 IN_CAPTION = 3
@@ -51,9 +51,12 @@ def standing_of(graph: Graph, members: Groups, ids: AnyArray, significant: AnyAr
 class Ties:
     """How each member is tied to its community."""
 
-    def __init__(self, graph: Graph, members: Groups, *, weighted: bool) -> None:
+    def __init__(self, graph: Graph, members: Groups, *, weighted: bool, inner: Inside | None = None) -> None:
+        """`inner` spares finding what is `inside` the communities again, unless weights count."""
         self._graph, self._members, self._weights = graph, members, _usable_weights(graph) if weighted else None
-        self._inner = inside(graph.edges, members, self._weights).degrees
+        if inner is None or self._weights is not None:
+            inner = inside(graph.edges, members, self._weights)
+        self._inner = inner.degrees
 
     def strength(self) -> FloatArray:
         """The graph must have all the members' edges."""

@@ -16,6 +16,7 @@ from ...analysis.weights import Scale, damped
 from ...detectors.registry import reads_weights
 from ...detectors.runtime.workers import Workers
 from ...measures.communities import Findings
+from ...measures.inside import inside
 from ...measures.significance import Refined, Totals, weigh
 from ...measures.standing import Standing, Ties
 from ...model.cover import Cover, Groups
@@ -94,14 +95,15 @@ def describe(connection: Connection, job: Job, part: Part, totals: Totals, scale
     cover = _cover(graph, part.members.renumbered(np.flatnonzero(inner)), part.iterations)
     members, first = cover.members.select(ours), np.full(graph.edge_count, len(part.ours))
     np.minimum.at(first, cover.claims.items, cover.claims.owners())
-    merits = weigh(graph, members, totals, Refined(None if scale is None else damped(graph.weights, scale)))
+    within = inside(graph.edges, members)
+    merits = weigh(graph, members, totals, Refined(None if scale is None else damped(graph.weights, scale)), within)
     return Description(
         cover.claims.sizes[ours],
         merits.density,
         merits.surprise,
         merits.terms,
         np.bincount(first, minlength=len(part.ours))[ours],
-        Ties(graph, members, weighted=weighted).strength(),
+        Ties(graph, members, weighted=weighted, inner=within).strength(),
         node_digests(graph, weighted=weighted)[inner][part.own],
     )
 

@@ -10,9 +10,10 @@ import pandas as pd
 from ...analysis.weights import refined_terms
 from ...detectors.registry import reads_weights
 from ...measures.communities import Findings
+from ...measures.inside import inside
 from ...measures.marks import Marks
 from ...measures.significance import Merits, weigh
-from ...measures.standing import Standing, primary_of
+from ...measures.standing import Standing, Ties, primary_of
 from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray
 from ...model.room import parked, release_memory
@@ -78,10 +79,10 @@ class Neo4jLedger:
         analysis, count = self.analysis, len(cover.members)
         last = max([analysis.retired_id, *(int(part.ids.max(initial=0)) for part in self._parts)])
         ids, numbers = np.arange(last + 1, last + 1 + count), np.full(count, iteration.number)
-        merits = weigh(self.graph, cover.members, analysis.totals, self._refined)
-        self._merits.append(merits := merits._replace(edges=merits.edges.parked()))
+        merits, standing = self._describe(cover.members)
         found = Findings.unjudged(self.graph, Cover(*map(Groups.parked, cover)), ids, numbers, merits)
-        self._parts.append(replace(found, weighted=reads_weights(analysis.settings)))
+        self._merits.append(merits)
+        self._parts.append(replace(found, known=standing))
         self._unclaimed[cover.claims.items] = False
         self.history.append(iteration)
         at_stake = sum(each.seconds or 0 for each in self.history[len(analysis.history) :])
@@ -98,6 +99,14 @@ class Neo4jLedger:
         restatement.write(self._writes, np.concatenate(self._handles))
         self._save(status=status)
         return found
+
+    def _describe(self, members: Groups) -> tuple[Merits, Standing]:
+        """Work out all that no other community bears on. So no membership is primary yet."""
+        inner = inside(self.graph.edges, members)
+        merits = weigh(self.graph, members, self.analysis.totals, self._refined, inner)
+        ties = Ties(self.graph, members, weighted=reads_weights(self.analysis.settings), inner=inner)
+        standing = Standing(parked(ties.strength()), np.zeros(len(members.items), np.bool_), *ties.captions())
+        return merits._replace(edges=merits.edges.parked()), standing
 
     def _judged(self) -> Findings:
         parts = self._parts
