@@ -1,7 +1,7 @@
 """What captions, top members, strengths and primary flags add to a stored run.
 
-The method: com-DBLP is loaded on one server, where a run warms the JVM. Runs with, without, without and with follow, each
-dropped untimed. Without them, they are neither worked out, nor sent, nor written.
+The method: com-DBLP is loaded on one server, where a run warms the JVM. Runs with, without, without and with follow,
+each dropped untimed. Without them, they are neither worked out, nor sent, nor written.
 """
 
 import re

@@ -77,16 +77,16 @@ class _Decoder:
         except UnicodeError as error:
             raw, start = getattr(error, "object", raw), getattr(error, "start", 0)
             line = self.lines + _line_after(before + raw[:start].decode(self._chosen or "utf-8", "replace"))
-            if self._chosen:
-                raise InputError(
-                    f"{self._name}, line {line}: not valid {self._chosen}. "
-                    "The file is damaged, or needs another --encoding."
-                ) from None
-            self._western_from, text = line, None
-        if text is not None:
+        else:
             self._ascii &= text.isascii()
             return text
+        if self._chosen:
+            raise InputError(
+                f"{self._name}, line {line}: not valid {self._chosen}. "
+                "The file is damaged, or needs another --encoding."
+            )
         progress.record(encoding="cp1252")
+        self._western_from = line
         text = self._western(raw)
         progress.notice(
             f"{self._name}, line {line}: the text is not UTF-8, and was read as Windows-1252. "

@@ -10,6 +10,8 @@ import networkx as nx
 import pytest
 
 import cascade_graphdb as cg
+from cascade_graphdb.detectors.structures import network as structure
+from cascade_graphdb.model import room
 from cascade_graphdb.store.commands import update
 from cascade_graphdb.store.write import digests
 from cascade_graphdb.store.write.elements import AnalysisWriter
@@ -210,3 +212,15 @@ def test_refine_without_a_detector_means_the_only_analysis_where_it_changes_no_s
     network = db.load(RING, name)
     network.run(detector)
     assert network.run(refine=True).summary.analysis == meant
+
+
+def test_saving_memory_as_on_a_large_network_changes_nothing(db, cypher, name, monkeypatch):
+    expected = cg.cascade(LAYERED, "lca", refine=True)
+    monkeypatch.setattr(room, "_LARGE_BYTES", 1)
+    monkeypatch.setattr(structure, "LARGE_EDGES", 0)
+    network = db.load(LAYERED, name)
+    network.run("lca", refine=True, iterations=1)
+    assert_same(network.run("lca", refine=True), expected)
+    assert_stored(cypher, name, expected)
+    network.update(add=[(0, 1000)])
+    assert network.show().edges == expected.summary.edges + 1
