@@ -18,7 +18,7 @@ from ..detectors.runtime.workers import Workers
 from ..errors import UsageError
 from ..model.cover import Cover, Detection, Groups
 from ..model.graph import AnyArray, FloatArray, Graph
-from ..model.room import release_memory
+from ..model.machine import release_memory
 from ..model.settings import Settings, Stage
 from ..model.summary import Iteration
 from .weights import damped, present_part, used_weights

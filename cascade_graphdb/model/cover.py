@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .graph import AnyArray, Int32Array, Int64Array, run_starts
-from .room import parked
+from .machine import parked
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

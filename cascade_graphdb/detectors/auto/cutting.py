@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.cover import Groups
 from ...model.graph import AnyArray, Int32Array, Int64Array
-from ...model.room import release_memory
+from ...model.machine import release_memory
 from ..runtime.kernel import kernel
 from ..structures.disjoint_sets import find_root, join_roots, singletons
 from ..structures.network import scrambled

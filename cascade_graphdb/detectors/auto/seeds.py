@@ -6,7 +6,7 @@ from ... import progress
 from ...errors import BudgetError
 from ...model.cover import Groups
 from ...model.graph import EdgeList
-from ...model.room import release_memory
+from ...model.machine import release_memory
 from .. import gce, lca
 from ..runtime.workers import Workers
 

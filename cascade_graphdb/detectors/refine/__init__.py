@@ -7,7 +7,7 @@ import numpy as np
 from ... import progress
 from ...model.cover import Detection, Groups
 from ...model.graph import BoolArray, Int64Array
-from ...model.room import release_memory
+from ...model.machine import release_memory
 from ..claims import claiming
 from ..entry import Pass
 from ..structures.network import Network

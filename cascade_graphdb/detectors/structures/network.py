@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.cover import Groups
 from ...model.graph import AnyArray, BoolArray, EdgeList, FloatArray, Int32Array, Int64Array, edges_of_keys, pair_keys
-from ...model.room import LARGE_EDGES
+from ...model.machine import LARGE_EDGES
 from ..runtime.kernel import kernel
 from ..runtime.workers import Range, Workers
 from .adjacency import adjacency_of, for_kernels

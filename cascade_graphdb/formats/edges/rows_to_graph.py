@@ -10,8 +10,7 @@ import numpy as np
 from ... import progress
 from ...errors import InputError
 from ...model.graph import AnyArray, FloatArray, Graph, Int64Array, factorize
-from ...model.machine import machine_memory
-from ...model.room import release_memory
+from ...model.machine import machine_memory, release_memory
 from ..cells import SHEET_ERRORS, THOUSANDS, counted, is_missing, is_number, number, plain_integer, shown
 from ..options import ReadOptions
 from .ends_to_graph import table_graph

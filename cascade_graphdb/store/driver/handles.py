@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ...model.graph import AnyArray
-from ...model.room import parked
+from ...model.machine import parked
 
 _WORD = 8
 

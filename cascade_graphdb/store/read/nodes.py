@@ -47,7 +47,8 @@ class Nodes:
     def _finder(self) -> Callable[[Any], AnyArray]:
         if isinstance(self.handles, Handles):
             return self.handles.finder()
-        number = {handle: number for number, handle in enumerate(self.handles.tolist())}.get
+        known = np.flatnonzero(pd.notna(self.handles))
+        number = dict(zip(self.handles[known].tolist(), known.tolist(), strict=True)).get
         return lambda handles: np.fromiter((number(handle, -1) for handle in handles), np.int32, len(handles))
 
 

@@ -23,7 +23,7 @@ from ...model.graph import (
     pair_keys,
     run_starts,
 )
-from ...model.room import parked, release_memory
+from ...model.machine import parked, release_memory
 from ...model.settings import Settings
 from ...model.statements import quote, statement
 from ..catalog import AnalysisRecord, NetworkRecord

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...measures.communities import COLUMNS, Findings
 from ...model.graph import AnyArray, FloatArray, Int64Array
-from ...model.room import parked
+from ...model.machine import parked
 from ...model.statements import statement
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import objects, read_slices

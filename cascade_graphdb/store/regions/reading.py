@@ -12,7 +12,7 @@ import pandas as pd
 from ...detectors.registry import reads_weights
 from ...measures.marks import Marks
 from ...model.graph import AnyArray, BoolArray, FloatArray, Graph, factorize, id_array, id_order, is_integer_id
-from ...model.room import release_memory
+from ...model.machine import release_memory
 from ...model.statements import quote, statement
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import joined, objects, read_slices

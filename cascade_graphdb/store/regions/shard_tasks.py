@@ -21,7 +21,7 @@ from ...measures.significance import Refined, Totals, weigh
 from ...measures.standing import Standing, Ties
 from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray, BoolArray, Graph, Int64Array
-from ...model.room import release_memory
+from ...model.machine import release_memory
 from ...model.settings import Settings
 from ...model.statements import statement
 from ..catalog import AnalysisRecord, NetworkRecord

@@ -17,7 +17,7 @@ from ...measures.significance import paying
 from ...measures.standing import primary_of
 from ...model.cover import Groups, offsets_of
 from ...model.graph import AnyArray
-from ...model.room import parked, release_memory
+from ...model.machine import parked, release_memory
 from ...model.settings import Settings
 from ...model.summary import Iteration
 from ...model.waiting import result_of

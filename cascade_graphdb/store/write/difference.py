@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import secrets
 from dataclasses import dataclass, replace
+from operator import ne
 from typing import Any
 
 import numpy as np
@@ -173,8 +174,9 @@ def was_visible(analysis: AnalysisRecord, stored: Stored) -> AnyArray:
 def _differing_links(snapshot: Snapshot, present: Marks, wanted: Marks) -> AnyArray:
     edges = snapshot.edge_of_link
     differing = (present.iteration != wanted.iteration[edges]) | (present.community != wanted.community[edges])
-    for link in {*present.shared, *np.flatnonzero(wanted.have_several()[edges]).tolist()}:
-        differing[link] |= present.shared.get(link) != wanted.shared.get(int(edges[link]))
+    links = np.flatnonzero(present.have_several() | wanted.have_several()[edges])
+    lists = map(present.shared.get, links.tolist()), map(wanted.shared.get, edges[links].tolist())
+    differing[links] |= np.fromiter(map(ne, *lists), np.bool_, len(links))
     return np.flatnonzero(differing)
 
 
@@ -184,7 +186,8 @@ def foreign_marks(snapshot: Snapshot, analysis: AnalysisRecord) -> AnyArray:
     foreign = (marks.iteration == FOREIGN) | (marks.iteration > removal.last_marked(analysis))
     foreign |= (marks.community == FOREIGN) | (marks.community > analysis.highest_id)
     for link, ids in marks.shared.items():
-        foreign[link] |= len(ids) < 2 or not all(type(id) is int and 0 < id <= analysis.highest_id for id in ids)
+        if len(ids) < 2 or not all(type(id) is int and 0 < id <= analysis.highest_id for id in ids):
+            foreign[link] = True
     return foreign
 
 

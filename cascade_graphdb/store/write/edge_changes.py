@@ -98,12 +98,7 @@ def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remov
     if add is None and remove is None:
         return Edit(network, before, before, nothing, nothing)
     add, remove = (Graph.from_ends([], []) if graph is None else storable(graph) for graph in (add, remove))
-    known = {node: number for number, node in enumerate(before.nodes.ids.tolist())}
-    all_text = bool(known) and isinstance(before.nodes.ids[0], str)
-    # Until the renumbering below, new nodes follow the old ones.
-    adding = np.array([known.setdefault(_as_known(n, known, all_text), len(known)) for n in add.node_ids.tolist()], int)
-    removing = np.array([known.get(_as_known(n, known, all_text), -1) for n in remove.node_ids.tolist()], int)
-    ids = id_array(list(known))
+    ids, adding, removing = _numbered(before.nodes.ids, add.node_ids.tolist(), remove.node_ids.tolist())
     order = id_order(ids)
     renumbered = np.append(np.argsort(order), -1).astype(np.int32)
     unborn = objects([None] * (len(ids) - len(before.nodes.ids)))
@@ -115,10 +110,11 @@ def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remov
     first, second = renumbered[adding[add.edges.sources]], renumbered[adding[add.edges.targets]]
     wanted = pair_keys(first, second)
     unwanted = pair_keys(renumbered[removing[remove.edges.sources]], renumbered[removing[remove.edges.targets]])
-    going = np.isin(present, np.setdiff1d(unwanted, wanted))
+    going = pd.Index(present).isin(np.setdiff1d(unwanted, wanted))
     distinct = np.unique(wanted, return_index=True)[1]
-    new = distinct[~np.isin(wanted[distinct], present) & (first != second)[distinct]]
-    if absent := int(np.count_nonzero(~np.isin(unwanted, present))):
+    there = present[pd.Index(present).isin(np.append(wanted, unwanted))]
+    new = distinct[~np.isin(wanted[distinct], there) & (first != second)[distinct]]
+    if absent := int(np.count_nonzero(~np.isin(unwanted, there))):
         progress.notice(f"{absent:,} of the edges to remove {'is' if absent == 1 else 'are'} not in the network.")
     if already := add.edge_count - len(new):
         progress.info(f"{already:,} of the edges to add {'is' if already == 1 else 'are'} in the network already.")
@@ -153,6 +149,25 @@ def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remov
         attributes=attribute_names(add, network.attributes),
         reweighted_links=reweighted,
     )
+
+
+def _numbered(ids: AnyArray, added: list[Any], removed: list[Any]) -> tuple[AnyArray, AnyArray, AnyArray]:
+    """Return the ids with the new ones after them, and the places there of the nodes that a change names, or -1."""
+    places = np.arange(len(ids))
+    if ids.dtype != object:
+        numbers = (plain_integer(node) if isinstance(node, str) else node for node in added + removed)
+        places = places[pd.Index(ids).isin([number for number in numbers if number is not None])]
+    known = dict(zip(ids[places].tolist(), places.tolist(), strict=True))
+    new: list[int | str] = []
+    all_text, adding = len(ids) > 0 and isinstance(ids[0], str), []
+    for given in added:
+        if (node := _as_known(given, known, all_text)) not in known:
+            known[node] = len(ids) + len(new)
+            new.append(node)
+        adding.append(known[node])
+    removing = [known.get(_as_known(node, known, all_text), -1) for node in removed]
+    joined = np.concatenate([ids, more := id_array(new)], dtype=np.result_type(ids, more))
+    return id_array(joined), np.array(adding, int), np.array(removing, int)
 
 
 def _as_known(node: int | str, known: dict[Any, int], all_text: bool) -> int | str:

@@ -10,7 +10,7 @@ import pandas as pd
 from ...measures.communities import Findings
 from ...measures.marks import Marks
 from ...model.graph import AnyArray, FloatArray
-from ...model.room import release_memory
+from ...model.machine import release_memory
 from ..catalog import AnalysisRecord
 from ..driver.handles import Handles
 from ..locking.lanes import Layout, halves

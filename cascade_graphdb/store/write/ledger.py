@@ -16,7 +16,7 @@ from ...measures.significance import Merits, weigh
 from ...measures.standing import Standing, Ties, primary_of
 from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray
-from ...model.room import parked, release_memory
+from ...model.machine import parked, release_memory
 from ...model.summary import Iteration
 from .. import catalog
 from ..catalog import AnalysisRecord

@@ -11,7 +11,7 @@ import pytest
 
 import cascade_graphdb as cg
 from cascade_graphdb.detectors.structures import network as structure
-from cascade_graphdb.model import room
+from cascade_graphdb.model import machine
 from cascade_graphdb.store.commands import update
 from cascade_graphdb.store.write import digests
 from cascade_graphdb.store.write.elements import AnalysisWriter
@@ -216,7 +216,7 @@ def test_refine_without_a_detector_means_the_only_analysis_where_it_changes_no_s
 
 def test_saving_memory_as_on_a_large_network_changes_nothing(db, cypher, name, monkeypatch):
     expected = cg.cascade(LAYERED, "lca", refine=True)
-    monkeypatch.setattr(room, "_LARGE_BYTES", 1)
+    monkeypatch.setattr(machine, "_LARGE_BYTES", 1)
     monkeypatch.setattr(structure, "LARGE_EDGES", 0)
     network = db.load(LAYERED, name)
     network.run("lca", refine=True, iterations=1)
