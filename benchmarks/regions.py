@@ -117,6 +117,14 @@ def shards_on_planted_networks() -> Iterator[Figure]:
         yield Figure(what, whole - cut, f"{whole:.3f} - {cut:.3f}", at_most=0.02)
 
 
+@benchmark
+def shards_on_dblp() -> Iterator[Figure]:
+    graph = cg.read_graph(network_file(DBLP))
+    for count in None, 8:
+        left = cg.cascade(graph, "auto", shards=count).summary.history[-1].remaining_edges
+        yield Figure(f"com-DBLP in {count or 1} shards, the share of edges left", left / graph.edge_count)
+
+
 @large_benchmark
 def fifty_million_edges() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder, fresh_server() as server:
