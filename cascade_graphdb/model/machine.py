@@ -25,7 +25,7 @@ _TRIM_THRESHOLD, _MMAP_THRESHOLD = -1, -3
 _parking: WeakSet[mmap.mmap] = WeakSet()
 
 
-def release_memory(edges: int) -> None:
+def release_memory(edges: int = LARGE_EDGES) -> None:
     """After a step over many edges, give back what is `parked`, and what glibc would keep in each thread's heap.
 
     Large blocks then stay out of those heaps for good, where they would leave gaps of a quarter of all memory.

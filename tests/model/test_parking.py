@@ -12,7 +12,7 @@ def test_a_parked_array_keeps_its_values_and_its_changes(kind):
     waiting = machine.parked(array)
     assert not np.shares_memory(waiting, array)
     waiting[5] = array[5] = array[0]
-    machine.release_memory(machine.LARGE_EDGES)
+    machine.release_memory()
     assert np.array_equal(waiting, array)
 
 

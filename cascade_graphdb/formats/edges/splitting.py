@@ -7,6 +7,7 @@ from functools import cache
 import numpy as np
 
 from ...model.graph import Int64Array
+from ...model.machine import release_memory
 from ..cells import plain_integer
 from .layout.first_edge import Row
 
@@ -75,9 +76,19 @@ class Scanner:
 
     def block(self, size: int) -> str:
         """Return the whole lines that hold the next `size` characters, without moving. What is behind may be let go."""
-        while len(self.text) - self.position < size + LOOK_AHEAD and (piece := next(self._more, None)) is not None:
-            self.text, self.position = self.text[self.position :] + piece, 0
+        if len(self.text) - self.position < size + LOOK_AHEAD:
+            self._top_up(size + 4 * LOOK_AHEAD)
         return self.text[self.position : self.text.find("\n", self.position + size) + 1 or None]
+
+    def _top_up(self, wanted: int) -> None:
+        pieces = []
+        while wanted > 0 and (piece := next(self._more, None)) is not None:
+            pieces.append(piece)
+            wanted -= len(piece)
+        if pieces:
+            self.text, self.position = "".join([self.text[self.position :], *pieces]), 0
+            # What is kept of each block lies between the gaps that its text leaves, which are then not used again.
+            release_memory()
 
     def advance(self, position: int, lines: int | None = None) -> None:
         self.line += self.text.count("\n", self.position, position) if lines is None else lines
