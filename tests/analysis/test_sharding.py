@@ -62,6 +62,7 @@ def test_a_halo_has_the_nodes_with_enough_edges_into_a_cluster_of_the_shard(edge
                 expected[sides[cluster]].add(node)
     chunks = [Groups.of(lists[first : first + step]) for first in range(0, len(lists), step)]
     assert cutting._halos(lambda: chunks, labels, sides, homes, shards).to_lists() == list(map(sorted, expected))
+    assert cutting.cut(lambda: chunks, shards).degrees.tolist() == list(map(len, lists))
 
 
 @settings(max_examples=60)

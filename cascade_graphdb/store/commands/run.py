@@ -140,7 +140,8 @@ def _read_whole(
 ) -> Snapshot:
     """Read all that a new analysis needs, and the marks of the `old` one."""
     analyses = [old] if old else []
-    return read_snapshot(connection, network, analyses, details=True, properties=True, weights=reads_weights(settings))
+    weights = reads_weights(settings)
+    return read_snapshot(connection, network, analyses, details=True, properties=True, weights=weights).parked()
 
 
 def _default_name(connection: Connection, network: str, given: dict[str, Any]) -> str:
@@ -297,7 +298,7 @@ def _resume(
     writer: Writer, network: NetworkRecord, analysis: AnalysisRecord, force: bool, snapshot: Snapshot | None
 ) -> Neo4jLedger:
     connection = writer.connection
-    snapshot = snapshot or read_snapshot(connection, network, [analysis], details=True)
+    snapshot = snapshot or read_snapshot(connection, network, [analysis], details=True).parked()
     stored = read_communities(connection, snapshot, analysis).finished(analysis)
     memberships = sum(iteration.memberships for iteration in analysis.history)
     if not snapshot.is_described_by(analysis) or len(stored.findings.cover.members.items) != memberships:

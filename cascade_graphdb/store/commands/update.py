@@ -119,7 +119,7 @@ def _plan(connection: Connection, request: Request, workers: Workers) -> tuple[E
 def _plan_whole(
     connection: Connection, network: NetworkRecord, analyses: list[AnalysisRecord], request: Request, workers: Workers
 ) -> tuple[Edit, list[_Step]]:
-    before = read_snapshot(connection, network, analyses, weights=network.scope.derived or request.weighs)
+    before = read_snapshot(connection, network, analyses, weights=network.scope.derived or request.weighs).parked()
     edit: Edit
     if network.scope.derived:
         edit = plan_relinking(connection, network, before, derive(connection, network.scope, before.nodes))

@@ -183,11 +183,15 @@ def read_snapshot(
         others = others[nodes.numbers(others) < 0]
         for (record,) in read_slices(connection, "Reading edges", scope.statement("read.keys"), {}, "nodes", others):
             in_use.update(*record["keys"])
-    if links.weights is not None and not network.weighted and np.isnan(links.weights).all():
-        links = replace(links, weights=None)
+    links = replace(links, weights=weights_if_any(network, links.weights))
     attributes = read_attributes(connection, network, nodes) if details else None
     more = {"outside": frozenset(outside), "properties_in_use": frozenset(in_use)}
-    return Snapshot.fold(scope, nodes, links, attributes, **more).parked()
+    return Snapshot.fold(scope, nodes, links, attributes, **more)
+
+
+def weights_if_any(network: NetworkRecord, weights: FloatArray | None) -> FloatArray | None:
+    """Return weights as they were read, or None if all are missing from a network that is not known to have any."""
+    return None if weights is None or (not network.weighted and np.isnan(weights).all()) else weights
 
 
 def join_links(parts: Sequence[Links], analyses: Sequence[str], *, weighted: bool = False) -> Links:

@@ -20,7 +20,7 @@ from ..driver.connection import Connection, Records
 from ..driver.failures import VanishedError
 from ..driver.handles import Handles
 from ..read.nodes import Nodes
-from ..read.snapshot import ABSENT, Links, Snapshot, join_links, marks_of
+from ..read.snapshot import ABSENT, Links, Snapshot, join_links, marks_of, weights_if_any
 from ..scope import Scope
 from ..write.edge_changes import marks_of_rows
 
@@ -73,7 +73,6 @@ def read_region(
     places, ids = factorize(joined_ids([own_ids, leaving.far, arriving.far]))
     order = id_order(ids := id_array(ids))
     own, ends, starts = np.split(np.argsort(order).astype(np.int32)[places], np.cumsum([len(keys), len(leaving.far)]))
-    del places
     nodes = Nodes(ids[order], ids[order].astype(object), np.full(len(ids), None, object))
     nodes.keys[own], nodes.handles[own] = keys, handles
     inner = pd.notna(nodes.handles)
@@ -126,7 +125,7 @@ def read_around(
     ends[ends < 0], ids = len(ids) + places, id_array(joined_ids([ids, rim]))
     del far
     release_memory(network.edges)
-    graph = Graph.from_positions(ids, near, ends, weights=_if_any(network, values), combine=scope.link_combine)
+    graph = Graph.from_positions(ids, near, ends, weights=weights_if_any(network, values), combine=scope.link_combine)
     return graph, id_order(ids) < len(handles)
 
 
@@ -169,11 +168,7 @@ def _is_weighted(network: NetworkRecord, analyses: Sequence[AnalysisRecord], wei
 
 
 def _folded(network: NetworkRecord, nodes: Nodes, links: Links) -> Snapshot:
-    return Snapshot.fold(network.scope, nodes, replace(links, weights=_if_any(network, links.weights)))
-
-
-def _if_any(network: NetworkRecord, weights: FloatArray | None) -> FloatArray | None:
-    return None if weights is None or (not network.weighted and np.isnan(weights).all()) else weights
+    return Snapshot.fold(network.scope, nodes, replace(links, weights=weights_if_any(network, links.weights)))
 
 
 def _places(ids: AnyArray, wanted: AnyArray) -> AnyArray:

@@ -163,7 +163,7 @@ class AnalysisWriter:
 
     def mark(self, links: AnyArray, marks: Marks, *, first: bool) -> None:
         """Give these links the `marks` of their edges. With `first`, they have none yet."""
-        simple = ~marks.have_several()[self._snapshot.edge_of_link[links]] & first
+        simple = ~marks.have_several()[self._snapshot.edge_of_link[links]] if first else np.zeros(len(links), np.bool_)
         self._mark("mark", links[simple], marks)
         self._mark("remark", links[~simple], marks)
 
