@@ -24,7 +24,7 @@ from ..model.summary import Iteration
 from .weights import damped, present_part, used_weights
 
 if TYPE_CHECKING:
-    from ..detectors.structures.network import Network
+    from ..detectors.structures.ranked_graph import RankedGraph
 
 LEAST_YIELD = 1e-4
 """The share of all edges that a later pass of a refined cascade must claim for another to follow."""
@@ -130,11 +130,11 @@ def run_cascade(
     return False
 
 
-def refinable(present: Graph, weights: FloatArray | None, workers: Workers) -> Network:
+def refinable(present: Graph, weights: FloatArray | None, workers: Workers) -> RankedGraph:
     """Prepare the `present_part` of a graph for refinement. `weights` are the whole graph's `used_weights`."""
-    from ..detectors.structures.network import network_of
+    from ..detectors.structures.ranked_graph import ranked_graph_of
 
-    return network_of(present.edges, None if weights is None else damped(weights[weights > 0]), workers)
+    return ranked_graph_of(present.edges, None if weights is None else damped(weights[weights > 0]), workers)
 
 
 def open_stages(settings: Settings, detectors: Iterable[str]) -> list[Stage]:

@@ -16,9 +16,9 @@ from distributed import Client, Future, KilledWorker
 
 from ..detectors.runtime.workers import Runner
 from ..errors import DetectorError
-from .parcel import Parcel, Sealed, packed, run_range, run_whole
+from .calls import HiddenCall, SharedCall, packed, run_range, run_whole
 
-DESERTED_SECONDS = 60
+NO_WORKERS_SECONDS = 60
 """How long a cluster that has lost all its workers gets to replace one."""
 
 _POLL_SECONDS = 0.5
@@ -52,11 +52,11 @@ class Cluster(Executor):
         them dies. Scattered data would be gone.
         """
         with self._explained():
-            parcel = self._client.submit(Parcel, packed(partial(function, *shared)), pure=False)
+            shared_call = self._client.submit(SharedCall, packed(partial(function, *shared)), pure=False)
         try:
-            yield partial(self._results, parcel)
+            yield partial(self._results, shared_call)
         finally:
-            parcel.release()
+            shared_call.release()
 
     def submit(self, function: Callable[..., Any], /, *arguments: Any, **keywords: Any) -> LocalFuture:
         """Run one call on a worker. Its data is sent only shortly before its turn."""
@@ -64,17 +64,17 @@ class Cluster(Executor):
 
     def _call(self, call: Callable[[], Any]) -> Any:
         with self._explained():
-            return self._take(self._client.submit(run_whole, Sealed(call), pure=False))
+            return self._take(self._client.submit(run_whole, HiddenCall(call), pure=False))
 
-    def _results(self, parcel: Future, tasks: Sequence[tuple]) -> Iterator[Any]:
+    def _results(self, shared_call: Future, tasks: Sequence[tuple]) -> Iterator[Any]:
         pending: deque[Future] = deque()
         try:
             with self._explained():
-                # Left alone, Dask starts every task on the one worker that has the parcel. These are hints only.
+                # Left alone, Dask starts every task on the one worker that has the arrays. These are hints only.
                 hints = [[worker] for worker, threads in self._client.nthreads().items() for _ in range(threads)]
                 for task, hint in zip(tasks, cycle(hints or [[]])):
                     place = {"workers": hint, "allow_other_workers": True} if hint else {}
-                    pending.append(self._client.submit(run_range, parcel, *task, pure=False, **place))
+                    pending.append(self._client.submit(run_range, shared_call, *task, pure=False, **place))
                     if len(pending) > 4 * self.threads:
                         yield self._take(pending.popleft())
                 while pending:
@@ -85,7 +85,7 @@ class Cluster(Executor):
 
     def _take(self, future: Future) -> Any:
         """Wait for a result and let go of it. Dask alone would wait for ever on a cluster with no workers."""
-        staffed = time.monotonic()
+        had_workers = time.monotonic()
         try:
             while not self._ended.is_set():
                 with suppress(TimeoutError):
@@ -95,8 +95,8 @@ class Cluster(Executor):
                     with suppress(TimeoutError):
                         return future.result(_POLL_SECONDS)
                 if self._client.nthreads():
-                    staffed = time.monotonic()
-                elif time.monotonic() - staffed > DESERTED_SECONDS:
+                    had_workers = time.monotonic()
+                elif time.monotonic() - had_workers > NO_WORKERS_SECONDS:
                     raise DetectorError(
                         f"the cluster at {self._address} has lost all its workers. Start some, and run this again."
                     )

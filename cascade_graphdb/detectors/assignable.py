@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..model.graph import BoolArray, EdgeList, Int32Array
-from .cliques.ranked import Ranked, ranked
+from .cliques.degree_order import DegreeOrdered, order_by_degree
 from .runtime.kernel import kernel
 from .runtime.pointers import prefetch, raw
 from .runtime.workers import Workers
@@ -22,7 +22,7 @@ def in_triangles(edges: EdgeList, workers: Workers) -> BoolArray:
     """
     flags = np.zeros(len(edges.sources), np.bool_)
     if len(flags):
-        graph = ranked(edges, workers)
+        graph = order_by_degree(edges, workers)
         widest = int((graph.offsets[1:] - graph.later).max())
         workers.run(_flag, workers.split(graph.offsets, least=50_000, most=400_000_000 // widest), graph, flags)
     return flags
@@ -41,12 +41,12 @@ def near_triangles(edges: EdgeList, workers: Workers) -> BoolArray:
     return has_triangle[components]
 
 
-def _flag(graph: Ranked, flags: BoolArray, start: int, stop: int) -> None:
+def _flag(graph: DegreeOrdered, flags: BoolArray, start: int, stop: int) -> None:
     _flag_triangles(graph, np.zeros(len(graph.nodes), np.int32), flags, start, stop)
 
 
 @kernel
-def _flag_triangles(graph: Ranked, marks: Int32Array, flags: BoolArray, start: int, stop: int) -> None:
+def _flag_triangles(graph: DegreeOrdered, marks: Int32Array, flags: BoolArray, start: int, stop: int) -> None:
     """Flag the triangles whose first node is in the range. Ranges may share `flags`, since they only ever set one."""
     offsets, later, neighbours, edges = raw(graph.offsets), raw(graph.later), raw(graph.neighbours), raw(graph.edges)
     for node in range(start, stop):

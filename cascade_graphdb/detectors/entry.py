@@ -15,13 +15,13 @@ if TYPE_CHECKING:
     from ..model.graph import AnyArray, EdgeList, FloatArray, Graph
     from ..model.settings import Settings
     from .runtime.workers import Workers
-    from .structures.network import Network
+    from .structures.ranked_graph import RankedGraph
 
 
 class Backdrop(NamedTuple):
     """The rest of a refined cascade, as one pass sees it."""
 
-    network: Network
+    network: RankedGraph
     earlier: Groups
     """The members of the earlier iterations' communities."""
     residual: AnyArray

@@ -10,7 +10,7 @@ from ..model.graph import Graph
 from ..model.options import ReadingKeywords
 from .catalogue import DELIMITED, FORMATS, MATRIX, Format, detect_format, named_format, suffix_of
 from .cells import counted
-from .edges.ids.spelling import doubt_twins, fold_graph
+from .edges.ids.spelling import doubt_spellings, fold_graph
 from .options import ReadOptions
 from .sources import Source, open_source
 
@@ -59,7 +59,7 @@ def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
     if options.fold_names:
         graph = fold_graph(graph, options.combine)
     elif graph is not data:
-        doubt_twins(graph)
+        doubt_spellings(graph)
     if options.nodes is not None:
         from .nodes.joining import add_nodes
 

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter, StrMethodFormatter
 
 from .palette import ITERATION_COLOURS, UNASSIGNED, iteration_colour
-from .story import memberships_by_node
+from .prose import memberships_by_node
 
 if TYPE_CHECKING:
     from collections.abc import Callable

@@ -18,7 +18,7 @@ import pandas as pd
 
 from ..measures.standing import shown_names
 from ..model.cover import Groups
-from .story import telling_row
+from .prose import opening_row
 
 if TYPE_CHECKING:
     from ..measures.communities import Findings
@@ -97,7 +97,7 @@ def _encode(whole: Findings, rows: Int64Array, others: Int64Array) -> str:
         "ids": None if ids == names else ids,
         "everyNode": len(nodes) == graph.node_count,
         "named": {row: whole.names[id] for row, id in enumerate(findings.ids.tolist()) if id in whole.names},
-        "opening": telling_row(findings),
+        "opening": opening_row(findings),
     }
     planes = (column.astype("<i4").view(np.uint8).reshape(-1, 4).T.tobytes() for column in columns.values())
     stream = b"".join([json.dumps(head, separators=(",", ":")).encode(), b"\n", *planes])

@@ -12,10 +12,10 @@ from jinja2 import Environment, StrictUndefined
 
 from ..measures.standing import IN_CAPTION
 from . import charts
-from .fetching import fetching_code
 from .packing import pack
 from .palette import ITERATION_COLOURS, iteration_colour
-from .story import answer, sentences
+from .prose import headline, sentences
+from .snippets import fetching_code
 
 if TYPE_CHECKING:
     from ..measures.communities import Findings
@@ -42,7 +42,7 @@ def render(findings: Findings, summary: Summary) -> str:
     environment.filters.update(count="{:,}".format, share="{:.1%}".format, colour=iteration_colour)
     return environment.from_string(_read("assets/page.html")).render(
         summary=summary,
-        answer=answer(findings),
+        answer=headline(findings),
         weighted=findings.weighted and findings.graph.weights is not None,
         story=sentences(findings, summary),
         iterations=summary.to_dict()["iterations"],

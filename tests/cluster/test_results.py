@@ -14,7 +14,7 @@ import cascade_graphdb as cg
 from cascade_graphdb import progress
 from cascade_graphdb.cluster import open_cluster
 from cascade_graphdb.detectors.cliques import BUDGET, list_cliques
-from cascade_graphdb.detectors.cliques.ranked import ranked
+from cascade_graphdb.detectors.cliques.degree_order import order_by_degree
 from cascade_graphdb.detectors.runtime.budget import Budget, Meter
 from cascade_graphdb.detectors.runtime.workers import Workers
 
@@ -52,7 +52,7 @@ class Killer(progress.Reporter):
         yield lambda done: self.kill() if description == self.step and not self.killed else None
 
     def kill(self):
-        holders = next(held for key, held in self.client.who_has().items() if key.startswith("Parcel"))
+        holders = next(held for key, held in self.client.who_has().items() if key.startswith("SharedCall"))
         self.killed = list(self.client.run(os.getpid, workers=list(holders)[: self.count]).values())
         assert set(self.killed) <= {child.pid for child in psutil.Process().children(recursive=True)}
         for pid in self.killed:
@@ -68,7 +68,7 @@ def assert_same(there, here):
 
 def listed(graph, cluster, budget=BUDGET):
     with Workers(1, cluster) as workers:
-        by_degree, meter = ranked(graph.edges, workers), Meter(budget)
+        by_degree, meter = order_by_degree(graph.edges, workers), Meter(budget)
         return list_cliques(by_degree, by_degree.nodes, 3, meter, workers).to_lists(), meter
 
 
@@ -98,7 +98,7 @@ def test_the_budget_is_the_same_to_the_step_and_the_arrays_go_once(client, small
         with pytest.raises(cg.BudgetError):
             listed(small, cluster, Budget(spent.steps - 1, spent.size))
     assert (found, meter.steps, meter.size) == (cliques, spent.steps, spent.size)
-    assert [name for name, _ in ran].count("Parcel") == 1
+    assert [name for name, _ in ran].count("SharedCall") == 1
 
 
 def test_lca_survives_a_killed_worker(client, graph):

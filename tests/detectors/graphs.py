@@ -34,7 +34,7 @@ def mixed_graph(seed, nodes, cliques, hubs, noise):
     return edge_list(pairs, nodes)
 
 
-def crowded_graph(seed, nodes, cliques, noise, missing):
+def graph_of_cliques(seed, nodes, cliques, noise, missing):
     """Overlay large cliques and bicliques, add random edges, some of them to new nodes, and take a few away."""
     rng = random.Random(seed)
     pairs = [(rng.randrange(nodes), rng.randrange(nodes * 3 // 2)) for _ in range(noise)]

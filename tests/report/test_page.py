@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 import cascade_graphdb as cg
 from cascade_graphdb.cli import app, options
-from cascade_graphdb.report import charts, packing, page, story
+from cascade_graphdb.report import charts, packing, page, prose
 from tests.data import BOWTIE, clustered
 
 from .support import ODD_NAMES, as_stored, code_for, nothing_found, one_clique_at_a_time, thirty_iterations
@@ -44,19 +44,19 @@ def test_the_story_of_a_clique_that_shadows_a_triangle():
     graph.add_edges_from([(3, 4), (4, 5), (3, 5)])
     graph.add_nodes_from([6, 7])
     found = cg.cascade(graph, one_clique_at_a_time)
-    assert story.sentences(found.findings, found.summary)[:3] == [
+    assert prose.sentences(found.findings, found.summary)[:3] == [
         "One pass found 1 community. It left 33.3% of the edges and 50.0% of the nodes out.",
         "The cascade added 1 community in 1 more iteration, with 3 edges and 2 nodes that one pass had left out. "
         "That leaves 0% of the edges unassigned.",
         "12.5% of the nodes are in several communities, against 0% after one pass.",
     ]
-    assert story.answer(found.findings) == "2 communities cover 75.0% of the nodes. The largest holds 50.0%."
-    assert story.telling_row(found.findings) == 1
+    assert prose.headline(found.findings) == "2 communities cover 75.0% of the nodes. The largest holds 50.0%."
+    assert prose.opening_row(found.findings) == 1
 
 
 def test_where_nothing_is_shadowed_the_largest_is_drawn():
     found = cg.cascade(nx.disjoint_union(nx.complete_graph(5), nx.complete_graph(20)), "cpa").findings
-    assert found.table["size"][story.telling_row(found)] == 20
+    assert found.table["size"][prose.opening_row(found)] == 20
 
 
 @pytest.mark.parametrize("make", [nothing_found, lambda: cg.cascade(BOWTIE)])
@@ -64,7 +64,7 @@ def test_warnings_stand_first_and_stay_text(make):
     found, warnings = make(), ("It is unfinished.", f"Network {ODD_NAMES[0]} has changed.")
     html = page.render(found.findings, replace(found.summary, warnings=warnings))
     lines = Parsed(html.partition("</h1>")[2]).text.strip().splitlines()
-    assert [line.strip() for line in lines[:3]] == [*warnings, story.answer(found.findings)]
+    assert [line.strip() for line in lines[:3]] == [*warnings, prose.headline(found.findings)]
 
 
 def test_results_with_little_or_much_to_tell():

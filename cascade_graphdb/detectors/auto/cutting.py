@@ -14,7 +14,7 @@ from ...model.graph import AnyArray, Int32Array, Int64Array
 from ...model.machine import release_memory
 from ..runtime.kernel import kernel
 from ..structures.disjoint_sets import find_root, join_roots, singletons
-from ..structures.network import scrambled
+from ..structures.ranked_graph import scrambled
 
 SWEEPS = 15
 TIES = 4

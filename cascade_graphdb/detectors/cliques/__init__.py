@@ -6,7 +6,7 @@ from ...model.cover import Groups, offsets_of
 from ...model.graph import EdgeList, Int32Array
 from ..runtime.budget import Budget, Meter, in_order, in_slices
 from ..runtime.workers import Workers
-from .ranked import Ranked, node_ranges, ranked
+from .degree_order import DegreeOrdered, node_ranges, order_by_degree
 from .search import search
 
 BUDGET = Budget(steps=8_000_000_000, size=256_000_000)
@@ -24,11 +24,11 @@ def maximal_cliques(edges: EdgeList, least: int, workers: Workers) -> Groups:
 
     Eppstein, Löffler and Strash, "Listing all maximal cliques in sparse graphs in near-optimal time", ISAAC (2010).
     """
-    graph = ranked(edges, workers)
+    graph = order_by_degree(edges, workers)
     return list_cliques(graph, graph.nodes, least, Meter(BUDGET), workers)
 
 
-def list_cliques(graph: Ranked, labels: Int32Array, least: int, meter: Meter, workers: Workers) -> Groups:
+def list_cliques(graph: DegreeOrdered, labels: Int32Array, least: int, meter: Meter, workers: Workers) -> Groups:
     """List the maximal cliques by their first node in `graph`. Each holds the `labels` of its nodes."""
     shared = graph, labels, min(int(least), len(labels) + 1), meter.patience
     ranges = node_ranges(graph, workers, spread=True)

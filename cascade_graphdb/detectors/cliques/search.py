@@ -9,7 +9,7 @@ from ..runtime.budget import Slice
 from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
 from ..structures.bits import bit_count, lowest_bit
-from .ranked import Ranked
+from .degree_order import DegreeOrdered
 
 _MOST_MEMBERS = 1_000_000
 
@@ -29,7 +29,7 @@ class _Scratch(NamedTuple):
 
 
 def search(
-    graph: Ranked, labels: Int32Array, least: int, patience: int, path: Int32Array | None, start: int, stop: int
+    graph: DegreeOrdered, labels: Int32Array, least: int, patience: int, path: Int32Array | None, start: int, stop: int
 ) -> Slice:
     """Find the maximal cliques whose first node is in the range, for about `patience` steps, going on from `path`.
 
@@ -59,7 +59,7 @@ def search(
 
 
 @kernel
-def _fill_rows(graph: Ranked, node: int, least: int, scratch: _Scratch) -> tuple[int, int]:
+def _fill_rows(graph: DegreeOrdered, node: int, least: int, scratch: _Scratch) -> tuple[int, int]:
     """Write a node's rows. Return the number of rivals, or -1 if no clique can start here, and the steps taken."""
     offsets, later, neighbours = raw(graph.offsets), raw(graph.later), raw(graph.neighbours)
     slots, rows = raw(scratch.slots), raw(scratch.rows)
@@ -105,7 +105,7 @@ def _fill_rows(graph: Ranked, node: int, least: int, scratch: _Scratch) -> tuple
 
 @kernel
 def _search(
-    graph: Ranked,
+    graph: DegreeOrdered,
     labels: Int32Array,
     least: int,
     patience: int,

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...model.cover import Cover
 from ...model.graph import AnyArray, EdgeList, Int32Array, Int64Array, run_starts
-from ..cliques.ranked import Ranked
+from ..cliques.degree_order import DegreeOrdered
 from ..runtime.budget import Budget, Meter
 from ..runtime.kernel import kernel
 from ..runtime.pointers import raw
@@ -17,7 +17,9 @@ from .trie import Trie, deepened, locate, parent_ranges, trace, trie_of_edges
 class ByKCliques:
     """Each k builds on the cliques that were listed for the one before, and all share one budget."""
 
-    def __init__(self, edges: EdgeList, graph: Ranked, only_k: int | None, budget: Budget, workers: Workers) -> None:
+    def __init__(
+        self, edges: EdgeList, graph: DegreeOrdered, only_k: int | None, budget: Budget, workers: Workers
+    ) -> None:
         self._edges, self._graph, self._meter, self._workers = edges, graph, Meter(budget), workers
         self._trie = trie_of_edges(graph)
         self._covers: dict[int, Cover] = {}
@@ -46,7 +48,7 @@ class ByKCliques:
 
 
 def _claims(
-    graph: Ranked, trie: Trie, sets: Int32Array, roots: Int64Array, size: int, start: int, stop: int
+    graph: DegreeOrdered, trie: Trie, sets: Int32Array, roots: Int64Array, size: int, start: int, stop: int
 ) -> tuple[AnyArray, AnyArray]:
     """Return the (community, edge) pairs of the children of a range of cliques."""
     keys = np.empty(int(trie.children[stop] - trie.children[start]) * size * (size + 1) // 2, np.int64)
@@ -58,7 +60,7 @@ def _claims(
 
 @kernel
 def _list_claims(
-    graph: Ranked,
+    graph: DegreeOrdered,
     trie: Trie,
     sets: Int32Array,
     path: Int32Array,

@@ -5,7 +5,7 @@ import numpy as np
 from ...model.cover import Cover
 from ...model.graph import AnyArray, EdgeList, Int32Array, Int64Array
 from ..cliques import list_cliques
-from ..cliques.ranked import Ranked
+from ..cliques.degree_order import DegreeOrdered
 from ..runtime.budget import Budget, Meter
 from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
@@ -23,7 +23,9 @@ class ByMaximalCliques:
     Heavy links are merged first and paths are never shortened, so that k can only fall on the way to a root.
     """
 
-    def __init__(self, edges: EdgeList, graph: Ranked, only_k: int | None, budget: Budget, workers: Workers) -> None:
+    def __init__(
+        self, edges: EdgeList, graph: DegreeOrdered, only_k: int | None, budget: Budget, workers: Workers
+    ) -> None:
         self._graph, self._workers = graph, workers
         count, least = len(graph.nodes), only_k or 3
         cliques = list_cliques(graph, np.arange(count, dtype=np.int32), least, Meter(budget), workers)
@@ -71,7 +73,14 @@ def _node_counts(holders: Holders, forest: Int32Array, k: int, start: int, stop:
 
 
 def _pairs(
-    graph: Ranked, holders: Holders, forest: Int32Array, numbers: Int32Array, count: int, k: int, start: int, stop: int
+    graph: DegreeOrdered,
+    holders: Holders,
+    forest: Int32Array,
+    numbers: Int32Array,
+    count: int,
+    k: int,
+    start: int,
+    stop: int,
 ) -> tuple[Pairs, Pairs]:
     """Return the (community, node) pairs of a range of nodes, and the (community, edge) pairs of their later arcs."""
     members = np.empty((holders.offsets[stop] - holders.offsets[start], 2), np.int32)
@@ -118,7 +127,7 @@ def _count_nodes(holders: Holders, forest: Int32Array, k: int, start: int, stop:
 
 @kernel
 def _list(
-    graph: Ranked,
+    graph: DegreeOrdered,
     holders: Holders,
     forest: Int32Array,
     numbers: Int32Array,

@@ -7,7 +7,7 @@ core, and each edge between two of them makes a k-clique. So every component amo
 import numpy as np
 
 from ...model.graph import Int32Array
-from ..cliques.ranked import Ranked
+from ..cliques.degree_order import DegreeOrdered
 from ..runtime.budget import Meter, Slice, in_slices
 from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
@@ -19,7 +19,7 @@ _SEARCH_STEPS = 6
 """What a binary search counts for."""
 
 
-def joined_faces(graph: Ranked, trie: Trie, k: int, meter: Meter, workers: Workers) -> Int32Array:
+def joined_faces(graph: DegreeOrdered, trie: Trie, k: int, meter: Meter, workers: Workers) -> Int32Array:
     """Return disjoint sets of the (k-1)-cliques, counted from the first. One that is in no k-clique stays alone."""
     sets = singletons(int(trie.levels[k - 1] - trie.levels[k - 2]))
     ranges, shared = parent_ranges(trie, k - 2, 200_000, workers), (graph, trie, k - 2, meter.patience)
@@ -28,7 +28,7 @@ def joined_faces(graph: Ranked, trie: Trie, k: int, meter: Meter, workers: Worke
     return sets
 
 
-def _runs(graph: Ranked, trie: Trie, size: int, patience: int, _: None, start: int, stop: int) -> Slice:
+def _runs(graph: DegreeOrdered, trie: Trie, size: int, patience: int, _: None, start: int, stop: int) -> Slice:
     degree = int(graph.offsets[-1] - graph.offsets[-2])
     path, lengths = np.full(size, -1, np.int32), np.empty(size, np.int32)
     lists, marks = np.empty((size + 2) * degree, np.int32), np.full(len(graph.nodes), -1, np.int32)
@@ -39,7 +39,7 @@ def _runs(graph: Ranked, trie: Trie, size: int, patience: int, _: None, start: i
 
 @kernel
 def _find_runs(
-    graph: Ranked,
+    graph: DegreeOrdered,
     trie: Trie,
     patience: int,
     path: Int32Array,

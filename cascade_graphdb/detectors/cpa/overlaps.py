@@ -11,17 +11,17 @@ import numpy as np
 
 from ...model.cover import offsets_of
 from ...model.graph import Int32Array, Int64Array
-from ..cliques.ranked import Ranked
+from ..cliques.degree_order import DegreeOrdered
 from ..runtime.budget import Meter
 from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
 from ..runtime.workers import Workers
 from ..structures.bits import bit_count
-from .crowds import crowd_links
+from .flood_fill import flood_fill_links
 from .holders import Holders
 from .tails import write_tails
 
-CROWD = 400
+MOST_PAIRWISE = 400
 """A node in more cliques than this does not compare them pair by pair."""
 
 
@@ -36,35 +36,35 @@ class _Scratch(NamedTuple):
 
 
 def overlap_links(
-    graph: Ranked, holders: Holders, lowest: int, highest: int, meter: Meter, workers: Workers
+    graph: DegreeOrdered, holders: Holders, lowest: int, highest: int, meter: Meter, workers: Workers
 ) -> Iterator[Int32Array]:
     """Yield rows of (clique, clique, weight). Overlaps below `lowest` are left out, and past `highest` may be low."""
     counts, words = np.diff(holders.offsets), (graph.offsets[1:] - graph.later + 63) >> 6
-    crowded = np.flatnonzero(counts > CROWD)
-    counts[crowded] = 0
+    hubs = np.flatnonzero(counts > MOST_PAIRWISE)
+    counts[hubs] = 0
     work = offsets_of(counts * (counts * words // 2 + 16))
     meter.charge(int(work[-1]))
     ranges = workers.split(work, least=200_000, most=100_000_000)
     for links in workers.map(_links, ranges, graph, holders, counts, words, lowest, description="Joining cliques"):
         meter.charge(0, links.nbytes)
         yield links
-    crowded = crowded[(words[crowded] > 0) & (holders.loads[crowded + 1] > holders.loads[crowded])]
-    if len(crowded):
-        yield from crowd_links(graph, holders, crowded, lowest, highest, meter, workers)
+    hubs = hubs[(words[hubs] > 0) & (holders.loads[hubs + 1] > holders.loads[hubs])]
+    if len(hubs):
+        yield from flood_fill_links(graph, holders, hubs, lowest, highest, meter, workers)
 
 
 def _links(
-    graph: Ranked, holders: Holders, counts: Int64Array, words: Int64Array, lowest: int, start: int, stop: int
+    graph: DegreeOrdered, holders: Holders, counts: Int64Array, words: Int64Array, lowest: int, start: int, stop: int
 ) -> Int32Array:
-    tails = np.empty(CROWD * int(words[start:stop].max()), np.int64)
-    scratch = _Scratch(np.empty(len(counts), np.int32), tails, *np.empty((3, CROWD), np.int32))
+    tails = np.empty(MOST_PAIRWISE * int(words[start:stop].max()), np.int64)
+    scratch = _Scratch(np.empty(len(counts), np.int32), tails, *np.empty((3, MOST_PAIRWISE), np.int32))
     links = np.empty((counts[start:stop].sum(), 3), np.int32)
     return links[: _span(graph, holders, counts, lowest, scratch, start, stop, links.ravel())].copy()
 
 
 @kernel
 def _span(
-    graph: Ranked,
+    graph: DegreeOrdered,
     holders: Holders,
     counts: Int64Array,
     lowest: int,

@@ -7,7 +7,7 @@ from ...errors import BudgetError
 from ...model.cover import Cover
 from ...model.graph import AnyArray, EdgeList
 from ..cliques import BUDGET
-from ..cliques.ranked import Ranked, ranked
+from ..cliques.degree_order import DegreeOrdered, order_by_degree
 from ..runtime.budget import Budget
 from ..runtime.workers import Workers
 from .by_k_cliques import ByKCliques
@@ -24,7 +24,7 @@ class Route(Protocol):
         """Return the communities in their final order."""
 
 
-Builder = Callable[[EdgeList, Ranked, int | None, Budget, Workers], Route]
+Builder = Callable[[EdgeList, DegreeOrdered, int | None, Budget, Workers], Route]
 
 
 def plan(edge_count: int) -> list[tuple[Builder, Budget]]:
@@ -38,7 +38,7 @@ class Routes:
     """Answers for any k, or for `only_k`. An attempt that runs past its budget gives way to the next for good."""
 
     def __init__(self, edges: EdgeList, only_k: int | None, workers: Workers) -> None:
-        self._edges, self._graph, self._only_k, self._workers = edges, ranked(edges, workers), only_k, workers
+        self._edges, self._graph, self._only_k, self._workers = edges, order_by_degree(edges, workers), only_k, workers
         self._attempts = plan(len(edges.sources))
         self._route: Route | None = None
 

@@ -1,7 +1,7 @@
 """The tails of the cliques that hold one node, as bit sets over its later neighbours."""
 
 from ...model.graph import Int32Array, Int64Array
-from ..cliques.ranked import Ranked
+from ..cliques.degree_order import DegreeOrdered
 from ..runtime.kernel import kernel
 from ..runtime.pointers import raw
 from .holders import Holders
@@ -9,7 +9,13 @@ from .holders import Holders
 
 @kernel
 def write_tails(
-    graph: Ranked, holders: Holders, node: int, least: int, slots: Int32Array, tails: Int64Array, cliques: Int32Array
+    graph: DegreeOrdered,
+    holders: Holders,
+    node: int,
+    least: int,
+    slots: Int32Array,
+    tails: Int64Array,
+    cliques: Int32Array,
 ) -> int:
     """Write each tail of at least `least` nodes, and its clique. Return how many there are."""
     bounds, members = raw(holders.bounds), raw(holders.members)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...model.cover import offsets_of
 from ...model.graph import Int32Array, Int64Array
-from ..cliques.ranked import Ranked
+from ..cliques.degree_order import DegreeOrdered
 from ..runtime.budget import Meter, Slice, in_order, in_slices
 from ..runtime.kernel import kernel
 from ..runtime.pointers import raw
@@ -27,7 +27,7 @@ class Trie(NamedTuple):
     """Below the largest size, clique c is the parent of `children[c]` up to `children[c + 1]`."""
 
 
-def trie_of_edges(graph: Ranked) -> Trie:
+def trie_of_edges(graph: DegreeOrdered) -> Trie:
     count = len(graph.nodes)
     owners = np.repeat(np.arange(count, dtype=np.int32), np.diff(graph.offsets))
     lasts = np.concatenate([np.arange(count, dtype=np.int32), graph.neighbours[graph.neighbours > owners]])
@@ -35,7 +35,7 @@ def trie_of_edges(graph: Ranked) -> Trie:
     return Trie(np.array([0, count, len(lasts)], np.int64), lasts, children)
 
 
-def deepened(graph: Ranked, trie: Trie, meter: Meter, workers: Workers) -> Trie:
+def deepened(graph: DegreeOrdered, trie: Trie, meter: Meter, workers: Workers) -> Trie:
     """Add the cliques of the next size."""
     size = len(trie.levels) - 1
     ranges, shared = parent_ranges(trie, size - 1, 50_000_000, workers), (graph, trie, meter.patience)
@@ -54,7 +54,7 @@ def parent_ranges(trie: Trie, size: int, most: int, workers: Workers) -> list[Ra
     return [(first + start, first + stop) for start, stop in workers.split(work, least=5_000, most=most)]
 
 
-def _deepen(graph: Ranked, trie: Trie, patience: int, _: None, start: int, stop: int) -> Slice:
+def _deepen(graph: DegreeOrdered, trie: Trie, patience: int, _: None, start: int, stop: int) -> Slice:
     counts = np.empty(trie.children[stop] - trie.children[start], np.int32)
     lasts = np.empty(ROOM + len(graph.neighbours) // 2 + 1, np.int32)  # At most a grandchild for each edge.
     marks = np.full(len(graph.nodes), -1, np.int32)
@@ -65,7 +65,7 @@ def _deepen(graph: Ranked, trie: Trie, patience: int, _: None, start: int, stop:
 
 @kernel
 def _list_grandchildren(
-    graph: Ranked,
+    graph: DegreeOrdered,
     trie: Trie,
     patience: int,
     marks: Int32Array,

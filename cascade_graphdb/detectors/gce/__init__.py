@@ -6,15 +6,15 @@ from ... import progress
 from ...model.cover import Cover, Detection, Groups
 from ...model.graph import EdgeList, FloatArray
 from ..claims import cover_of
-from ..cliques.ranked import Ranked, ranked
+from ..cliques.degree_order import DegreeOrdered, order_by_degree
 from ..entry import Pass
 from ..ordering import ordered
 from ..runtime.workers import Workers
 from ..structures.adjacency import Adjacency
 from .acceptance import Accepted
+from .equivalent_seeds import EquivalentSeeds
 from .expansion import Expander
 from .seeds import few_seeds, seeds_of
-from .twins import Twins
 from .weighted import WeightedExpander
 
 _SMALL = 40
@@ -73,7 +73,7 @@ def detect(
     Lee, Reid, McDaid and Hurley, "Detecting highly overlapping community structure by greedy clique expansion",
     arXiv:1002.1827 (2010).
     """
-    by_degree, alpha = ranked(edges, workers), float(alpha)
+    by_degree, alpha = order_by_degree(edges, workers), float(alpha)
     seeds = seeds_of(by_degree, k, float(phi), workers)
     if len(seeds) == 0:
         return Detection(Cover.concatenate([]), alpha) if hold else None
@@ -94,7 +94,7 @@ def sketch(edges: EdgeList, most: int, workers: Workers) -> Groups:
 
     Growth stops past `most` nodes, and nothing starts over. Raise `BudgetError` where the cliques are too many.
     """
-    by_degree = ranked(edges, workers)
+    by_degree = order_by_degree(edges, workers)
     seeds = few_seeds(by_degree, 3, 0.75, workers)
     if len(seeds) == 0:
         return seeds
@@ -104,7 +104,7 @@ def sketch(edges: EdgeList, most: int, workers: Workers) -> Groups:
 
 
 def _expander(
-    by_degree: Ranked, seeds: Groups, node_count: int, workers: Workers, weights: FloatArray | None = None
+    by_degree: DegreeOrdered, seeds: Groups, node_count: int, workers: Workers, weights: FloatArray | None = None
 ) -> Expander:
     graph = Adjacency(by_degree.nodes, by_degree.offsets, by_degree.neighbours, by_degree.edges)
     numbers = np.empty(node_count, np.int32)
@@ -122,7 +122,7 @@ def _communities(
     """
     seeds, threads = expander.seeds, expander.workers.threads
     accepted = Accepted(seeds, len(expander.graph.nodes), epsilon)
-    twins = None if cut_short or isinstance(expander, WeightedExpander) else Twins(expander.graph, seeds)
+    equivalent = None if cut_short or isinstance(expander, WeightedExpander) else EquivalentSeeds(expander.graph, seeds)
     cursor, batch = 0, threads
     with progress.task(f"Expanding seeds at alpha {alpha:g}", len(seeds)) as advance:
         while cursor < len(seeds):
@@ -131,7 +131,7 @@ def _communities(
             settled = accepted.offer(picks, grown, len(expander.graph.nodes) if cut_short else limit)
             if settled is None:
                 return None
-            for known in twins.learn(picks, grown, limit) if twins else ():
+            for known in equivalent.learn(picks, grown, limit) if equivalent else ():
                 accepted.foresee(*known)
             if settled < len(picks):
                 stop = int(picks[settled])

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...model.cover import Groups, offsets_of
 from ...model.graph import BoolArray, Int32Array, Int64Array
-from ..cliques.ranked import Ranked
+from ..cliques.degree_order import DegreeOrdered
 from ..runtime.budget import SLICE_STEPS, Meter, Slice, in_order, in_slices
 from ..runtime.kernel import kernel
 from ..runtime.pointers import raw
@@ -44,7 +44,9 @@ class _Scratch(NamedTuple):
     """Where the current depth's sets begin, or 0 between roots; the words in a set; those that hold candidates."""
 
 
-def viable_cliques(graph: Ranked, fresh: BoolArray, size: int, need: int, meter: Meter, workers: Workers) -> Groups:
+def viable_cliques(
+    graph: DegreeOrdered, fresh: BoolArray, size: int, need: int, meter: Meter, workers: Workers
+) -> Groups:
     """List the maximal cliques of exactly `size` nodes, at least `need` of which are `fresh`, in the given numbers."""
     fresh, roots = fresh[graph.nodes], np.empty(len(graph.nodes) + 1, np.int32)
     count, steps = _find_roots(graph, _Query(fresh, roots, size, need))
@@ -60,7 +62,7 @@ def viable_cliques(graph: Ranked, fresh: BoolArray, size: int, need: int, meter:
     return Groups(np.arange(0, len(members) + 1, size), members)
 
 
-def _slice(graph: Ranked, query: _Query, scratch: _Scratch | None, start: int, stop: int) -> Slice:
+def _slice(graph: DegreeOrdered, query: _Query, scratch: _Scratch | None, start: int, stop: int) -> Slice:
     if scratch is None:
         last = query.roots[stop - 1]
         degree = int(graph.offsets[last + 1] - graph.offsets[last])
@@ -79,7 +81,7 @@ def _slice(graph: Ranked, query: _Query, scratch: _Scratch | None, start: int, s
 
 
 @kernel
-def _find_roots(graph: Ranked, query: _Query) -> tuple[int, int]:
+def _find_roots(graph: DegreeOrdered, query: _Query) -> tuple[int, int]:
     """Write the fresh nodes that have enough candidates. Return their number, and the steps taken."""
     count, steps = 0, len(graph.nodes)
     for node in range(len(graph.nodes)):
@@ -96,7 +98,7 @@ def _find_roots(graph: Ranked, query: _Query) -> tuple[int, int]:
 
 
 @kernel
-def _enter(graph: Ranked, fresh: BoolArray, root: int, scratch: _Scratch) -> int:
+def _enter(graph: DegreeOrdered, fresh: BoolArray, root: int, scratch: _Scratch) -> int:
     """Set up the search from `root`, and return the steps taken."""
     offsets, later, neighbours = raw(graph.offsets), raw(graph.later), raw(graph.neighbours)
     slots, local, rows, sets = raw(scratch.slots), raw(scratch.local), raw(scratch.rows), raw(scratch.sets)
@@ -237,7 +239,7 @@ def _advance(rows: Int64Array, sets: Int64Array, words: int, span: int, at: int)
 
 @kernel
 def _search(
-    graph: Ranked, query: _Query, scratch: _Scratch, start: int, stop: int, members: Int32Array, budget: int
+    graph: DegreeOrdered, query: _Query, scratch: _Scratch, start: int, stop: int, members: Int32Array, budget: int
 ) -> tuple[int, int, int]:
     """Search for about `budget` steps. Return the root to go on with, the members written, and the steps taken."""
     rows, sets, state = raw(scratch.rows), raw(scratch.sets), raw(scratch.state)

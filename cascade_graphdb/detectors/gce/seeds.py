@@ -8,7 +8,7 @@ from ...errors import BudgetError
 from ...model.cover import Groups
 from ...model.graph import Int32Array, Int64Array
 from ..cliques import BUDGET, list_cliques
-from ..cliques.ranked import Ranked
+from ..cliques.degree_order import DegreeOrdered
 from ..runtime.budget import Budget, Meter
 from ..runtime.kernel import kernel
 from ..runtime.workers import Workers
@@ -18,7 +18,7 @@ _SORTED_AT_ONCE = 500_000
 """The members of the cliques in one sort, during which Ctrl-C waits."""
 
 
-def seeds_of(graph: Ranked, k: int, phi: float, workers: Workers) -> Groups:
+def seeds_of(graph: DegreeOrdered, k: int, phi: float, workers: Workers) -> Groups:
     """Take the maximal cliques by descending size, then by their nodes, and drop those already covered twice.
 
     Listing them all is fastest where they are few, and a search for each size where they are not. The seeds are the
@@ -31,7 +31,7 @@ def seeds_of(graph: Ranked, k: int, phi: float, workers: Workers) -> Groups:
     return _by_listing(graph, k, phi, BUDGET, workers)
 
 
-def few_seeds(graph: Ranked, k: int, phi: float, workers: Workers) -> Groups:
+def few_seeds(graph: DegreeOrdered, k: int, phi: float, workers: Workers) -> Groups:
     """Return the same seeds where listing the cliques takes work in proportion to the edges, or raise `BudgetError`."""
     if len(graph.nodes) == 0:
         return Groups.concatenate([])
@@ -40,7 +40,7 @@ def few_seeds(graph: Ranked, k: int, phi: float, workers: Workers) -> Groups:
     return _by_listing(graph, k, phi, modest, workers)
 
 
-def _by_listing(graph: Ranked, k: int, phi: float, budget: Budget, workers: Workers) -> Groups:
+def _by_listing(graph: DegreeOrdered, k: int, phi: float, budget: Budget, workers: Workers) -> Groups:
     cliques = list_cliques(graph, graph.nodes, k, Meter(budget), workers)
     if len(cliques) == 0 and k > 3:
         cliques = list_cliques(graph, graph.nodes, 3, Meter(budget), workers)
@@ -51,7 +51,7 @@ def _by_listing(graph: Ranked, k: int, phi: float, budget: Budget, workers: Work
     return cliques.select(np.concatenate(kept))
 
 
-def _by_search(graph: Ranked, k: int, phi: float, budget: Budget, workers: Workers) -> Groups:
+def _by_search(graph: DegreeOrdered, k: int, phi: float, budget: Budget, workers: Workers) -> Groups:
     meter, coverage = Meter(budget), np.zeros(graph.nodes.max() + 1, np.int32)
     kept: list[Groups] = []
     for size in range(int((graph.offsets[1:] - graph.later).max()) + 1, 2, -1):

@@ -19,9 +19,9 @@ from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
 from ..structures.adjacency import Adjacency
 from ..structures.bits import LOW_HALF, bit_count
-from .crowds import Crowds
 from .hubs import MANY, Listing
 from .merges import Merges, in_runs
+from .similar_nodes import SimilarNodes
 
 BATCH = 500_000
 """The search hands over its pairs whenever it has this many."""
@@ -50,9 +50,9 @@ class _Scratch(NamedTuple):
     node_slots: Int32Array
     """By node: 1 + its slot, or 0. It is filled only to look at followers."""
     visits: Int64Array
-    """Four numbers for each crowd: the last search that met it, its range of `shared`, and if that node is common."""
+    """Four numbers for each group: the last search that met it, its range of `shared`, and if that node is common."""
     shared: Int64Array
-    """(place among a crowd's commons, slot) in two halves."""
+    """(place among a group's common neighbours, slot) in two halves."""
 
 
 def candidate_merges(graph: Adjacency, listing: Listing, start: int, stop: int) -> list[Merges]:
@@ -68,8 +68,8 @@ def candidate_merges(graph: Adjacency, listing: Listing, start: int, stop: int) 
         paths=np.empty(paths, np.int64),
         path_slots=np.empty(paths, np.int32),
         slots=np.empty(4 * degree, np.int64),
-        node_slots=np.zeros(len(graph.nodes) if stop > listing.crowds.first_follower else 0, np.int32),
-        visits=np.zeros(4 * len(listing.crowds.offsets), np.int64),
+        node_slots=np.zeros(len(graph.nodes) if stop > listing.similar.first_follower else 0, np.int32),
+        visits=np.zeros(4 * len(listing.similar.offsets), np.int64),
         shared=np.empty(paths, np.int64),
     )
     scratch.hub_slots[MANY] = 1
@@ -99,7 +99,7 @@ def _search(
     partners, hiders, slots = raw(scratch.partners), raw(scratch.hiders), raw(scratch.slots)
     paths, path_slots = raw(scratch.paths), raw(scratch.path_slots)
     node_count, last_arc, count_bits, found = len(graph.nodes), len(graph.neighbours) - 1, 1, 0
-    first_follower = listing.crowds.first_follower
+    first_follower = listing.similar.first_follower
     for node in range(start, stop):
         if found >= batch:
             return node, found
@@ -181,7 +181,7 @@ def _search(
                 more += slots[4 * max(slot, 0) + 1] * (slot >= 0)
             tallies[other] += more
         if node > first_follower and hider_count:
-            path_count = _add_followers(graph, listing.crowds, scratch, node, hider_count, path_count)
+            path_count = _add_followers(graph, listing.similar, scratch, node, hider_count, path_count)
 
         # Of the faint partners, keep the best. Away from hubs they are too few to be worth a pass.
         bright_count = 0 if first_hub_slot < degree else path_count
@@ -232,10 +232,10 @@ def _search(
 
 @kernel
 def _add_followers(
-    graph: Adjacency, crowds: Crowds, scratch: _Scratch, node: int, hider_count: int, path_count: int
+    graph: Adjacency, similar: SimilarNodes, scratch: _Scratch, node: int, hider_count: int, path_count: int
 ) -> int:
-    """Add the paths through commons to each follower that shares something else with `node`. Count all the paths."""
-    neighbours, commons, edges = raw(graph.neighbours), raw(crowds.commons), raw(crowds.edges)
+    """Add the paths through common neighbours to each follower that shares more with `node`. Count all the paths."""
+    neighbours, common_neighbours, edges = raw(graph.neighbours), raw(similar.common_neighbours), raw(similar.edges)
     node_slots, visits, shared = raw(scratch.node_slots), raw(scratch.visits), raw(scratch.shared)
     tallies, slots, paths, path_slots = (
         raw(scratch.tallies),
@@ -246,27 +246,27 @@ def _add_followers(
     base, degree, used, filled = graph.offsets[node], graph.offsets[node + 1] - graph.offsets[node], 0, False
     for hider in range(hider_count):
         other = np.int64(raw(scratch.hiders)[hider])
-        crowd = raw(crowds.of_nodes)[other] - 1
-        if crowd < 0:
+        group = raw(similar.of_nodes)[other] - 1
+        if group < 0:
             continue
         if not filled:
             filled = True
             for slot in range(degree):
                 node_slots[neighbours[base + slot]] = slot + 1
-        at = 4 * crowd
+        at = 4 * group
         if visits[at] != node:
-            first, among = crowds.offsets[crowd], False
+            first, among = similar.offsets[group], False
             visits[at], visits[at + 1] = node, used
-            for place in range(crowds.offsets[crowd + 1] - first):
-                slot = node_slots[commons[first + place]] - 1
+            for place in range(similar.offsets[group + 1] - first):
+                slot = node_slots[common_neighbours[first + place]] - 1
                 shared[used] = place << 32 | slot
                 used += slot >= 0
-                among |= commons[first + place] == node
+                among |= common_neighbours[first + place] == node
             visits[at + 2], visits[at + 3] = used, among
-        if tallies[other] == _JOINED and visits[at + 3] and crowds.among_commons[other]:
+        if tallies[other] == _JOINED and visits[at + 3] and similar.is_common[other]:
             continue
         for entry in range(visits[at + 1], visits[at + 2]):
-            edge, slot = edges[raw(crowds.starts)[other] + (shared[entry] >> 32)], shared[entry] & LOW_HALF
+            edge, slot = edges[raw(similar.starts)[other] + (shared[entry] >> 32)], shared[entry] & LOW_HALF
             if edge >= 0:
                 paths[path_count], path_slots[path_count] = other << 32 | edge, slot
                 path_count += 1

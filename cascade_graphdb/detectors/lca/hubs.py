@@ -16,7 +16,7 @@ from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
 from ..runtime.workers import Workers
 from ..structures.adjacency import Adjacency
-from .crowds import Crowds, crowds_of
+from .similar_nodes import SimilarNodes, similar_nodes_of
 
 HUB_DEGREE = 200
 """Below about this, reading a node's list is cheaper than checking who hides from it."""
@@ -28,7 +28,7 @@ A node's *codes* are those of the two hubs that it hides from, or 0, in 16 bits 
 """
 
 _FOLLOWER = MANY << 16
-"""The codes of a follower in a crowd, which hides from its commons in place of its hubs."""
+"""The codes of a follower in a group, which hides from its common neighbours in place of its hubs."""
 
 _BAND = 16
 """Work is reckoned for this many nodes together, so that its counters stay in the cache."""
@@ -48,7 +48,7 @@ class Listing(NamedTuple):
     sizes: Int32Array
     """Each node's degree, plus one."""
     first_hub: int
-    crowds: Crowds
+    similar: SimilarNodes
 
 
 def listing_of(graph: Adjacency, workers: Workers) -> tuple[Listing, Int64Array]:
@@ -59,13 +59,13 @@ def listing_of(graph: Adjacency, workers: Workers) -> tuple[Listing, Int64Array]
     if first_hub < count:
         slots = 1 << (2 * min(count, int(graph.offsets[-1] - graph.offsets[first_hub]) // 2)).bit_length()
         _hide(graph, first_hub, np.zeros(slots, np.int64), np.empty(slots, np.int32), depths, codes)
-    crowds, unlisted = crowds_of(graph, sizes, workers)
-    followers = crowds.first_follower + np.flatnonzero(crowds.of_nodes[crowds.first_follower :])
+    similar, unlisted = similar_nodes_of(graph, sizes, workers)
+    followers = similar.first_follower + np.flatnonzero(similar.of_nodes[similar.first_follower :])
     depths[followers], codes[followers] = 0, _FOLLOWER
 
     offsets, arcs = offsets_of(depths), len(graph.edges) + count
     spans, listed, hidden = (np.empty(length, np.int64) for length in (2 * count, arcs, offsets[-1]))
-    listing = Listing(spans, listed, np.empty(arcs, np.int32), offsets, hidden, sizes, first_hub, crowds)
+    listing = Listing(spans, listed, np.empty(arcs, np.int32), offsets, hidden, sizes, first_hub, similar)
     ranges = workers.split(graph.offsets, least=50_000, most=16_000_000, per_thread=2)
     work = sum(workers.map(_list_range, ranges, graph, listing, codes, unlisted), np.int64(0))
     return listing, offsets_of(np.repeat(work // _BAND, _BAND)[-count:])

@@ -10,7 +10,7 @@ from ...model.graph import BoolArray, Int64Array
 from ...model.machine import release_memory
 from ..claims import claiming
 from ..entry import Pass
-from ..structures.network import Network
+from ..structures.ranked_graph import RankedGraph
 from .components import bare_components
 from .search import WHOLE, Search
 
@@ -80,7 +80,7 @@ def draw_out(search: Search, reseed: Reseed | None, price: float = 1.0) -> None:
         search.drop_unpaid(0.0)
 
 
-def usable(seeds: Groups, network: Network) -> Groups:
+def usable(seeds: Groups, network: RankedGraph) -> Groups:
     """Return the seeds that are worth planting, largest first."""
     return by_size(seeds.select(np.flatnonzero((seeds.sizes >= 3) & (seeds.sizes < WHOLE * len(network.nodes)))))
 

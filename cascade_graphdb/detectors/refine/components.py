@@ -5,12 +5,12 @@ import numpy as np
 from ...measures.inside import components_of
 from ...model.cover import Groups
 from ..entry import Surroundings
-from ..structures.network import Network
+from ..structures.ranked_graph import RankedGraph
 
 SMALL = 50
 
 
-def bare_components(network: Network, found: Groups, around: Surroundings | None = None) -> Groups:
+def bare_components(network: RankedGraph, found: Groups, around: Surroundings | None = None) -> Groups:
     """Return the components in which nothing was `found`, and the bulk of a network where that is what is left.
 
     Most of a network is a community only if one node knows half of it. Otherwise the right answer is that it has none.

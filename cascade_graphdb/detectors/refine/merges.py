@@ -9,7 +9,7 @@ from ...model.graph import AnyArray, FloatArray, Int32Array, Int64Array
 from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
 from ..structures.bits import LOW_HALF, bit_count, lowest_bit
-from ..structures.network import Arcs
+from ..structures.ranked_graph import Arcs
 from .cells import OUTER, ROW, SLOT, add_entries, common, homes_in, places_of
 from .rates import with_factor
 

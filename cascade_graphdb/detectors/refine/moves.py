@@ -9,7 +9,7 @@ from ...model.graph import AnyArray, BoolArray, FloatArray, Int32Array, Int64Arr
 from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
 from ..structures.bits import LOW_HALF
-from ..structures.network import Arcs, scrambled
+from ..structures.ranked_graph import Arcs, scrambled
 from .cells import ROW, SLOT, add_entries, homes_in
 from .rates import with_factor
 from .rows import MOST

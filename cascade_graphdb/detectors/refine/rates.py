@@ -12,7 +12,7 @@ from ...model.graph import BoolArray, FloatArray, Int32Array, Int64Array
 from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
 from ..structures.bits import LOW_HALF, lowest_bit
-from ..structures.network import Arcs
+from ..structures.ranked_graph import Arcs
 from .cells import ROW, add_entries, common, homes_in
 
 

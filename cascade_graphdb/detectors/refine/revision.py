@@ -10,7 +10,7 @@ from ...model.cover import Groups
 from ...model.graph import BoolArray, Int64Array
 from ..entry import Surroundings
 from ..runtime.workers import Workers
-from ..structures.network import Network
+from ..structures.ranked_graph import RankedGraph
 from . import FAINT, ROUNDS, by_size, size_order, usable
 from .components import bare_components
 from .moves import wake
@@ -23,7 +23,7 @@ _SWEEPS = 15
 
 
 def revise(
-    network: Network,
+    network: RankedGraph,
     stored: Groups,
     iterations: Int64Array,
     touched: BoolArray,
@@ -91,7 +91,7 @@ def _reached(groups: Groups, touched: BoolArray) -> BoolArray:
 
 
 def _in_pieces(
-    network: Network, stored: Groups, iterations: Int64Array, touched: BoolArray
+    network: RankedGraph, stored: Groups, iterations: Int64Array, touched: BoolArray
 ) -> tuple[Groups, Int64Array]:
     """Cut each touched community where the network has fallen apart, and put all in an order that ids do not decide."""
     parts = components_of(network.edges)[stored.items] * _reached(stored, touched)[stored.owners()]

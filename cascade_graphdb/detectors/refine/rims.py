@@ -10,7 +10,7 @@ from ...model.cover import Groups
 from ...model.graph import BoolArray, FloatArray, Int32Array, Int64Array
 from ..runtime.kernel import kernel
 from ..runtime.pointers import prefetch, raw
-from ..structures.network import Arcs
+from ..structures.ranked_graph import Arcs
 
 CLOSE_KNIT = 0.2
 """The density above which a community with cycles does not keep a node that hangs on by one edge."""

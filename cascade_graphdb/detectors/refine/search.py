@@ -10,7 +10,7 @@ from ...model.graph import BoolArray, FloatArray, Int64Array, pair_keys, run_sta
 from ..entry import Surroundings
 from ..ordering import largest_first
 from ..runtime.workers import Range, Workers
-from ..structures.network import Network
+from ..structures.ranked_graph import RankedGraph
 from . import merges, moves, rates, rims, rows
 from .rows import MOST
 from .state import State
@@ -51,7 +51,7 @@ class Search(State):
 
     def __init__(
         self,
-        network: Network,
+        network: RankedGraph,
         earlier: Groups,
         unassigned: BoolArray,
         workers: Workers,

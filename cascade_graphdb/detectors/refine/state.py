@@ -7,7 +7,7 @@ from ...model.cover import Groups
 from ...model.graph import AnyArray, BoolArray, FloatArray, Int32Array, Int64Array
 from ..entry import Surroundings
 from ..runtime.workers import Workers
-from ..structures.network import Network
+from ..structures.ranked_graph import RankedGraph
 from . import moves, rates, rows
 from .rows import MOST
 
@@ -21,7 +21,7 @@ class State:
     A change costs what it touches: totals follow the nodes that change, and only their communities are fitted again.
     """
 
-    def __init__(self, network: Network, earlier: Groups, workers: Workers, around: Surroundings | None) -> None:
+    def __init__(self, network: RankedGraph, earlier: Groups, workers: Workers, around: Surroundings | None) -> None:
         """`earlier` has the network's own numbers. Where that is a region, what is `around` it gives the totals."""
         self.network, self.workers, self.around, count = network, workers, around, len(network.nodes)
         self.node_total = count if around is None else max(around.nodes, count)

@@ -41,7 +41,7 @@ class _Call(Generic[Result]):
         return result_of(self.future)
 
 
-class Crew:
+class ThreadPool:
     """The calling thread and `threads` - 1 others, which start when first needed."""
 
     def __init__(self, threads: int) -> None:
@@ -81,7 +81,7 @@ class Crew:
 
         return self._submit(aside).result
 
-    def dismiss(self) -> None:
+    def shutdown(self) -> None:
         """End the threads, as soon as each has finished the call that it is in."""
         if self._pool is not None:
             self._dismissed = True

@@ -12,7 +12,7 @@ import numpy as np
 from ... import progress
 from ...errors import UsageError
 from ...model.graph import Int64Array
-from .thread_pool import Crew
+from .thread_pool import ThreadPool
 
 Result = TypeVar("Result")
 Range = tuple[int, int]
@@ -45,13 +45,13 @@ class Workers:
             )
         self.threads = int(threads)
         self.cluster = cluster
-        self._crew = Crew(self.threads)
+        self._pool = ThreadPool(self.threads)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._crew.dismiss()
+        self._pool.shutdown()
 
     def split(
         self, work: Int64Array, *, least: int, most: int, per_thread: int = 4, spread: bool = False
@@ -131,11 +131,11 @@ class Workers:
         The call may use these workers too. Its ranges give way to the caller's, and so fill the caller's serial steps.
         """
         work = partial(function, *arguments)
-        return work if self.threads == 1 else self._crew.start_aside(work)
+        return work if self.threads == 1 else self._pool.start_aside(work)
 
     def _results(self, function: Callable[..., Result], tasks: Sequence[tuple], shared: tuple) -> Iterator[Result]:
         calls = (partial(function, *shared, *task) for task in tasks)
-        return (call() for call in calls) if self.threads == 1 or len(tasks) < 2 else self._crew.results(calls)
+        return (call() for call in calls) if self.threads == 1 or len(tasks) < 2 else self._pool.results(calls)
 
 
 def usable_cores() -> int:

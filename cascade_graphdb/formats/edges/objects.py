@@ -38,9 +38,9 @@ def _check_ids(ids: list[Any]) -> None:
     texts = {node for node in ids if isinstance(node, str)}
     if any(map(_SURROGATE.search, texts)):
         raise InputError(f"the node {shown(min(filter(_SURROGATE.search, texts)))} is not valid text. Rename it.")
-    if twins := [node for node in ids if isinstance(node, int) and str(node) in texts]:
+    if ambiguous := [node for node in ids if isinstance(node, int) and str(node) in texts]:
         progress.notice(
-            f"The number {twins[0]} and the text '{twins[0]}' were kept as two nodes. "
+            f"The number {ambiguous[0]} and the text '{ambiguous[0]}' were kept as two nodes. "
             "If they are one, give all ids the same type."
         )
 

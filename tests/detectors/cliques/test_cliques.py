@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cascade_graphdb.detectors import assignable, cliques
-from cascade_graphdb.detectors.cliques.ranked import ranked
+from cascade_graphdb.detectors.cliques.degree_order import order_by_degree
 from cascade_graphdb.detectors.runtime import budget
 from cascade_graphdb.detectors.runtime.workers import Workers
 from cascade_graphdb.errors import BudgetError
@@ -19,7 +19,7 @@ def listing(edges, least, workers, slice_steps):
     meter = budget.Meter(cliques.BUDGET)
     with pytest.MonkeyPatch.context() as patch, workers:
         patch.setattr(budget, "SLICE_STEPS", slice_steps)
-        graph = ranked(edges, workers)
+        graph = order_by_degree(edges, workers)
         return cliques.list_cliques(graph, graph.nodes, least, meter, workers).to_lists(), meter
 
 

@@ -20,7 +20,7 @@ from tests.detectors.graphs import BOWTIE, FineWorkers, edge_list, pairs_of, sma
 
 from . import plain
 
-ROUTES = ["maximal cliques", "crowded maximal cliques", "k-cliques"]
+ROUTES = ["maximal cliques", "flood fill", "k-cliques"]
 
 
 @contextmanager
@@ -28,8 +28,8 @@ def forced(route, slice_steps=200):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(routes, "plan", lambda _: [(ByKCliques if route == "k-cliques" else ByMaximalCliques, BUDGET)])
         patch.setattr(budget, "SLICE_STEPS", slice_steps)
-        if route.startswith("crowded"):
-            patch.setattr(overlaps, "CROWD", 2)
+        if route.startswith("flood"):
+            patch.setattr(overlaps, "MOST_PAIRWISE", 2)
         yield
 
 

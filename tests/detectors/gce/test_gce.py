@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cascade_graphdb.detectors import gce
-from cascade_graphdb.detectors.cliques.ranked import ranked
+from cascade_graphdb.detectors.cliques.degree_order import order_by_degree
 from cascade_graphdb.detectors.gce import acceptance, expansion, pruned, seeds
 from cascade_graphdb.detectors.runtime.budget import Budget
 from cascade_graphdb.detectors.runtime.workers import Workers
@@ -153,7 +153,7 @@ def test_holding_the_alpha_used_gives_the_same_cover(seed, options):
 def test_the_pruned_search_finds_the_plain_seeds(edges, options, threads, piece):
     k, phi = options["k"], options["phi"]
     with patch.multiple(pruned, SLICE_STEPS=piece, _ROOM=piece), FineWorkers(threads) as workers:
-        found = seeds._by_search(ranked(edges, workers), k, phi, seeds.BUDGET, workers)
+        found = seeds._by_search(order_by_degree(edges, workers), k, phi, seeds.BUDGET, workers)
     assert found.to_lists() == list(map(sorted, plain_seeds(nx.Graph(pairs_of(edges)), k, phi)))
 
 
@@ -161,7 +161,7 @@ def test_the_pruned_search_finds_the_plain_seeds(edges, options, threads, piece)
 @pytest.mark.parametrize("phi", [0.3, 0.75, 1.0])
 def test_search_and_listing_agree_on_dense_graphs(nodes, density, phi):
     with Workers(2) as workers:
-        graph = ranked(edge_list(nx.gnp_random_graph(nodes, density, seed=nodes).edges), workers)
+        graph = order_by_degree(edge_list(nx.gnp_random_graph(nodes, density, seed=nodes).edges), workers)
         searched, listed = (way(graph, 4, phi, seeds.BUDGET, workers) for way in (seeds._by_search, seeds._by_listing))
     assert len(searched) > 1
     assert searched.to_lists() == listed.to_lists()

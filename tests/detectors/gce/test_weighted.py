@@ -1,4 +1,4 @@
-"""Weighted clique expansion against its plain twin."""
+"""Weighted clique expansion against its plain version."""
 
 import pytest
 from hypothesis import given

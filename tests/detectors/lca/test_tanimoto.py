@@ -1,4 +1,4 @@
-"""Weighted link clustering against its plain twin."""
+"""Weighted link clustering against its plain version."""
 
 import numpy as np
 import pytest

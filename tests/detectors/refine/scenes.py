@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from cascade_graphdb.detectors.refine.rows import MOST, empty_rows
 from cascade_graphdb.detectors.runtime.workers import Workers
-from cascade_graphdb.detectors.structures.network import Network, network_of
+from cascade_graphdb.detectors.structures.ranked_graph import RankedGraph, ranked_graph_of
 from cascade_graphdb.model.cover import Groups
 from tests.detectors.graphs import mixed_graph, pairs_of, small_graphs, weighted_graphs
 
@@ -17,7 +17,7 @@ from . import plain
 
 
 class Scene(NamedTuple):
-    network: Network
+    network: RankedGraph
     graph: nx.Graph
     rows: np.ndarray
     homes: list[set[int]]
@@ -65,7 +65,7 @@ def linked_graphs():
 @st.composite
 def scenes(draw):
     """The communities are most of a node's neighbourhood and a few strays. Some are empty, and some rows are full."""
-    network = network_of(*draw(linked_graphs()), Workers(1))
+    network = ranked_graph_of(*draw(linked_graphs()), Workers(1))
     graph, random = networkx_of(network.edges, network.weights), np.random.default_rng(draw(st.integers(0, 2**32)))
     count, rows = random.choice([1, 3, 5, 8, 3 * MOST]), empty_rows(len(graph))
     for community in random.permutation(count):

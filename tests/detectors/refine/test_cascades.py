@@ -10,7 +10,7 @@ import pytest
 import cascade_graphdb as cg
 from cascade_graphdb.detectors.refine.search import Search
 from cascade_graphdb.detectors.runtime.workers import Workers
-from cascade_graphdb.detectors.structures import network
+from cascade_graphdb.detectors.structures import ranked_graph
 from tests.data import assert_same, clustered, node_sets
 from tests.detectors.graphs import FineWorkers
 from tests.detectors.own_detectors import largest_clique
@@ -97,8 +97,8 @@ def test_the_result_is_the_same_on_any_threads_and_in_any_edge_order(detector, g
     graph, rng = with_weights(graph), random.Random(0)
     edges = [(*rng.sample([a, b], 2), data) for a, b, data in graph.edges(data=True)]
     mixed = nx.Graph(rng.sample(edges, len(edges)))
-    with patch.object(network, "LANE_ARCS", 200), patch("cascade_graphdb.analysis.memory.Workers", FineWorkers):
-        assert len(network.network_of(cg.read_graph(graph).edges, None, Workers(1)).lanes) >= 4
+    with patch.object(ranked_graph, "LANE_ARCS", 200), patch("cascade_graphdb.analysis.memory.Workers", FineWorkers):
+        assert len(ranked_graph.ranked_graph_of(cg.read_graph(graph).edges, None, Workers(1)).lanes) >= 4
         first, *others = (
             cg.cascade(each, detector, refine=True, weighted=weighted, threads=threads)
             for each, threads in [(graph, 1), (graph, 2), (mixed, 3)]

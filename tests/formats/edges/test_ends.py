@@ -17,7 +17,7 @@ TRIANGLE = ABC | {("a", "c")}
 CONTACTS = [(1, 2), (2, 3), (1, 2), (1, 3), (3, 4), (1, 2)] * 9
 LOG = " / ".join(f"{20 + 20 * (row * 2 // 3)} {a} {b}" for row, (a, b) in enumerate(CONTACTS))
 CLUBS = {("Club:1", "Person:1"), ("Club:2", "Person:1"), ("Club:1", "Person:2")}
-TWINS = "source,target / New York,ann / New\xa0York,Caf\xe9 / Ann,Cafe\u0301"
+SPELLING_VARIANTS = "source,target / New York,ann / New\xa0York,Caf\xe9 / Ann,Cafe\u0301"
 
 
 @pytest.mark.parametrize(
@@ -70,9 +70,9 @@ def test_split(read):
 
 
 def test_names_that_differ_invisibly(read, said):
-    assert read(TWINS).node_count == 6
+    assert read(SPELLING_VARIANTS).node_count == 6
     assert all(word in said.notices[0] for word in ("--fold-names", "'Ann' and 'ann'", "\\xa0"))
-    assert read(TWINS, fold_names=True).node_ids.tolist() == ["Ann", "Caf\xe9", "New York"]
+    assert read(SPELLING_VARIANTS, fold_names=True).node_ids.tolist() == ["Ann", "Caf\xe9", "New York"]
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import pytest
 
 import cascade_graphdb as cg
 from cascade_graphdb.model import projection
-from cascade_graphdb.report.fetching import fetching_code
+from cascade_graphdb.report.snippets import fetching_code
 from cascade_graphdb.store.commands import update
 from cascade_graphdb.store.locking.writer import Writer
 from tests.database.support import create_graph

@@ -68,7 +68,7 @@ def _tidied(text: str) -> str:
     return " ".join(text.split())
 
 
-def _twins(ids: Sequence[Any]) -> list[list[int]]:
+def _spelling_variants(ids: Sequence[Any]) -> list[list[int]]:
     """Return the places of the ids that fold to one name, for each name that has several."""
     keys = [folded(each) if isinstance(each, str) else each for each in ids]
     if len(set(keys)) == len(keys):
@@ -80,16 +80,16 @@ def _twins(ids: Sequence[Any]) -> list[list[int]]:
 
 
 def fold_ends(ends: Ends) -> Ends:
-    """Give each name's twins one spelling: a tidy one, then the commonest, then the first in order."""
+    """Give each name's variants one spelling: a tidy one, then the commonest, then the first in order."""
     ids = ends.ids.tolist()
-    if not (twins := _twins(ids)):
+    if not (variants := _spelling_variants(ids)):
         return ends
     uses = ends.uses()
-    for places in twins:
+    for places in variants:
         best = min(places, key=lambda place: (ids[place] != _tidied(ids[place]), -uses[place], ids[place]))
         for place in places:
             ids[place] = ids[best]
-    progress.info(f"Folded the spellings of {counted(len(twins), 'name')}: {_listed(ends.ids, twins)}.")
+    progress.info(f"Folded the spellings of {counted(len(variants), 'name')}: {_listed(ends.ids, variants)}.")
     return ends.renamed(ids)
 
 
@@ -111,18 +111,18 @@ def fold_graph(graph: Graph, combine: str | None) -> Graph:
     return replace(merged, reading=replace(before, loops=before.loops + after.loops, repeats=repeats))
 
 
-def doubt_twins(graph: Graph) -> None:
+def doubt_spellings(graph: Graph) -> None:
     """Point out the nodes that --fold-names would make one."""
-    if graph.node_ids.dtype == object and (twins := _twins(graph.node_ids.tolist())):
+    if graph.node_ids.dtype == object and (variants := _spelling_variants(graph.node_ids.tolist())):
         progress.notice(
-            f"{counted(sum(map(len, twins)), 'node')} differ from another only in case, spaces or invisibly: "
-            f"{_listed(graph.node_ids, twins)}. They were kept as spelt. Pass --fold-names to make "
-            f"{len(twins):,} of them."
+            f"{counted(sum(map(len, variants)), 'node')} differ from another only in case, spaces or invisibly: "
+            f"{_listed(graph.node_ids, variants)}. They were kept as spelt. Pass --fold-names to make "
+            f"{len(variants):,} of them."
         )
 
 
-def _listed(ids: AnyArray, twins: list[list[int]]) -> str:
-    pairs = sorted(sorted(ids[places])[:2] for places in twins)
+def _listed(ids: AnyArray, variants: list[list[int]]) -> str:
+    pairs = sorted(sorted(ids[places])[:2] for places in variants)
     return "; ".join(" and ".join(map(_exactly, pair)) for pair in pairs[:3]) + ("; ..." if pairs[3:] else "")
 
 

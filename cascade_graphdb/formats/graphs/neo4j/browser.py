@@ -87,7 +87,7 @@ class _Collector:
             name = id_text(named.get("name", values.get("id", next(plain, None)))) or printed
             self.uses[name] += 1
             if self.uses[name] > 1:
-                self.document.doubt("twins", f"different nodes are called {shown(name)}, and were numbered.")
+                self.document.doubt("same name", f"different nodes are called {shown(name)}, and were numbered.")
                 name = f"{name} ({self.uses[name]})"
             if not values.keys() - {"labels"}:
                 self.document.doubt("bare", "nodes with no property can't be told apart. Export them as JSON.")

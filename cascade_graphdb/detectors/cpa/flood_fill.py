@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...model.graph import Int32Array, Int64Array
-from ..cliques.ranked import Ranked
+from ..cliques.degree_order import DegreeOrdered
 from ..runtime.budget import Meter, Slice, in_slices
 from ..runtime.kernel import kernel
 from ..runtime.pointers import raw
@@ -38,8 +38,8 @@ class _Fill(NamedTuple):
     are waiting."""
 
 
-def crowd_links(
-    graph: Ranked, holders: Holders, nodes: Int64Array, lowest: int, highest: int, meter: Meter, workers: Workers
+def flood_fill_links(
+    graph: DegreeOrdered, holders: Holders, nodes: Int64Array, lowest: int, highest: int, meter: Meter, workers: Workers
 ) -> Iterator[Int32Array]:
     """Yield rows of (clique, clique, weight) for these nodes, taking as many at a time as the budget has room for."""
     words = (graph.offsets[nodes + 1] - graph.later[nodes] + 63) >> 6
@@ -50,13 +50,13 @@ def crowd_links(
     while start < len(nodes):
         stop = int(np.searchsorted(filled, filled[start] - needs[start] + meter.budget.size, side="right"))
         ranges = [(item, item + 1) for item in range(start, stop)]
-        for _, links in in_slices(_advance, ranges, shared, meter, workers, "Joining crowded cliques"):
+        for _, links in in_slices(_advance, ranges, shared, meter, workers, "Joining the cliques of hubs"):
             yield links
         start = stop
 
 
 def _advance(
-    graph: Ranked,
+    graph: DegreeOrdered,
     holders: Holders,
     nodes: Int64Array,
     lowest: int,
@@ -80,7 +80,7 @@ def _advance(
     return Slice(links, steps + spent, links.nbytes, item, fill)
 
 
-def _prepare(graph: Ranked, holders: Holders, node: int, lowest: int, highest: int) -> tuple[_Fill, Int32Array]:
+def _prepare(graph: DegreeOrdered, holders: Holders, node: int, lowest: int, highest: int) -> tuple[_Fill, Int32Array]:
     """Sort a node's tails, so that like ones share subtrees. Return the fill, and links between equal tails."""
     count = holders.offsets[node + 1] - holders.offsets[node]
     words = (graph.offsets[node + 1] - graph.later[node] + 63) >> 6

@@ -31,7 +31,7 @@ class Arcs(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class RankedGraph:
     """The nodes that have an edge, numbered anew. Ids decide the order only among nodes that look alike."""
 
     nodes: Int32Array
@@ -81,7 +81,7 @@ class Network:
         return flags[self.origins]
 
 
-def network_of(edges: EdgeList, weights: FloatArray | None, workers: Workers) -> Network:
+def ranked_graph_of(edges: EdgeList, weights: FloatArray | None, workers: Workers) -> RankedGraph:
     """Prepare a graph, whose weights are positive if it has any."""
     each = np.ones(len(edges.sources), np.float32) if weights is None else weights.astype(np.float32)
     nodes = _by_structure(for_kernels(edges), each)
@@ -90,7 +90,7 @@ def network_of(edges: EdgeList, weights: FloatArray | None, workers: Workers) ->
     keys = pair_keys(numbers[edges.sources], numbers[edges.targets])
     origins = np.argsort(keys).astype(np.int32)
     ordered = None if weights is None else each[origins].astype(np.float64)
-    return Network(nodes, numbers, edges_of_keys(len(nodes), keys[origins]), origins, ordered, workers)
+    return RankedGraph(nodes, numbers, edges_of_keys(len(nodes), keys[origins]), origins, ordered, workers)
 
 
 def _by_structure(edges: EdgeList, weights: AnyArray) -> Int32Array:

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cascade_graphdb.detectors import gce
-from cascade_graphdb.detectors.gce import expansion, twins
+from cascade_graphdb.detectors.gce import equivalent_seeds, expansion
 from tests.detectors.graphs import edge_list
 
 from .test_gce import OPTIONS, run
@@ -31,7 +31,7 @@ def hanging_cliques(seed):
 def test_the_cover_is_that_of_growing_every_seed(edges, options):
     found = []
     for least in 1, 10**9:
-        with patch.object(twins, "LEAST_GROWTH", least), patch.object(gce, "_LARGEST_BATCH", 2):
+        with patch.object(equivalent_seeds, "LEAST_GROWTH", least), patch.object(gce, "_LARGEST_BATCH", 2):
             found.append(run(edges, **options))
     assert found[0] == found[1]
 

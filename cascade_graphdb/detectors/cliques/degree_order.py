@@ -11,7 +11,7 @@ from ..runtime.workers import Range, Workers
 from ..structures.adjacency import adjacency_of
 
 
-class Ranked(NamedTuple):
+class DegreeOrdered(NamedTuple):
     """An `Adjacency` by degree. Node i's arcs to later nodes are `later[i]` up to `offsets[i + 1]`."""
 
     nodes: Int32Array
@@ -21,14 +21,14 @@ class Ranked(NamedTuple):
     edges: Int32Array
 
 
-def ranked(edges: EdgeList, workers: Workers) -> Ranked:
+def order_by_degree(edges: EdgeList, workers: Workers) -> DegreeOrdered:
     nodes, offsets, neighbours, numbers = adjacency_of(edges, workers, by_degree=True)
-    graph = Ranked(nodes, offsets, np.empty(len(nodes), np.int64), neighbours, numbers)
+    graph = DegreeOrdered(nodes, offsets, np.empty(len(nodes), np.int64), neighbours, numbers)
     workers.run(_find_later, workers.split(offsets, least=100_000, most=50_000_000), graph)
     return graph
 
 
-def node_ranges(graph: Ranked, workers: Workers, *, spread: bool = False) -> list[Range]:
+def node_ranges(graph: DegreeOrdered, workers: Workers, *, spread: bool = False) -> list[Range]:
     """Cut the nodes into ranges for a search that looks at the later neighbours of each neighbour."""
     if not len(graph.nodes):
         return []
@@ -36,7 +36,7 @@ def node_ranges(graph: Ranked, workers: Workers, *, spread: bool = False) -> lis
 
 
 @kernel
-def _find_later(graph: Ranked, start: int, stop: int) -> None:
+def _find_later(graph: DegreeOrdered, start: int, stop: int) -> None:
     offsets, neighbours = raw(graph.offsets), raw(graph.neighbours)
     for node in range(start, stop):
         first = offsets[node]

@@ -1,14 +1,14 @@
 """Keeping the pairs within a clique out of the search.
 
-A *crowd* is a set of nodes that all have the same *commons* among their neighbours, each node counted as its own
-neighbour. Its first two nodes lead, and the others *follow*. Take a follower j, and a later node i that shares only
-commons with it. Then i is at least as similar to either leader, and so is j, because nodes go by degree. Each of the
-commons is joined to a leader, so the pair (i, j) is not needed. If i does share something else with j, it finds j
-there. So the commons need not list the followers.
+A *group* is a set of nodes that all have the same *common neighbours*, perhaps among others, each node counted as its
+own neighbour. Its first two nodes lead, and the others *follow*. Take a follower j, and a later node i that shares only
+common neighbours with it. Then i is at least as similar to either leader, and so is j, because nodes go by degree. Each
+common neighbour is joined to a leader, so the pair (i, j) is not needed. If i does share something else with j, it
+finds j there. So the common neighbours need not list the followers.
 
-That holds however the crowds are chosen, and the choice decides only the time. Nodes are put in *buckets* by their
-neighbour of least hash, which brings most of a clique together. A node's commons are the neighbours that many in its
-bucket have, so a few edges to the outside leave it in its crowd, and the overlap of two cliques is a crowd of its own.
+That holds however the groups are chosen, and the choice decides only the time. Nodes are put in *buckets* by their
+neighbour of least hash, which brings most of a clique together. A node's common neighbours are those that many in its
+bucket have, so a few edges to the outside leave it in its group, and the overlap of two cliques is a group of its own.
 """
 
 from typing import Any, NamedTuple
@@ -22,32 +22,32 @@ from ..runtime.pointers import raw
 from ..runtime.workers import Workers
 from ..structures.adjacency import Adjacency
 
-FEWEST_COMMONS = 48
+FEWEST_COMMON = 48
 """Below about this, looking at all the pairs is as cheap."""
-SMALLEST_CROWD = 6
+SMALLEST_GROUP = 6
 _OUTSIDE = 16
-"""A node joins no crowd if its other neighbours have more than this many arcs for each of its commons."""
+"""A node joins no group if its other neighbours have more than this many arcs for each common neighbour."""
 
 
-class Crowds(NamedTuple):
+class SimilarNodes(NamedTuple):
     of_nodes: Int32Array
-    """For each node, 1 + the crowd that it follows, or 0."""
-    among_commons: BoolArray
-    """For each node of a crowd, whether it is one of the commons itself."""
+    """For each node, 1 + the group that it follows, or 0."""
+    is_common: BoolArray
+    """For each node of a group, whether it is one of the common neighbours itself."""
     offsets: Int64Array
-    commons: Int32Array
-    """Those of each crowd, ascending."""
+    common_neighbours: Int32Array
+    """Those of each group, ascending."""
     starts: Int64Array
     """For each follower, where its `edges` begin."""
     edges: Int32Array
-    """A follower's edge to each of its commons, or -1 for itself."""
+    """A follower's edge to each of its common neighbours, or -1 for itself."""
     first_follower: int
 
 
-def crowds_of(graph: Adjacency, sizes: Int32Array, workers: Workers) -> tuple[Crowds, BoolArray]:
-    """Return the crowds, and two flags for each edge: whether its earlier end goes unlisted, and its later one."""
+def similar_nodes_of(graph: Adjacency, sizes: Int32Array, workers: Workers) -> tuple[SimilarNodes, BoolArray]:
+    """Return the groups, and two flags for each edge: whether its earlier end goes unlisted, and its later one."""
     count = len(sizes)
-    nodes = np.arange(np.searchsorted(sizes, FEWEST_COMMONS), count)
+    nodes = np.arange(np.searchsorted(sizes, FEWEST_COMMON), count)
     keys, common, among = (
         np.empty(len(nodes), np.int64),
         np.zeros(len(graph.edges), np.bool_),
@@ -58,23 +58,25 @@ def crowds_of(graph: Adjacency, sizes: Int32Array, workers: Workers) -> tuple[Cr
     )
     nodes, buckets = _large_classes(nodes, keys)
     digests, widths = np.zeros(len(nodes), np.int64), np.zeros(count, np.int32)
-    _find_commons(graph, nodes, buckets, np.zeros(count, np.int32), common, among, widths, digests)
-    fit = widths[nodes] >= FEWEST_COMMONS
+    _find_common_neighbours(graph, nodes, buckets, np.zeros(count, np.int32), common, among, widths, digests)
+    fit = widths[nodes] >= FEWEST_COMMON
     nodes, bounds = _large_classes(nodes[fit], digests[fit])
 
     offsets, room = offsets_of(widths[nodes[bounds[:-1]]]), int(widths[nodes].sum())
-    commons, edges = np.empty(offsets[-1], np.int32), np.empty(room, np.int32)
-    crowds = Crowds(np.zeros(count, np.int32), among, offsets, commons, np.zeros(count, np.int64), edges, count)
+    common_neighbours, edges = np.empty(offsets[-1], np.int32), np.empty(room, np.int32)
+    similar = SimilarNodes(
+        np.zeros(count, np.int32), among, offsets, common_neighbours, np.zeros(count, np.int64), edges, count
+    )
     unlisted = np.zeros(len(graph.edges), np.bool_)
-    _enrol(graph, nodes, bounds, common, crowds, unlisted)
-    return crowds._replace(first_follower=int(nodes[crowds.of_nodes[nodes] > 0].min(initial=count))), unlisted
+    _fill_groups(graph, nodes, bounds, common, similar, unlisted)
+    return similar._replace(first_follower=int(nodes[similar.of_nodes[nodes] > 0].min(initial=count))), unlisted
 
 
 def _large_classes(nodes: Int64Array, keys: AnyArray) -> tuple[Int64Array, Int64Array]:
     """Return the nodes whose key enough others have, by key and then ascending, and where each key's begin."""
     order = np.lexsort((nodes, keys))
     lengths = np.diff(np.flatnonzero(run_starts(keys[order])), append=len(keys))
-    large = lengths >= SMALLEST_CROWD
+    large = lengths >= SMALLEST_GROUP
     return nodes[order[np.repeat(large, lengths)]], offsets_of(lengths[large])
 
 
@@ -94,7 +96,7 @@ def _least_hashes(graph: Adjacency, nodes: Int64Array, keys: Int64Array, start: 
 
 
 @kernel
-def _find_commons(
+def _find_common_neighbours(
     graph: Adjacency,
     nodes: Int64Array,
     buckets: Int64Array,
@@ -104,10 +106,10 @@ def _find_commons(
     widths: Int32Array,
     digests: Int64Array,
 ) -> None:
-    """Flag the arcs to commons, and write their digest for each of `nodes`, and their number if it may join a crowd.
+    """Flag the arcs to common neighbours. Write each node's digest of them, and their number if it may join a group.
 
-    A neighbour that t of the bucket have costs t² pairs if it is left out of the commons, and splits the crowd if it is
-    not. The two balance at the square root of the bucket's size.
+    A neighbour that t of the bucket have costs t² pairs if it does not count as common, and splits the group if it
+    does. The two balance at the square root of the bucket's size.
     """
     offsets, neighbours, tally = raw(graph.offsets), raw(graph.neighbours), raw(tallies)
     for bucket in range(len(buckets) - 1):
@@ -135,42 +137,47 @@ def _find_commons(
 
 
 @kernel
-def _enrol(
-    graph: Adjacency, nodes: Int64Array, bounds: Int64Array, common: BoolArray, crowds: Crowds, unlisted: BoolArray
+def _fill_groups(
+    graph: Adjacency,
+    nodes: Int64Array,
+    bounds: Int64Array,
+    common: BoolArray,
+    similar: SimilarNodes,
+    unlisted: BoolArray,
 ) -> None:
-    """Take each crowd's commons from its first node. Digests can collide, so check that each other node has them."""
+    """Take each group's common neighbours from its first node. Digests can collide, so check the other nodes."""
     offsets, neighbours, edges = raw(graph.offsets), raw(graph.neighbours), raw(graph.edges)
-    commons, own_edges, used = raw(crowds.commons), raw(crowds.edges), 0
-    for crowd in range(len(bounds) - 1):
-        leader, first, width = nodes[bounds[crowd]], crowds.offsets[crowd], 0
+    common_neighbours, own_edges, used = raw(similar.common_neighbours), raw(similar.edges), 0
+    for group in range(len(bounds) - 1):
+        leader, first, width = nodes[bounds[group]], similar.offsets[group], 0
         for arc in range(offsets[leader], offsets[leader + 1]):
             if common[arc]:
-                commons[first + width] = neighbours[arc]
+                common_neighbours[first + width] = neighbours[arc]
                 width += 1
-        if crowds.among_commons[leader]:
+        if similar.is_common[leader]:
             hole, width = first + width, width + 1
-            while hole > first and commons[hole - 1] > leader:
-                commons[hole] = commons[hole - 1]
+            while hole > first and common_neighbours[hole - 1] > leader:
+                common_neighbours[hole] = common_neighbours[hole - 1]
                 hole -= 1
-            commons[hole] = leader
+            common_neighbours[hole] = leader
         leaders = 1
-        for member in range(bounds[crowd] + 1, bounds[crowd + 1]):
+        for member in range(bounds[group] + 1, bounds[group + 1]):
             node, place, among = nodes[member], 0, False
             arc, last = offsets[node], offsets[node + 1]
-            while place < width and used + place < len(crowds.edges):
-                while arc < last and neighbours[arc] < commons[first + place]:
+            while place < width and used + place < len(similar.edges):
+                while arc < last and neighbours[arc] < common_neighbours[first + place]:
                     arc += 1
-                if commons[first + place] == node:
+                if common_neighbours[first + place] == node:
                     own_edges[used + place], among = -1, True
-                elif arc < last and neighbours[arc] == commons[first + place]:
+                elif arc < last and neighbours[arc] == common_neighbours[first + place]:
                     own_edges[used + place] = edges[arc]
                 else:
                     break
                 place += 1
             leaders += place == width
             if place == width and leaders > 2:
-                crowds.of_nodes[node], crowds.starts[node], crowds.among_commons[node] = crowd + 1, used, among
+                similar.of_nodes[node], similar.starts[node], similar.is_common[node] = group + 1, used, among
                 for place in range(width):
                     if own_edges[used + place] >= 0:
-                        unlisted[2 * own_edges[used + place] + (node > commons[first + place])] = True
+                        unlisted[2 * own_edges[used + place] + (node > common_neighbours[first + place])] = True
                 used += width

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cascade_graphdb.detectors.lca import crowds, hubs
+from cascade_graphdb.detectors.lca import hubs, similar_nodes
 from cascade_graphdb.detectors.runtime.workers import Workers
 from cascade_graphdb.detectors.structures.adjacency import adjacency_of
-from tests.detectors.graphs import FineWorkers, crowded_graph, edge_list
+from tests.detectors.graphs import FineWorkers, edge_list, graph_of_cliques
 
 from .test_lca import assert_every_level
 
@@ -27,18 +27,18 @@ def listing_of(edges):
 
 
 @settings(max_examples=120, derandomize=True)
-@given(st.builds(crowded_graph, *SHAPES), st.sampled_from([1, 6, 200]))
+@given(st.builds(graph_of_cliques, *SHAPES), st.sampled_from([1, 6, 200]))
 def test_following_changes_no_level(edges, hub_degree):
-    with patch.multiple(crowds, FEWEST_COMMONS=1, SMALLEST_CROWD=3), patch.object(hubs, "HUB_DEGREE", hub_degree):
+    with patch.multiple(similar_nodes, FEWEST_COMMON=1, SMALLEST_GROUP=3), patch.object(hubs, "HUB_DEGREE", hub_degree):
         assert_every_level(edges, FineWorkers(2))
 
 
 @settings(max_examples=40, derandomize=True)
-@given(st.builds(crowded_graph, *SHAPES))
+@given(st.builds(graph_of_cliques, *SHAPES))
 def test_colliding_digests_change_no_level(edges):
-    classes = crowds._large_classes
+    classes = similar_nodes._large_classes
     with patch.multiple(
-        crowds, FEWEST_COMMONS=1, SMALLEST_CROWD=3, _large_classes=lambda nodes, keys: classes(nodes, keys % 2)
+        similar_nodes, FEWEST_COMMON=1, SMALLEST_GROUP=3, _large_classes=lambda nodes, keys: classes(nodes, keys % 2)
     ):
         assert_every_level(edges, Workers(1))
 
@@ -46,7 +46,7 @@ def test_colliding_digests_change_no_level(edges):
 @pytest.mark.slow
 def test_overlapping_cliques_with_more_nodes_than_a_mask_holds():
     edges = edge_list(clique(0, 70) + clique(55, 110) + np.random.default_rng(0).integers(0, 200, (90, 2)).tolist())
-    assert np.count_nonzero(listing_of(edges)[0].crowds.of_nodes) > 50
+    assert np.count_nonzero(listing_of(edges)[0].similar.of_nodes) > 50
     assert_every_level(edges, Workers(1))
 
 

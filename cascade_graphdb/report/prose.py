@@ -21,7 +21,7 @@ def memberships_by_node(findings: Findings) -> tuple[Int64Array, Int64Array]:
     return np.bincount(first, minlength=count), np.bincount(members.items, minlength=count)
 
 
-def answer(findings: Findings) -> str:
+def headline(findings: Findings) -> str:
     """Say how many communities there are, and how much of the network they cover."""
     members, nodes = findings.cover.members, findings.graph.node_count
     if not len(members):
@@ -61,7 +61,7 @@ def sentences(findings: Findings, summary: Summary) -> list[str]:
     return [*told, f"{overlap}.", f"{trust}."]
 
 
-def telling_row(findings: Findings) -> int | None:
+def opening_row(findings: Findings) -> int | None:
     """Return the community to open with: a shadowed one that is easy to read and surprising, or else the largest."""
     if findings.table.empty:
         return None

@@ -10,29 +10,29 @@ def packed(call: Callable[..., Any]) -> bytes:
     return pickle.dumps(call, protocol=4)
 
 
-class Parcel:
+class SharedCall:
     """A function with its first arguments, which Dask moves whole and does not look into."""
 
     def __init__(self, content: bytes) -> None:
         self.call = pickle.loads(content)
 
     def __reduce__(self) -> tuple[type, tuple[bytes]]:
-        return Parcel, (packed(self.call),)
+        return SharedCall, (packed(self.call),)
 
 
-def run_range(parcel: Parcel, *arguments: Any) -> Any:
-    return parcel.call(*arguments)
+def run_range(shared_call: SharedCall, *arguments: Any) -> Any:
+    return shared_call.call(*arguments)
 
 
-class Sealed:
+class HiddenCall:
     """A packed call that shows nothing of itself. Dask prints a task's arguments in its logs and on its dashboard."""
 
     def __init__(self, call: Callable[[], Any]) -> None:
         self._content = packed(call)
 
     def __repr__(self) -> str:
-        return "<sealed>"
+        return "<hidden call>"
 
 
-def run_whole(sealed: Sealed) -> Any:
-    return Parcel(sealed._content).call()
+def run_whole(hidden: HiddenCall) -> Any:
+    return SharedCall(hidden._content).call()

@@ -1,8 +1,9 @@
 """Seeds that need not be grown, because they would grow as two others did. Many small cliques on one hub are such.
 
 A seed's *own* nodes have no neighbour outside it, so they only add to its totals. Seeds of one size whose other nodes
-are the same are *twins*. Say that two twins have taken in the same nodes in the same order. Then at each step that node
-beat all the rest, the own nodes of every twin included. So any twin with no own node among those takes them in too.
+are the same are *equivalent*. Say that two of them have taken in the same nodes in the same order. Then at each step
+that node beat all the rest, the own nodes of every equivalent seed included. So any such seed with no own node among
+those takes them in too.
 """
 
 import numpy as np
@@ -15,8 +16,8 @@ LEAST_GROWTH = 64
 """A seed that takes in fewer nodes is as cheap to grow as to compare."""
 
 
-class Twins:
-    """The twins among some seeds, and what the latest of each kind took in, during one pass."""
+class EquivalentSeeds:
+    """Which seeds are equivalent, and what the latest of each kind took in, during one pass."""
 
     def __init__(self, graph: Adjacency, seeds: Groups) -> None:
         self._seeds = seeds
@@ -40,13 +41,13 @@ class Twins:
                 continue
             other, before = self._taken.get(kind, (seed, taken[:0]))
             self._taken[kind] = seed, taken.copy()
-            if other != seed and np.array_equal(before, taken) and other in (twins := self._apart_from(seed, taken)):
+            if other != seed and np.array_equal(before, taken) and other in (alike := self._apart_from(seed, taken)):
                 self._many[kind], own = False, self._own[offsets[seed] : offsets[seed + 1]]
-                found.append((np.concatenate([self._seeds[seed][~own], taken]), int(own.sum()), twins))
+                found.append((np.concatenate([self._seeds[seed][~own], taken]), int(own.sum()), alike))
         return found
 
     def _apart_from(self, seed: int, taken: AnyArray) -> Int64Array:
-        """Return the twins of a seed that hold none of the nodes `taken`. Codes can collide, so compare the nodes."""
+        """Return the equivalent seeds that hold none of the nodes `taken`. Codes can collide, so compare the nodes."""
         seeds = self._seeds
         alike = np.flatnonzero((self._kinds == self._kinds[seed]) & (seeds.sizes == len(seeds[seed])))
         places = seeds.offsets[alike, None] + np.arange(len(seeds[seed]))
