@@ -6,19 +6,19 @@ from concurrent.futures import Future
 import numpy as np
 import pytest
 
-from cascade_graphdb.detectors.runtime.thread_pool import Crew
+from cascade_graphdb.detectors.runtime.thread_pool import ThreadPool
 from cascade_graphdb.model.waiting import as_they_end, result_of
 from cascade_graphdb.store.driver import batches, connection
 
 
-def in_a_crew(work):
+def in_a_pool(work):
     begun = threading.Event()
-    wait = Crew(2).start_aside(lambda: begun.set() or work())
+    wait = ThreadPool(2).start_aside(lambda: begun.set() or work())
     begun.wait()
     wait()
 
 
-@pytest.mark.parametrize("wait_for", [connection._interruptible, in_a_crew])
+@pytest.mark.parametrize("wait_for", [connection._interruptible, in_a_pool])
 def test_ctrl_c_ends_a_wait_before_the_work_ends(wait_for, ctrl_c):
     released, ended = threading.Event(), threading.Event()
 
