@@ -45,7 +45,7 @@ class ThreadPool:
     """The calling thread and `threads` - 1 others, which start when first needed."""
 
     def __init__(self, threads: int) -> None:
-        self._threads, self._dismissed = threads, False
+        self._threads, self._stopping = threads, False
         self._pool: ThreadPoolExecutor | None = None
         self._urgent: deque[_Call] = deque()
         self._own = threading.local()
@@ -57,7 +57,7 @@ class ThreadPool:
         if not aside:
             self._urgent = pending
         try:
-            while not self._dismissed:
+            while not self._stopping:
                 pending.extend([self._submit(work) for work in islice(works, 8 * self._threads - len(pending))])
                 if not pending:
                     return
@@ -84,9 +84,9 @@ class ThreadPool:
     def shutdown(self) -> None:
         """End the threads, as soon as each has finished the call that it is in."""
         if self._pool is not None:
-            self._dismissed = True
+            self._stopping = True
             self._pool.shutdown(cancel_futures=True)
-            self._pool, self._dismissed = None, False
+            self._pool, self._stopping = None, False
 
     def _submit(self, work: Callable[[], Result]) -> _Call[Result]:
         if self._pool is None:
