@@ -1,12 +1,13 @@
 """Handing tasks to Dask, and waiting for them."""
 
+import asyncio
 import threading
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor
+from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, wait
 from concurrent.futures import Future as LocalFuture
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import cycle
 from typing import Any, Self
@@ -87,13 +88,12 @@ class Cluster(Executor):
         """Wait for a result and let go of it. Dask alone would wait for ever on a cluster with no workers."""
         had_workers = time.monotonic()
         try:
+            # A timeout on Dask's own `result` would cancel the transfer, so a slow one would never end.
+            loop: Any = self._client.loop
+            arrival = asyncio.run_coroutine_threadsafe(_fetch(future), loop.asyncio_loop)
             while not self._ended.is_set():
-                with suppress(TimeoutError):
-                    future.exception(_POLL_SECONDS)
-                if future.done() and future.status != "lost":
-                    # Its worker may yet die before the result is fetched, and then the wait goes on.
-                    with suppress(TimeoutError):
-                        return future.result(_POLL_SECONDS)
+                if wait([arrival], _POLL_SECONDS).done:
+                    return arrival.result()
                 if self._client.nthreads():
                     had_workers = time.monotonic()
                 elif time.monotonic() - had_workers > NO_WORKERS_SECONDS:
@@ -119,3 +119,8 @@ class Cluster(Executor):
             raise DetectorError(
                 f"the cluster at {self._address} went away or dropped our work. Check it, and run this again."
             ) from error
+
+
+async def _fetch(future: Future) -> Any:
+    """Runs on the client's own event loop, until the result is here or the future is released."""
+    return await future
