@@ -15,6 +15,9 @@ OPENING = """# Python API
 After `import cascade_graphdb as cg`. Each name links to the file of its docstring, which gives its arguments, what it
 returns and an example; `help(cg.cascade)` shows the same. [Commands](commands.md#python) has an example of the whole
 and the tables' columns. `make docs` writes this page.
+
+Programs that use what is listed here keep working in later releases. Import these names from `cascade_graphdb` itself.
+Other modules are private, and may change or move in any release. The import paths of release 0.1.0 still work.
 """
 
 

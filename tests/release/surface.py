@@ -114,11 +114,13 @@ def outcome(settings):
 
 
 def record():
-    root = Path(cg.__file__).parent
-    files = [path.relative_to(root.parent).with_suffix("") for path in root.rglob("*.py")]
-    modules = sorted(".".join(path.parts).removesuffix(".__init__") for path in files)
     results = [{"settings": settings, "communities": outcome(settings)} for settings in RUNS]
-    return {"modules": modules, "names": names(), "commands": commands(), "results": results}
+    return {
+        "modules": [*NAMESPACES, "cascade_graphdb.api"],
+        "names": names(),
+        "commands": commands(),
+        "results": results,
+    }
 
 
 if __name__ == "__main__":
