@@ -1,4 +1,4 @@
-"""The tests' plugins, and what the examples in the docstrings of api.py speak of, on the test run's Neo4j."""
+"""The tests' plugins, and what the examples in the docstrings of api/ speak of, on the test run's Neo4j."""
 
 import os
 

@@ -35,7 +35,8 @@ def sections() -> Iterator[tuple[str, str, dict[str, Any]]]:
 
 
 def members(owner: type) -> dict[str, Any]:
-    found = {name: getattr(owner, name) for name in vars(owner) if not name.startswith("_")}
+    ours = [base for base in owner.__mro__ if base.__module__.startswith(cg.__name__)]
+    found = {name: getattr(owner, name) for base in ours for name in vars(base) if not name.startswith("_")}
     kinds = property | cached_property
     return {name: each for name, each in found.items() if inspect.isroutine(each) or isinstance(each, kinds)}
 
