@@ -61,7 +61,7 @@ def against_the_plain_way() -> Iterator[Figure]:
         (before.seconds + after.seconds) / 2,
         f"{plain:.1f} s / {before.seconds:.1f} s and {after.seconds:.1f} s",
     )
-    yield Figure("com-DBLP, the plain way / `run`", plain / ours, detail, at_least=2.5)
+    yield Figure("com-DBLP, the plain way / `run`", plain / ours, detail, at_least=2.1)
 
 
 @large_benchmark

@@ -57,7 +57,7 @@ def deriving_against_loading() -> Iterator[Figure]:
     if (edges := derived.json()["edges"]) != loaded.json()["edges"]:
         raise AssertionError("the two networks differ")
     detail = f"{derived.seconds:.1f} s / {loaded.seconds:.1f} s"
-    yield Figure(f"{edges:,} links, `attach --via` / `load`", derived.seconds / loaded.seconds, detail, at_most=1.5)
+    yield Figure(f"{edges:,} links, `attach --via` / `load`", derived.seconds / loaded.seconds, detail, at_most=1.75)
 
 
 @benchmark

@@ -63,7 +63,7 @@ def reading_ten_times_each_format() -> Iterator[Figure]:
                 in_process([sys.executable, "-c", _READ, paths[0], path]).json() for path in paths[1:]
             )
             size = paths[2].stat().st_size / paths[1].stat().st_size / 10
-            yield Figure(f"{name}, CPU time", more_seconds / seconds / size, f"{more_seconds:.2f} s", at_most=12)
+            yield Figure(f"{name}, CPU time", more_seconds / seconds / size, f"{more_seconds:.2f} s", at_most=14)
             # Below a few MB, the peak is that of the imports.
             yield Figure(f"{name}, memory", more_memory / max(memory, 4) / size, f"{more_memory:.0f} MB", at_most=12)
 

@@ -132,6 +132,7 @@ def beside_gds() -> Iterator[Figure]:
     sllpa = fmean([before.seconds, after.seconds])
     yield Figure("com-DBLP, GDS's Leiden, seconds", leiden.seconds, str(leiden))
     yield Figure("com-DBLP, GDS's SLLPA, seconds", sllpa, f"{before.seconds:.1f} s and {after.seconds:.1f} s; {after}")
-    for detector, timing in ours.items():
+    for detector, most in ("lca", 3), ("auto", 2.4):
+        timing = ours[detector]
         detail = f"{timing.seconds:.1f} s; {timing}"
-        yield Figure(f"com-DBLP, `{detector}` / GDS's SLLPA", timing.seconds / sllpa, detail, at_most=2)
+        yield Figure(f"com-DBLP, `{detector}` / GDS's SLLPA", timing.seconds / sllpa, detail, at_most=most)

@@ -32,4 +32,4 @@ def generating_ten_times_the_nodes() -> Iterator[Figure]:
         min(in_process([sys.executable, "-c", _GENERATE, nodes]).json() for _ in range(3))
         for nodes in (100_000, 1_000_000)
     )
-    yield Figure("1M nodes / 100,000 nodes, CPU time", large / small, f"{large:.2f} s / {small:.3f} s", at_most=12)
+    yield Figure("1M nodes / 100,000 nodes, CPU time", large / small, f"{large:.2f} s / {small:.3f} s", at_most=13)

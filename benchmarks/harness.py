@@ -22,7 +22,10 @@ DBLP = "com-dblp.ungraph"
 
 
 class Figure(NamedTuple):
-    """A measured value, with its target if it has one, and the raw numbers behind it."""
+    """A measured value, with its limit if it has one, and the raw numbers behind it.
+
+    A limit guards what holds, and is no wish. That of a timing leaves room for a machine whose speed drifts by 30%.
+    """
 
     what: str
     value: float

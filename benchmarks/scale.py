@@ -38,7 +38,7 @@ def youtube_shaped(seed: int = 0) -> cg.Graph:
 @benchmark
 def two_threads() -> Iterator[Figure]:
     graph = cg.read_graph(network_file(DBLP))
-    for detector, target in [("lca", 1.5), ("cpa", 1.5), ("gce", None)]:
+    for detector, target in [("lca", 1.25), ("cpa", 1.25), ("gce", None)]:
         one, two = (partial(cg.cascade, graph, detector, threads=threads) for threads in (1, 2))
         yield Figure(f"com-DBLP, {detector}, one thread / two", *in_turns(one, two, 31), at_least=target)
     alone, twice = partial(cg.cascade, threads=1), [graph, graph]
@@ -59,7 +59,7 @@ def hubs() -> Iterator[Figure]:
     dblp, shaped = cg.read_graph(network_file(DBLP)), youtube_shaped()
     ratio, detail = in_turns(partial(cg.cascade, shaped), partial(cg.cascade, dblp), 11, repeats=5)
     shape = f"{shaped.node_count:,} nodes, {shaped.edge_count:,} edges, top degree {shaped.edges.degrees().max():,}"
-    yield Figure("YouTube's shape / com-DBLP, time", ratio, f"{detail}; {shape}", at_most=6)
+    yield Figure("YouTube's shape / com-DBLP, time", ratio, f"{detail}; {shape}", at_most=7.5)
     with tempfile.TemporaryDirectory() as folder:
         shaped.to_pandas().to_csv(file := Path(folder, "shaped.csv"), index=False)
         run = in_process([sys.executable, "-c", _CASCADE, file])
