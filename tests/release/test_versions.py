@@ -31,15 +31,6 @@ def call(tmp_path):
 
 
 @pytest.fixture
-def main_job(call, server, name):
-    def run(python):
-        command = python.with_name("cascade-graphdb"), "run", LES_MISERABLES, "--network", name, "--json"
-        assert json.loads(call(*command, **server.env()))["iterations"][0]["communities"] == 19
-
-    return run
-
-
-@pytest.fixture
 def fresh(call, tmp_path):
     call(sys.executable, "-m", "venv", tmp_path / "venv")
     return tmp_path / "venv" / "bin" / "python"
@@ -50,6 +41,8 @@ def version_of(call, python, package):
 
 
 def command_line_tests(call, python):
+    """These start a server and do the main job, so only the program's entry is left to try."""
+    assert "Usage" in call(python.with_name("cascade-graphdb"), "--help")
     call(*UV, "install", "--python", python, "pytest", "hypothesis", "openpyxl")
     call(
         python,
@@ -65,28 +58,27 @@ def command_line_tests(call, python):
     )
 
 
-def test_the_lowest_version_of_every_dependency(call, fresh, main_job):
+def test_the_lowest_version_of_every_dependency(call, fresh):
     call(*UV, "install", "--python", fresh, "--resolution", "lowest-direct", "--editable", f"{ROOT}[all,fast]")
     assert version_of(call, fresh, "neo4j") == "5.28.0"
-    main_job(fresh)
     command_line_tests(call, fresh)
 
 
 @pytest.mark.parametrize("library", ["llama-index-graph-stores-neo4j", "neomodel"])
-def test_pip_installs_it_beside_a_library_and_keeps_its_driver(call, fresh, main_job, library):
+def test_pip_installs_it_beside_a_library_and_keeps_its_driver(call, fresh, server, name, library):
     call(*UV, "install", "--python", fresh, library)
     driver = version_of(call, fresh, "neo4j")
     call(fresh, "-m", "pip", "install", "--quiet", "--no-compile", ROOT)
     call(fresh, "-m", "pip", "check")
     assert version_of(call, fresh, "neo4j") == driver
-    main_job(fresh)
+    command = fresh.with_name("cascade-graphdb"), "run", LES_MISERABLES, "--network", name, "--json"
+    assert json.loads(call(*command, **server.env()))["iterations"][0]["communities"] == 19
 
 
-def test_the_newest_python(call, main_job, tmp_path):
+def test_the_newest_python(call, tmp_path):
     conda.install(f"python {NEWEST_PYTHON}.* *_cp{NEWEST_PYTHON.replace('.', '')}", tmp_path / "python", "Python")
     python = tmp_path / "python" / "bin" / "python"
     call(*UV, "install", "--python", python, "--only-binary", ":all:", "--editable", f"{ROOT}[all]")
-    main_job(python)
     command_line_tests(call, python)
 
 
