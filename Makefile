@@ -19,26 +19,30 @@ install: $(VENV)/.installed
 # The tests start many Python processes, which should not each compile the package.
 unexport PYTHONDONTWRITEBYTECODE
 
+# tests/parallel.py groups and orders the tests.
+GROUPED := --dist loadgroup --no-loadscope-reorder
+
 test: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n 2 --dist loadgroup
+	$(BIN)/python -m pytest -n 2 $(GROUPED) --record-traffic
 
 # These mostly wait, so there are more workers than the two cores that the tests are meant for.
 test-slow: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n 3 --dist loadgroup -m 'slow and not versions'
+	$(BIN)/python -m pytest -n 3 $(GROUPED) --durations 20 -m 'slow and not versions'
 
 # The database tests on the newest Neo4j under Cypher 25, and the quick ones of the store under its Cypher 5 too.
+# After `make test` on the same sources, those that only repeat other tests' statements are left out.
 test-2026: $(VENV)/.installed-dev
 	$(MAKE) -j2 test-cypher-5 test-cypher-25
 
 test-cypher-5: $(VENV)/.installed-dev
-	CASCADE_GRAPHDB_TEST_SERVER=2026/5 $(BIN)/python -m pytest -q -m 'database and not slow' tests/store
+	CASCADE_GRAPHDB_TEST_SERVER=2026/5 $(BIN)/python -m pytest -q --distinct-traffic -m 'database and not slow' tests/store
 
 test-cypher-25: $(VENV)/.installed-dev
-	CASCADE_GRAPHDB_TEST_SERVER=2026/25 $(BIN)/python -m pytest -q -m 'database and not slow or every_server'
+	CASCADE_GRAPHDB_TEST_SERVER=2026/25 $(BIN)/python -m pytest -q --distinct-traffic -m 'database and not slow or every_server'
 
 # The lowest dependencies, the newest Python, and beside other libraries. Each test builds an environment.
 test-versions: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -n 2 -m versions tests/release
+	$(BIN)/python -m pytest -n 2 $(GROUPED) -m versions tests/release
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -4,7 +4,9 @@ import os
 
 import pytest
 
-pytest_plugins = ["tests.database.fixtures", *(["tests.parallel"] if "PYTEST_XDIST_WORKER" in os.environ else [])]
+pytest_plugins = ["tests.database.fixtures", "tests.database.traffic"]
+if "PYTEST_XDIST_WORKER" in os.environ:
+    pytest_plugins.append("tests.parallel")
 
 
 @pytest.fixture(autouse=True)

@@ -52,6 +52,7 @@ def test_export(cli, novel, tmp_path, table):
     pd.testing.assert_frame_equal(written.astype(expected.dtypes), expected)
 
 
+@pytest.mark.every_server
 def test_query_keeps_values_exact_and_text_plain(cli):
     text = "UNWIND [9007199254740993, null] AS n RETURN n, $t AS t, [date('2020-01-02'), duration('P1D')] AS d"
     printed = json.loads(cli("query", "--cypher", text, "--param", "t=[red]\x1b[2J", "--json").stdout)
@@ -91,7 +92,7 @@ def test_a_bad_file_gets_one_line_before_any_server_starts(tmp_path, content, me
 
 
 @pytest.mark.parametrize("scheme", ["bolt", "neo4j"])
-@pytest.mark.parametrize("listening", [False, pytest.param(True, marks=[pytest.mark.slow, pytest.mark.every_server])])
+@pytest.mark.parametrize("listening", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_wrong_address_is_never_a_fall_back(environment, tmp_path, scheme, listening):
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
@@ -186,9 +187,3 @@ def test_a_network_may_be_named_like_a_path(cli, db, odd):
 
 def test_standard_input_has_a_name(cli):
     assert json.loads(cli("run", "-", "--json", input="1 2\n2 3\n3 1\n").stdout)["network"] == "stdin"
-
-
-def test_dropping_nothing_writes_nothing(empty):
-    with pytest.raises(cg.NotFoundError):
-        empty.db.drop("nothing")
-    assert empty.cypher("SHOW CONSTRAINTS") == empty.cypher("MATCH (n) RETURN n") == []

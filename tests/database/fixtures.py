@@ -1,6 +1,9 @@
 """One real Neo4j for all database tests. Each test keeps to networks and labels of its own.
 
 CASCADE_GRAPHDB_TEST_SERVER picks it: `5`, or `2026` with the Cypher version, as in `2026/25`.
+
+Most of a small test's time is the server's planning, which a new label or a changed constraint starts afresh.
+The marker `same_name` and the fixture `cleared` avoid that.
 """
 
 import itertools
@@ -13,7 +16,7 @@ from typer.testing import CliRunner
 
 from cascade_graphdb.cli import app
 
-from .support import connect, plain_driver, rows_of, start_server
+from .support import connect, delete_named, plain_driver, rows_of, start_server
 
 _names = itertools.count(1)
 
@@ -75,8 +78,8 @@ def spare_server(tmp_path_factory):
 
 
 @pytest.fixture
-def empty(spare_server):
-    """A second database, with no data and no constraint."""
+def cleared(spare_server):
+    """A second database with no data. It may have our constraints, and a test must not change them."""
     address = spare_server.start()
     with plain_driver(address) as plain, connect(address) as database:
         cypher = rows_of(plain)
@@ -84,14 +87,33 @@ def empty(spare_server):
         yield SimpleNamespace(db=database, cypher=cypher, address=address, environment=environment)
         while cypher("MATCH (n) WITH n LIMIT 20000 DETACH DELETE n RETURN count(*)") != [[0]]:
             pass
-        for [constraint] in cypher("SHOW CONSTRAINTS YIELD name"):
-            cypher(f"DROP CONSTRAINT {constraint}")
 
 
 @pytest.fixture
-def name():
-    """A name that no other test has, for a network, a label or a type."""
-    return f"N{next(_names)}"
+def empty(cleared):
+    """The second database, with no data and no constraint."""
+
+    def drop_constraints():
+        for [constraint] in cleared.cypher("SHOW CONSTRAINTS YIELD name"):
+            cleared.cypher(f"DROP CONSTRAINT {constraint}")
+
+    drop_constraints()
+    yield cleared
+    drop_constraints()
+
+
+@pytest.fixture
+def name(request):
+    """A name that nothing in the database has, for a network, a label or a type.
+
+    Quick tests marked `same_name` all get one name, and what bears it is deleted after each.
+    """
+    if not request.node.get_closest_marker("same_name") or request.node.get_closest_marker("slow"):
+        yield f"N{next(_names)}"
+        return
+    cypher = request.getfixturevalue("cypher")
+    yield "N0"
+    delete_named(cypher, "N0")
 
 
 @pytest.fixture(scope="session")

@@ -15,13 +15,15 @@ from .standing import assert_standing
 
 STORES = Path(__file__).parents[1] / "store" / "schema" / "stores"
 COMMAND = [sys.executable, "-m", "cascade_graphdb"]
+# Which Neo4j the tests start: `5`, or `2026` with the Cypher version, as in `2026/25`.
+SERVER = os.environ.get("CASCADE_GRAPHDB_TEST_SERVER", "5")
 # A test server's life is too short to repay Java's optimising compiler. tests/server starts one as users do.
 QUICK_JVM = ("-XX:TieredStopAtLevel=1", "-XX:ReservedCodeCacheSize=240m")
 
 
 @contextmanager
 def start_server(home, **settings):
-    line, _, language = os.environ.get("CASCADE_GRAPHDB_TEST_SERVER", "5").partition("/")
+    line, _, language = SERVER.partition("/")
     # A tiny database's statistics change all the time, which would have every statement planned again and again.
     settings["dbms.cypher.min_replan_interval"] = "24h"
     if language:
@@ -59,6 +61,15 @@ def create_graph(cypher, label, edges, type="KNOWS"):
         nodes=nodes,
         edges=[[places[a], places[b]] for a, b in edges],
     )
+
+
+def delete_named(cypher, word):
+    """Delete the networks, and the user's nodes and relationships, that have `word` in their name, label or type."""
+    some = """MATCH (n) WHERE any(each IN labels(n) + [n.network, n.name] WHERE each CONTAINS $word) WITH n LIMIT 20000
+    OPTIONAL MATCH (n)-[:HAS_ITERATION]->(i) DETACH DELETE n, i RETURN count(*)"""
+    while cypher(some, word=word)[0][0] >= 20000:
+        pass
+    cypher("MATCH ()-[r]->() WHERE type(r) CONTAINS $word DELETE r", word=word)
 
 
 def everything(cypher):

@@ -25,7 +25,7 @@ def dblp():
     return cg.read_graph(reference("networks/com-dblp.ungraph.txt.gz"))
 
 
-# The floors are what the rule reaches. `make bench` shows the higher targets, and that no subset can meet them.
+# The floors are what the rule reaches. `make bench` shows how little more any subset could.
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("detector", "one_pass", "whole", "floor"),
@@ -39,9 +39,8 @@ def test_planted_networks(planted, detector, one_pass, whole, floor):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("step", [9, pytest.param(1, marks=pytest.mark.slow)])
-def test_shuffled_networks_have_next_to_none(planted, step):
-    for seed, (graph, _) in enumerate(planted[::step]):
+def test_shuffled_networks_have_next_to_none(planted):
+    for seed, (graph, _) in enumerate(planted):
         mixed = shuffled(graph, seed)
         assert np.array_equal(mixed.edges.degrees(), graph.edges.degrees())
         assert np.isin(mixed.edges.keys(), graph.edges.keys()).mean() < 0.02

@@ -10,6 +10,8 @@ import cascade_graphdb as cg
 from tests.data import BOWTIE, assert_same, clustered, node_sets
 from tests.database.support import assert_up_to_ids, create_graph, error_line, everything, held, in_process
 
+pytestmark = pytest.mark.same_name
+
 
 def test_the_users_data_ends_as_it_began(empty):
     edges = list(clustered(1).edges)
@@ -153,6 +155,7 @@ def test_a_first_run_is_quiet_and_a_misspelling_lists_what_exists(empty):
 
 
 @pytest.mark.parametrize("odd", ["a b", "a`b", "`) DETACH DELETE n //", "{{types}}", "$network", "東京.x", "a\nb"])
+@pytest.mark.every_server
 def test_odd_names_work(db, cypher, name, odd):
     word = name + odd
     quoted = "`" + word.replace("`", "``") + "`"

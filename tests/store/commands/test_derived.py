@@ -16,6 +16,8 @@ from cascade_graphdb.store.commands import update
 from cascade_graphdb.store.locking.writer import Writer
 from tests.database.support import create_graph
 
+pytestmark = pytest.mark.same_name
+
 CASTS = {"F": "abc", "G": "ab", "H": "defg", "I": "gxy"}
 
 

@@ -5,6 +5,8 @@ import pytest
 import cascade_graphdb as cg
 from tests.database.support import create_graph
 
+pytestmark = pytest.mark.same_name
+
 HARMFUL = [
     ("where", "true) SET n.hit = 1 WITH n WHERE (true"),
     ("where", "true) RETURN 1 AS x } SET n.hit = 1 //"),
@@ -80,6 +82,7 @@ def test_values_outside_the_selection_keep_their_names(db, cypher, name, state):
     assert sorted(state(), key=str) == sorted(start, key=str)
 
 
+@pytest.mark.every_server
 def test_harmful_cypher_is_refused_when_given_and_when_stored(db, cypher, name, state):
     start = state()
     for key, text in HARMFUL:

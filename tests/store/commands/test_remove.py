@@ -10,6 +10,8 @@ from cascade_graphdb.cli import networks
 from tests.data import BOWTIE, clustered
 from tests.database.support import create_graph, everything
 
+pytestmark = pytest.mark.same_name
+
 MARKS = "assigned_iter", "assigned_community", "assigned_communities"
 
 
@@ -31,6 +33,12 @@ def test_drop_takes_no_default(db, cypher, attached, names):
     with pytest.raises(cg.UsageError, match="can't be a name"):
         db.drop(*names)
     assert cypher("MATCH (n) RETURN count(n)") == before
+
+
+def test_dropping_nothing_writes_nothing(empty):
+    with pytest.raises(cg.NotFoundError):
+        empty.db.drop("nothing")
+    assert empty.cypher("SHOW CONSTRAINTS") == empty.cypher("MATCH (n) RETURN n") == []
 
 
 def test_no_name_is_no_network(db, cli, attached):
@@ -152,21 +160,21 @@ def users_data(cypher, label):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
-def test_after_any_sequence_and_drop_the_data_is_what_the_users_edits_made_it(empty, seed):
+def test_after_any_sequence_and_drop_the_data_is_what_the_users_edits_made_it(cleared, seed):
     """The user makes each edit twice: to the graph that we work on, and to a twin that we never see."""
     rng, labels = random.Random(seed), ("Ours", "Twin")
     for label in labels:
-        create_graph(empty.cypher, label, list(clustered(seed, 30).edges), type=f"KNOWS{label}")
-    network = empty.db.attach("Ours", "Ours", "KNOWSOurs", "id")
+        create_graph(cleared.cypher, label, list(clustered(seed, 30).edges), type=f"KNOWS{label}")
+    network = cleared.db.attach("Ours", "Ours", "KNOWSOurs", "id")
     network.run()
     for _ in range(24):
         if rng.random() < 0.5:
             edit = user_edit(rng)
             for label in labels:
-                empty.cypher(edit.replace("Who", label).replace("KNOWS", f"KNOWS{label}"))
+                cleared.cypher(edit.replace("Who", label).replace("KNOWS", f"KNOWS{label}"))
         else:
             with suppress(cg.ConflictError, cg.NetworkChangedError, cg.NotFoundError, cg.UsageError):
                 our_command(rng, network)()
     network.drop()
-    assert users_data(empty.cypher, "Ours") == users_data(empty.cypher, "Twin")
-    assert [labels for _, labels, _ in everything(empty.cypher)[0] if labels[0].startswith("Cascade")] == []
+    assert users_data(cleared.cypher, "Ours") == users_data(cleared.cypher, "Twin")
+    assert [labels for _, labels, _ in everything(cleared.cypher)[0] if labels[0].startswith("Cascade")] == []

@@ -47,12 +47,7 @@ def edges_of(cypher, name):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "at_once"),
-    [
-        (Killed, True),
-        pytest.param(Killed, False, marks=pytest.mark.slow),
-        pytest.param(cg.DatabaseError, True, marks=pytest.mark.slow),
-        pytest.param(cg.DatabaseError, False, marks=pytest.mark.slow),
-    ],
+    [(Killed, True), (Killed, False), (cg.DatabaseError, True), (cg.DatabaseError, False)],
 )
 def test_a_load_cut_off_at_any_step_leaves_the_old_or_the_new(db, cypher, name, monkeypatch, fault, at_once):
     if not at_once:
@@ -94,12 +89,12 @@ def test_an_attach_cut_off_at_any_step_leaves_the_old_or_the_new(db, cypher, nam
 
 
 @pytest.fixture
-def cap(empty, monkeypatch):
+def cap(cleared, monkeypatch):
     """Return a function that caps the nodes. Only Aura has a cap, so its refusal is raised here, before the commit."""
     count, commit, run = "MATCH (n) RETURN count(n)", neo4j.Transaction.commit, neo4j.Session.run
 
     def install(room):
-        most = empty.cypher(count)[0][0] + room
+        most = cleared.cypher(count)[0][0] + room
         message = f"You have exceeded the logical size limit of {most} nodes in your database (attempt to add 1 nodes)."
         full = Neo4jError._hydrate_neo4j(code="Neo.ClientError.Transaction.TransactionHookFailed", message=message)
 
@@ -109,7 +104,7 @@ def cap(empty, monkeypatch):
             commit(self)
 
         def running(self, query, parameters=None):
-            if "MERGE (lease" in str(query) and empty.cypher(count)[0][0] + 3 > most:
+            if "MERGE (lease" in str(query) and cleared.cypher(count)[0][0] + 3 > most:
                 raise full
             return run(self, query, parameters)
 
@@ -120,23 +115,23 @@ def cap(empty, monkeypatch):
     return install
 
 
-def test_a_cap_is_named_and_the_old_network_stays(empty, cap):
-    empty.db.load(BOWTIE, "n").run()
-    before, most = everything(empty.cypher), cap(20)
+def test_a_cap_is_named_and_the_old_network_stays(cleared, cap):
+    cleared.db.load(BOWTIE, "n").run()
+    before, most = everything(cleared.cypher), cap(20)
     with pytest.raises(cg.DatabaseError, match=f"full: its plan allows {most} nodes.*'n' is as it was"):
-        empty.db.load(nx.path_graph(50), "n", replace=True)
-    assert everything(empty.cypher) == before
+        cleared.db.load(nx.path_graph(50), "n", replace=True)
+    assert everything(cleared.cypher) == before
 
 
 @pytest.mark.parametrize("analysis", [None, "lca"])
-def test_drop_works_in_a_database_too_full_for_a_lease(empty, cap, analysis):
-    empty.db.load(BOWTIE, "n").run()
+def test_drop_works_in_a_database_too_full_for_a_lease(cleared, cap, analysis):
+    cleared.db.load(BOWTIE, "n").run()
     cap(0)
     with pytest.raises(cg.DatabaseError, match="full"):
-        empty.db.network("n").rewind(0)
-    empty.db.drop("n", analysis)
-    assert empty.cypher(UNDER_NAME, n="n") == ([["CascadeNetwork", 1], ["CascadeNode", 5]] if analysis else [])
-    assert empty.cypher("MATCH (s:CascadeSchema) RETURN keys(s)") == [[["version"]]]
+        cleared.db.network("n").rewind(0)
+    cleared.db.drop("n", analysis)
+    assert cleared.cypher(UNDER_NAME, n="n") == ([["CascadeNetwork", 1], ["CascadeNode", 5]] if analysis else [])
+    assert cleared.cypher("MATCH (s:CascadeSchema) RETURN keys(s)") == [[["version"]]]
 
 
 def test_a_writer_without_a_lease_gives_way_to_one_with(db, name):

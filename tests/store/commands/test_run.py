@@ -18,7 +18,7 @@ from tests.data import (
     expected_iterations,
     reference,
 )
-from tests.database.support import assert_stored, in_process, write_edges
+from tests.database.support import assert_stored, delete_named, in_process, write_edges
 
 
 def assert_counts_by_cypher(cypher, network, mark, rows):
@@ -54,6 +54,7 @@ def test_reference_counts(cli, cypher, network):
         assert (printed["network"], printed["status"]) == (network, "complete")
         assert_expected(pd.DataFrame(printed["iterations"]), rows)
         assert_counts_by_cypher(cypher, network, printed["edge_property"], rows)
+    delete_named(cypher, network)  # Later tests scan the whole database.
 
 
 def test_the_database_holds_what_memory_finds(db, cypher, name):

@@ -14,7 +14,7 @@ from cascade_graphdb.store.commands import update
 from cascade_graphdb.store.driver import batches
 from cascade_graphdb.store.driver.connection import Connection
 from tests.data import clustered
-from tests.database.support import assert_up_to_ids, held
+from tests.database.support import SERVER, assert_up_to_ids, held
 
 CRASHES = st.lists(st.integers(0, 12), max_size=2)
 SEEDS = st.integers(0, 10**6)
@@ -139,7 +139,8 @@ def _ids_by_members(result):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("examples", [pytest.param(3, marks=pytest.mark.every_server), 25])
-def test_any_sequence_ends_as_in_memory(empty, monkeypatch, examples):
+@pytest.mark.every_server
+def test_any_sequence_ends_as_in_memory(empty, monkeypatch):
+    examples = 25 if SERVER == "5" else 3
     profile = settings(max_examples=examples, stateful_step_count=14, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Commands(empty.db, empty.cypher, monkeypatch), settings=profile)

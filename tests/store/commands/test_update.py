@@ -155,12 +155,12 @@ def test_rewind_and_run_give_what_one_run_gave(db, cypher, name):
         ("CascadeAnalysis", lambda db, **force: db.drop("n", "lca", **force)),
     ],
 )
-def test_the_users_own_ties_need_force(empty, tied, action):
-    empty.db.load(BOWTIE, name="n").run()
-    empty.cypher(f"MATCH (c:{tied}) CREATE (:Report)-[:CITES]->(c)")
-    before = everything(empty.cypher)
+def test_the_users_own_ties_need_force(cleared, tied, action):
+    cleared.db.load(BOWTIE, name="n").run()
+    cleared.cypher(f"MATCH (c:{tied}) CREATE (:Report)-[:CITES]->(c)")
+    before = everything(cleared.cypher)
     with pytest.raises(cg.ConflictError, match=r"'CITES'.*--force"):
-        action(empty.db)
-    assert everything(empty.cypher) == before
-    action(empty.db, force=True)
-    assert empty.cypher("MATCH (r:Report) RETURN COUNT { (r)--() }") == [[0]]
+        action(cleared.db)
+    assert everything(cleared.cypher) == before
+    action(cleared.db, force=True)
+    assert cleared.cypher("MATCH (r:Report) RETURN COUNT { (r)--() }") == [[0]]

@@ -10,6 +10,8 @@ import cascade_graphdb as cg
 from tests.data import clustered
 from tests.database.support import assert_stored, assert_up_to_ids, create_graph, everything, held
 
+pytestmark = pytest.mark.same_name
+
 HEAVY = "tests.detectors.own_detectors:heavy_parts"
 
 

@@ -44,6 +44,7 @@ class Outage:
         return b"" if away else data, away
 
 
+@pytest.mark.every_server
 def test_routing_never_asks_for_the_home_database_when_one_is_named(address):
     routes = []
 
@@ -67,6 +68,7 @@ def test_a_database_that_does_not_exist(address, scheme):
 
 
 @pytest.mark.parametrize(("release", "refused"), [("4.4", True), ("5.1", True), ("5.2", True), ("5.3", False)])
+@pytest.mark.every_server
 def test_an_old_release_is_refused_by_name(address, release, refused):
     def disguise(data):
         return re.sub(rb"Neo4j/[\d.]+", lambda found: f"Neo4j/{release}.".encode().ljust(len(found[0]), b"0"), data)
@@ -122,6 +124,7 @@ def test_ctrl_c_does_not_wait_for_a_server_that_is_away(db, address, name, monke
     network.drop()
 
 
+@pytest.mark.every_server
 def test_a_pooled_connection_that_died_in_silence_gets_no_statement(address, monkeypatch):
     monkeypatch.setattr(connection, "_IDLE_SECONDS", 0)
     monkeypatch.setattr(connection, "_CONNECT_SECONDS", 1)

@@ -28,6 +28,7 @@ from tests.database.support import (
 )
 
 
+@pytest.mark.every_server
 def test_a_reused_element_id_gets_no_mark(empty, monkeypatch):
     create_graph(empty.cypher, "Person", BOWTIE)
     record = ledger.Neo4jLedger.record
@@ -95,6 +96,7 @@ def test_a_line_that_drops_during_commits(address, cypher, name, monkeypatch, ar
     assert len(cuts) > 10
 
 
+@pytest.mark.every_server
 def test_an_update_that_is_sent_again_marks_the_edges_of_its_last_try(db, address, cypher, name):
     graph, added, tries = clustered(1), nx.complete_graph(range(115, 123)), []
     before = db.load(graph, name=name).run().summary
@@ -122,6 +124,7 @@ def test_a_server_that_speaks_only_an_old_protocol(address):
         connect(old)
 
 
+@pytest.mark.every_server
 def test_routing_sees_our_own_writes(address, name):
     with connect(replace(address, uri=address.uri.replace("bolt", "neo4j"))) as db:
         network = db.load(clustered(1), name=name)

@@ -81,6 +81,7 @@ def test_of_two_at_once_one_runs_and_the_other_is_told_who(db, cypher, name, mon
     assert_stored(cypher, name, cg.cascade(clustered(1)))
 
 
+@pytest.mark.every_server
 def test_different_analyses_run_at_once(db, cypher, name):
     network, detectors = db.load(clustered(1, 600), name=name), ["lca", "cpa", "gce"]
     with ThreadPoolExecutor(3) as pool:

@@ -154,6 +154,7 @@ def networks(db, cypher):
 
 
 @pytest.mark.parametrize("query", [name for name, recipe in recipes().items() if not needs_via(recipe)])
+@pytest.mark.every_server
 def test_by_name_pasted_and_as_shown(db, driver, networks, expected, query):
     parameters, rows = expected[query]
 

@@ -13,6 +13,8 @@ from cascade_graphdb.store.write import elements, removal
 from tests.data import BOWTIE, LES_MISERABLES
 from tests.database.support import create_graph, error_line, everything, restore
 
+pytestmark = pytest.mark.same_name
+
 
 def interrupt(*_, **__):
     raise KeyboardInterrupt

@@ -9,18 +9,16 @@ from cascade_graphdb.store.read.survey import SAMPLE
 from tests.data import BOWTIE
 from tests.database.support import create_graph
 
-pytestmark = pytest.mark.every_server
+pytestmark = [pytest.mark.every_server, pytest.mark.same_name]
 
 
 @pytest.fixture
-def titled(db, cypher, name):
+def titled(cypher, name):
     """The bowtie under a label and a type of its own, with no `name`."""
     create_graph(cypher, name, BOWTIE, name)
     cypher(f"MATCH (n:{name}) SET n.title = toUpper(n.id), n.label = 'x', n.`nick name` = n.id + n.id")
     cypher(f"MATCH ()-[r:{name}]->() SET r.since = 2020")
-    yield name
-    if name in db.list()["network"].tolist():
-        db.drop(name)
+    return name
 
 
 def names_of(result):
