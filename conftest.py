@@ -21,8 +21,12 @@ def example_database(request, db, cypher):
     bowtie = [("a", "b"), ("b", "c"), ("a", "c"), ("c", "d"), ("d", "e"), ("c", "e")]
     request.node.dtest.globs.update(db=db, bowtie=bowtie)
     cypher("CREATE (:Pupil {name: 'Ann'})-[:SITS_BY]->(:Pupil {name: 'Bo'})")
-    before = set(db.list()["network"])
+
+    def networks():  # `db.list()` would also check each of the other tests' networks for changes.
+        return {name for [name] in cypher("MATCH (n:CascadeNetwork) RETURN n.name")}
+
+    before = networks()
     yield
-    for network in set(db.list()["network"]) - before:
+    for network in networks() - before:
         db.drop(network)
     cypher("MATCH (pupil:Pupil) DETACH DELETE pupil")

@@ -79,7 +79,7 @@ def spare_server(tmp_path_factory):
 
 @pytest.fixture
 def cleared(spare_server):
-    """A second database with no data. It may have our constraints, and a test must not change them."""
+    """A second database with no data. It may have our constraints, and a test must add none of its own."""
     address = spare_server.start()
     with plain_driver(address) as plain, connect(address) as database:
         cypher = rows_of(plain)

@@ -27,10 +27,10 @@ def lines(pattern, end="\n"):
 
 
 @contextmanager
-def in_pieces():
+def in_pieces(size=333):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(sources, "HEAD_BYTES", 8000)
-        patch.setattr(sources, "PIECE_BYTES", 333)
+        patch.setattr(sources, "PIECE_BYTES", size)
         patch.setattr(delimited, "BLOCK_SIZE", 200)
         for module in splitting, delimited:
             patch.setattr(module, "LOOK_AHEAD", 4000)
@@ -95,7 +95,7 @@ def test_packed_standard_input(monkeypatch):
 
 def test_columns_that_are_not_used_are_not_held(tmp_path):
     (path := tmp_path / "wide.csv").write_text("source,target,note\n" + lines("{},{}," + "x" * 4000))
-    with in_pieces():
+    with in_pieces(10_000):
         read_graph(path)
         tracemalloc.start()
         read_graph(path)

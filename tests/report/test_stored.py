@@ -38,6 +38,7 @@ def test_the_path_is_checked_before_the_analysis_is_read(db, name, tmp_path):
         db.load(BOWTIE, name=name).report(tmp_path / "absent" / "found.html")
 
 
+@pytest.mark.every_server
 def test_cypher_for_a_second_analysis_with_shared_edges(db, driver, name, tmp_path):
     network = db.load(clustered(1, 45), name=name)
     network.run()
@@ -46,6 +47,7 @@ def test_cypher_for_a_second_analysis_with_shared_edges(db, driver, name, tmp_pa
 
 
 @pytest.mark.parametrize("odd", ["a`b'c\"{d} $x </script> {{id}} é² 日本", "\\u0027 \\\\u0060 \\' \\"])
+@pytest.mark.every_server
 def test_cypher_keeps_names_as_text(db, driver, name, tmp_path, odd):
     network = db.load(BOWTIE, name=name + odd)
     network.run()
@@ -53,6 +55,7 @@ def test_cypher_keeps_names_as_text(db, driver, name, tmp_path, odd):
     assert_fetches_each_community(driver, network, odd, tmp_path)
 
 
+@pytest.mark.every_server
 def test_cypher_for_attached_networks_that_share_their_nodes(db, driver, cypher, name, tmp_path):
     create_graph(cypher, name, BOWTIE, type=name)
     cypher(f"MATCH (a:{name})-[:{name}]->(b) CREATE (b)-[:{name}Other]->(a)")

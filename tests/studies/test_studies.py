@@ -56,9 +56,9 @@ def table(name, networks=(), **options):
     return cg.study(name, networks, **options)[name].table
 
 
-@pytest.mark.parametrize("only", [["--detector", "lca"], pytest.param([], marks=pytest.mark.slow)])
-def test_all_runs_on_stand_ins_and_says_so(tmp_path, only):
-    outcome = command("study", "all", "-o", tmp_path / "new" / "folder", "--repeats", 1, "--json", *only)
+@pytest.mark.slow
+def test_all_runs_on_stand_ins_and_says_so(tmp_path):
+    outcome = command("study", "all", "-o", tmp_path / "new" / "folder", "--repeats", 1, "--json")
     assert "stand-ins, not the paper's networks" in outcome.stderr
     printed = json.loads(outcome.stdout)
     assert list(printed) == list(STUDIES)
@@ -170,7 +170,9 @@ def test_the_commands(tmp_path):
     assert cg.read_graph(reached["files"][0]).to_pandas().equals(cg.generate(400, mixing=0.3).graph.to_pandas())
     assert reached["mixing"] == pytest.approx(0.3, abs=0.01)
     edges, communities = reached["files"]
-    assert "lfk_significant" in command("study", "truth", edges, "--truth", communities, "-o", tmp_path).stdout
+    printed = command("study", "truth", edges, "--truth", communities, "-o", tmp_path, "--detector", "lca").stdout
+    assert "lfk_significant" in printed
+    assert pd.read_csv(tmp_path / "truth.csv")["detector"].tolist() == ["lca"]
     assert [line.split()[0] for line in command("study").stdout.splitlines()] == ["study", *STUDIES, "all"]
 
 

@@ -157,6 +157,7 @@ def test_edge_where_chooses_the_ties(films, cypher, name):
     assert films.links() == {"ab": (1, 1.0)}
 
 
+@pytest.mark.every_server
 def test_networks_over_the_same_nodes_keep_apart(films, db, cypher, name):
     films.cast(CASTS)
     every, small = films.attach(), films.attach(f"{name}small", max_via_degree=3)

@@ -150,9 +150,9 @@ def test_a_hostile_caption_stays_text(db, cypher, cli, name, tmp_path):
     assert pd.read_excel(tmp_path / "out.xlsx", engine="openpyxl")["caption"][0].startswith("=1+1, <b>")
 
 
-def test_a_store_of_format_1_gives_the_same_answers_before_it_is_raised(empty):
-    restore(empty.cypher, 1)
-    club, before = empty.db.network("club"), everything(empty.cypher)
+def test_a_store_of_format_1_gives_the_same_answers_before_it_is_raised(cleared):
+    restore(cleared.cypher, 1)
+    club, before = cleared.db.network("club"), everything(cleared.cypher)
     asked = {"largest": {}, "node-home": {"node": 0}, "community-rim": {"community": 1}}
 
     def answers():
@@ -160,7 +160,7 @@ def test_a_store_of_format_1_gives_the_same_answers_before_it_is_raised(empty):
         return club.overview("cpa"), [frame.to_json() for frame in frames]
 
     worked_out = answers()
-    assert everything(empty.cypher) == before
-    empty.db.load([(1, 2)], name="other")
+    assert everything(cleared.cypher) == before
+    cleared.db.load([(1, 2)], name="other")
     assert answers() == worked_out
     assert all(each.caption for each in worked_out[0].largest)

@@ -24,6 +24,12 @@ cg.connect().load([(1, 2)], name="other")
 """
 
 
+@pytest.fixture
+def empty(cleared):
+    """A restored store brings our constraints in any case."""
+    return cleared
+
+
 def assert_only_added(before, after):
     """Require every node and relationship from before, with every property that it had."""
     for old, new in zip(before, after, strict=True):

@@ -24,9 +24,9 @@ OLD_LEASE = "CREATE (:CascadeLease {token: 'old', holder: 'someone', network: $n
 
 
 @pytest.fixture
-def older(empty):
-    empty.db.load(EDGES, name="old")
-    return empty
+def older(cleared):
+    cleared.db.load(EDGES, name="old")
+    return cleared
 
 
 def test_the_version_follows_from_migrations_that_are_numbered_in_order():

@@ -87,17 +87,17 @@ def test_format_1_opens_whole(empty):
     assert empty.cypher("MATCH (c:CascadeCommunity) RETURN collect(c.note)") == [[["kept"]]]
 
 
-def test_format_2_opens_whole(empty):
-    restore(empty.cypher, 2)
-    before, listed = everything(empty.cypher), empty.db.list()
+def test_format_2_opens_whole(cleared):
+    restore(cleared.cypher, 2)
+    before, listed = everything(cleared.cypher), cleared.db.list()
     assert listed[["network", "analysis", "status", "out_of_date"]].to_numpy().tolist() == [
         ["casts", "auto", "complete", False],
         ["club", "auto", "complete", False],
         ["club", "lca", "paused", False],
     ]
     for network, analysis in listed[["network", "analysis"]].to_numpy():
-        result = empty.db.network(network).result(analysis)
-        stored = empty.cypher(
+        result = cleared.db.network(network).result(analysis)
+        stored = cleared.cypher(
             """MATCH (c:CascadeCommunity {network: $n, analysis: $a})<-[m:IN_COMMUNITY]-(n)
             RETURN c.id, n.id, m.strength, m.primary, coalesce(c.name, c.caption), c.top_members ORDER BY c.id, n.id""",
             n=network,
@@ -106,17 +106,17 @@ def test_format_2_opens_whole(empty):
         rows = result.memberships.merge(result.communities, on="community").sort_values(["community", "node"])
         assert rows[["community", "node", "strength", "primary", "caption", "top_members"]].values.tolist() == stored
         assert not any("out of date" in warning for warning in result.warnings)
-    assert everything(empty.cypher) == before
+    assert everything(cleared.cypher) == before
 
     for network in "casts", "club":
-        for changes in empty.db.network(network).update().analyses.values():
+        for changes in cleared.db.network(network).update().analyses.values():
             assert (changes.born, changes.changed, changes.dissolved, changes.marks) == ([], [], [], 0)
-    club = empty.db.network("club")
+    club = cleared.db.network("club")
     club.run(analysis="lca")
     assert len(club.update(add=[(50, 51, 1), (51, 52, 1), (50, 52, 1)]).analyses["auto"].born) == 1
     assert "The officer's side" in club.result("auto").communities["caption"].tolist()
-    empty.db.drop("casts")
-    assert empty.cypher("MATCH (:Actor)-[r]->() RETURN DISTINCT type(r)") == [["ACTED_IN"]]
+    cleared.db.drop("casts")
+    assert cleared.cypher("MATCH (:Actor)-[r]->() RETURN DISTINCT type(r)") == [["ACTED_IN"]]
 
 
 def test_a_newer_format_is_refused(empty):
