@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import cascade_graphdb as cg
-from cascade_graphdb.analysis.revision import revised_cascade
+from cascade_graphdb.analysis.detecting.revision import revised_cascade
 from cascade_graphdb.analysis.succession import predecessors
 from cascade_graphdb.detectors.runtime.workers import Workers
 from cascade_graphdb.measures import nmi_max

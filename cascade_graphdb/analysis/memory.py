@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, Unpack
 
 from .. import progress
 from ..cluster import open_cluster
 from ..detectors.choosing import chosen_settings
-from ..detectors.registry import DEFAULT, SettingKeywords, count_assignable, reads_weights
+from ..detectors.registry import DEFAULT, SettingKeywords, count_assignable
 from ..detectors.runtime.workers import Workers
 from ..formats import read_graph
-from ..measures.communities import Findings
-from ..measures.significance import Totals
 from ..model.options import ReadingKeywords, check_count, declared
 from ..model.settings import Detectors
 from ..model.summary import Summary
 from .advice import advice
-from .loop import MemoryLedger, held_resolutions
+from .describe import describe
+from .detecting.sharding import run_analysis
+from .detecting.stages import held_resolutions
+from .detecting.state import CascadeState
 from .result import Result
-from .sharding import run_analysis
-from .weights import present_part, refined_terms, used_weights
+from .weights import present_part, totals_of, used_weights
 
 
 class CascadeKeywords(SettingKeywords, ReadingKeywords, total=False):
@@ -82,10 +81,10 @@ def cascade(
     held = held_resolutions(settings, () if resolutions is None else resolutions)
     with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
         graph = read_graph(data, **reading)
-        ledger = MemoryLedger(graph)
+        state = CascadeState(graph)
         present = present_part(graph, used_weights(graph, settings))
         counting = workers.meanwhile(count_assignable, present.edges, settings, workers)
-        complete = run_analysis(graph, ledger, settings, workers, held=held, limit=iterations)
+        complete = run_analysis(state, settings, workers, held=held, limit=iterations)
         assignable = counting()
     summary = Summary(
         network=None,
@@ -96,16 +95,12 @@ def cascade(
         assignable_edges=assignable,
         edge_property=None,
         settings=settings,
-        history=tuple(ledger.history),
+        history=tuple(state.history),
         warnings=() if complete else (f"The analysis is unfinished: it was stopped after iteration {iterations}.",),
     )
-
-    def findings() -> Findings:
-        refined = refined_terms(graph, settings)
-        found = Findings.of_iterations(graph, ledger.covers, Totals.of(graph, refined), refined)
-        return replace(found, weighted=reads_weights(settings))
-
-    result = Result(summary, findings)
+    result = Result(
+        summary, lambda: describe(graph, state.cover(), state.iterations, settings, totals_of(graph, settings))
+    )
     if not summary.history and (hint := advice(result)):
         progress.notice(f"No community was found. {hint}")
     return result

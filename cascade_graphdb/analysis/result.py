@@ -16,6 +16,7 @@ from ..errors import OutputError
 from ..measures.communities import Findings
 from ..model.graph import AnyArray, Graph
 from ..model.summary import Summary
+from .describe import recounted
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -90,7 +91,7 @@ class Result:
         attributes = self.graph.attributes
         if attributes is not None and "name" in attributes:
             columns["name"] = attributes["name"].to_numpy()[nodes]
-        return pd.DataFrame({**columns, "strength": found.standing.strength, "primary": found.standing.primary})
+        return pd.DataFrame({**columns, "strength": found.roles.strength, "primary": found.roles.primary})
 
     @cached_property
     def edges(self) -> pd.DataFrame:
@@ -120,12 +121,8 @@ class Result:
         """
         found = self.findings.select(np.flatnonzero(self.findings.table["significant"]))
         assigned = np.bincount(found.marks().iteration, minlength=len(self.summary.history) + 1)
-        history, remaining = [], self.summary.edges
-        for each in self.summary.history:
-            sizes = found.cover.members.sizes[found.iterations == each.number]
-            remaining -= int(assigned[each.number])
-            counts = {"communities": len(sizes), "memberships": int(sizes.sum()), "remaining_edges": remaining}
-            history.append(replace(each, **counts, assigned_edges=int(assigned[each.number])))  # type: ignore[arg-type]
+        counts = recounted(self.summary.history, found.table, assigned[1:], self.summary.edges)
+        history = [replace(new, size_cv=old.size_cv) for new, old in zip(counts, self.summary.history, strict=True)]
         return Result(replace(self.summary, history=tuple(history)), lambda: found)
 
     def score(
@@ -282,7 +279,7 @@ class Result:
         target = export_target(path, table=table, format=format)
         result = self.significant() if significant else self
         if target.format not in ("json", "jsonl") and target.table not in ("communities", "iterations"):
-            _refuse_twins(self.graph, target)
+            _refuse_lookalike_ids(self.graph, target)
         if target.table:
             deliver_table(getattr(result, target.table), target, raw)
         elif target.format == "json":
@@ -343,11 +340,11 @@ class Result:
         return f"<Result of {self.summary.analysis}, {self.status}: {found:,} communities in {len(history)} iterations>"
 
 
-def _refuse_twins(graph: Graph, target: Target) -> None:
+def _refuse_lookalike_ids(graph: Graph, target: Target) -> None:
     ids = graph.node_ids.tolist() if graph.node_ids.dtype == object else []
     integers = {str(each) for each in ids if isinstance(each, int)}
-    for twin in (each for each in ids if isinstance(each, str) and each in integers):
-        raise target.refusal(f"the number {twin} and the text '{twin}' would be one node", "Rename one, or use JSON")
+    for id in (each for each in ids if isinstance(each, str) and each in integers):
+        raise target.refusal(f"the number {id} and the text '{id}' would be one node", "Rename one, or use JSON")
 
 
 def _missing_where_zero(values: AnyArray) -> pd.arrays.IntegerArray:

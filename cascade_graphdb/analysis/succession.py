@@ -3,8 +3,20 @@
 import numpy as np
 import pandas as pd
 
+from ..measures.communities import Findings
 from ..model.cover import Groups
 from ..model.graph import AnyArray, Int64Array
+
+
+def with_inherited_ids(new: Findings, old: Findings, old_sizes: AnyArray, highest: int, settled: int = 0) -> Findings:
+    """Give each community the id of its predecessor, or else one above `highest`.
+
+    The first `settled` rows of both are the same communities.
+    """
+    before, after = (each.cover.members.select(np.arange(settled, len(each.ids))) for each in (old, new))
+    matched = predecessors(before, old_sizes[settled:], after, new.graph.node_count)
+    ids = np.where(matched < 0, highest + np.cumsum(matched < 0), np.append(old.ids[settled:], 0)[matched])
+    return new.with_columns(community=np.append(old.ids[:settled], ids))
 
 
 def predecessors(old: Groups, old_sizes: AnyArray, new: Groups, node_count: int) -> Int64Array:
@@ -18,11 +30,11 @@ def predecessors(old: Groups, old_sizes: AnyArray, new: Groups, node_count: int)
     [-1, -1, 1]
     """
     whole = np.flatnonzero(old.sizes == old_sizes)
-    twins = _numbered_digests(old.select(whole), node_count).merge(
+    same = _numbered_digests(old.select(whole), node_count).merge(
         _numbered_digests(new, node_count), on=["digest", "copy"]
     )
     before = np.full(len(new), -1, np.int64)
-    before[twins["place_y"]] = whole[twins["place_x"]]
+    before[same["place_y"]] = whole[same["place_x"]]
 
     old_left, new_left = np.setdiff1d(np.arange(len(old)), before), np.flatnonzero(before < 0)
     shared = (old.select(old_left).to_matrix(node_count) @ new.select(new_left).to_matrix(node_count).T).tocoo()

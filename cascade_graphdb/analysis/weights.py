@@ -8,7 +8,7 @@ import numpy as np
 
 from ..detectors.registry import is_refined, reads_weights
 from ..errors import InputError
-from ..measures.significance import Refined
+from ..measures.significance import Refined, Totals
 from ..model.graph import FloatArray, Graph
 from ..model.settings import Settings
 
@@ -24,7 +24,7 @@ def used_weights(graph: Graph, settings: Settings) -> FloatArray | None:
 
     They are scaled so that the median is between 1 and 2, and rounded so that the user's unit leaves no trace.
 
-    >>> from ..detectors.choosing import chosen_settings
+    >>> from cascade_graphdb.detectors.choosing import chosen_settings
     >>> path = Graph.from_ends([1, 2, 3, 4], [2, 3, 4, 5], weights=[0.1, 0.2, 0.3, 0])
     >>> used_weights(path, chosen_settings({"weighted": True})).tolist()
     [0.5, 1.0, 1.5, 0.0]
@@ -74,9 +74,15 @@ def damped(weights: FloatArray | None, scale: Scale | None = None) -> FloatArray
     return np.where(weights > 0, np.maximum((np.log1p(weights / median) / mean).round(6), 1e-6), 0)
 
 
-def refined_terms(graph: Graph, settings: Settings) -> Refined | None:
+def refined_terms(graph: Graph, settings: Settings, scale: Scale | None = None) -> Refined | None:
     """Return what a refined analysis's communities are judged with, and None for any other."""
-    return Refined(damped(used_weights(graph, settings))) if is_refined(settings) else None
+    if not is_refined(settings):
+        return None
+    return Refined(damped(graph.weights if scale else used_weights(graph, settings), scale))
+
+
+def totals_of(graph: Graph, settings: Settings) -> Totals:
+    return Totals.of(graph, refined_terms(graph, settings))
 
 
 def _without_unit(weights: FloatArray) -> FloatArray:

@@ -7,8 +7,8 @@ from typing import Any
 
 import pandas as pd
 
+from ..analysis.detecting.sharding import shard_count
 from ..analysis.result import Result
-from ..analysis.sharding import shard_count
 from ..formats import export_target
 from ..model.summary import Overview, Summary
 from ..report import report_target

@@ -1,5 +1,6 @@
 """The command line. Each command parses its flags, makes one call of the API, and prints the answer."""
 
+from ..model.machine import take_over_allocator
 from .app import app
 from .commands import analyses, inspection, networks, queries, reports, scores, server, studies
 
@@ -7,4 +8,5 @@ __all__ = ["analyses", "app", "inspection", "main", "networks", "queries", "repo
 
 
 def main() -> None:
+    take_over_allocator()
     app(prog_name="cascade-graphdb")

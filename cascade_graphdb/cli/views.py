@@ -138,7 +138,7 @@ def _shadowed(result: Result) -> int | None:
     """Return the largest later community that shares a member with the first iteration, a significant one if any is."""
     import numpy as np
 
-    from ..analysis.sharding import shard_count
+    from ..analysis.detecting.sharding import shard_count
 
     if shard_count(result.summary.settings) > 1:
         return None  # Its tables would have to be read.

@@ -5,7 +5,7 @@ MOVED: dict[str, tuple[str, ...]] = {
     "cover": ("model.cover",),
     "findings": ("measures.communities",),
     "graph": ("model.graph",),
-    "loop": ("analysis.loop",),
+    "loop": ("analysis.detecting.loop", "analysis.detecting.stages", "analysis.detecting.state"),
     "memory": ("analysis.memory",),
     "palette": ("report.palette",),
     "plugins": ("detectors.importing",),
@@ -73,14 +73,14 @@ MOVED: dict[str, tuple[str, ...]] = {
     "store.connection": ("store.driver.connection",),
     "store.cookbook": ("store.queries.cookbook",),
     "store.credentials": ("store.driver.credentials",),
-    "store.difference": ("store.write.difference",),
+    "store.difference": ("analysis.diff", "store.updates.step", "store.write.foreign_marks"),
     "store.edits": ("store.write.edge_changes",),
     "store.failures": ("store.driver.failures",),
     "store.fingerprint": ("store.read.fingerprint",),
     "store.handles": ("store.driver.handles",),
     "store.lanes": ("store.locking.lanes",),
     "store.lease": ("store.locking.lease",),
-    "store.ledger": ("store.write.ledger",),
+    "store.ledger": ("store.runs.state",),
     "store.loading": ("store.commands.load", "store.write.storable"),
     "store.nodes": ("store.read.nodes",),
     "store.recipes": ("store.queries.recipes",),
@@ -90,8 +90,10 @@ MOVED: dict[str, tuple[str, ...]] = {
     "store.stored": ("store.read.communities",),
     "store.updating": ("store.commands.update",),
     "store.writer": ("store.locking.writer", "store.schema.upgrade"),
-    "store.writes": ("store.write.elements",),
+    "store.writes": ("store.write.elements", "store.write.apply"),
 }
 
-RENAMED: dict[str, dict[str, str]] = {"settings": {"Settings": "ChosenSettings"}}
+RENAMED: dict[str, dict[str, str]] = {
+    "settings": {"Settings": "ChosenSettings"},
+}
 """The names in a split module that now stand for something else than they did."""

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .structures.ranked_graph import RankedGraph
 
 
-class Backdrop(NamedTuple):
+class EarlierCover(NamedTuple):
     """The rest of a refined cascade, as one pass sees it."""
 
     network: RankedGraph
@@ -59,7 +59,7 @@ class Pass(NamedTuple):
     """Whether this is the cascade's first iteration."""
     weights: FloatArray | None = None
     """Those of `edges`, positive and finite, or None for an unweighted pass."""
-    backdrop: Backdrop | None = None
+    earlier: EarlierCover | None = None
     """What the communities are refined against, in a refined cascade."""
 
 

@@ -140,11 +140,11 @@ def detect(stage: Stage, task: Pass) -> "Detection | None":
     """Make one pass of a stage, and refine what it finds if the cascade is a refined one."""
     detector = detector_of(stage)
     found = detector.run(task)
-    if found is None or task.backdrop is None or detector.always_refined:
+    if found is None or task.earlier is None or detector.always_refined:
         return found
     from .refine import refine
 
-    refined = refine(task, task.backdrop.network.inward(found.cover.members))
+    refined = refine(task, task.earlier.network.inward(found.cover.members))
     return found._replace(cover=refined.cover, clumping=refined.clumping)
 
 

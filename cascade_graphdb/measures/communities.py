@@ -12,8 +12,8 @@ import pandas as pd
 from ..model.cover import Cover
 from ..model.graph import AnyArray, Graph, Int64Array
 from .marks import Marks, marks_of_claims
+from .roles import Roles, primary_of, roles_of
 from .significance import Merits, Refined, Totals, judge, weigh
-from .standing import Standing, standing_of
 
 COLUMNS = {
     "community": np.int64,
@@ -37,8 +37,12 @@ class Findings:
     """Whether the analysis goes by the graph's weights, if it has any."""
     names: Mapping[int, str] = field(default_factory=dict)
     """What users have called some of the communities, by id."""
-    known: Standing | None = None
-    """The standing, where it has been worked out already."""
+    given_roles: Roles | None = None
+    """The roles, where they can't be worked out from this graph and these communities alone."""
+    inner_degrees: AnyArray | None = None
+    """Each member's neighbours in its community, where they have been counted already."""
+    terms: AnyArray = field(default_factory=lambda: np.empty((0, 3)))
+    """`Merits.terms`, by which the refined communities of a part of a network are judged with the rest."""
 
     @classmethod
     def describe(
@@ -61,12 +65,6 @@ class Findings:
         return cls(graph, cover, community_table(values))
 
     @classmethod
-    def unjudged(cls, graph: Graph, cover: Cover, ids: AnyArray, iterations: AnyArray, merits: Merits) -> Findings:
-        """Do the same for communities whose verdicts have to wait for others, and are all False."""
-        figures = merits.density, merits.surprise, np.zeros(len(ids), np.bool_)
-        return cls(graph, cover, community_table((ids, iterations, cover.members.sizes, cover.claims.sizes, *figures)))
-
-    @classmethod
     def of_iterations(
         cls, graph: Graph, covers: Sequence[Cover], totals: Totals, refined: Refined | None = None
     ) -> Findings:
@@ -85,25 +83,43 @@ class Findings:
         return self.table["iteration"].to_numpy()
 
     def select(self, rows: AnyArray) -> Findings:
-        cover = Cover(self.cover.members.select(rows), self.cover.claims.select(rows))
-        return replace(self, cover=cover, table=self.table.iloc[rows].reset_index(drop=True), known=None)
+        """Return some of the communities, whose roles are those that they would have alone."""
+        table = self.table.iloc[rows].reset_index(drop=True)
+        return Findings(self.graph, self.cover.select(rows), table, self.weighted, self.names)
 
     def part(self, rows: AnyArray) -> Findings:
-        """Select ascending rows, which keep the standing that they have among all."""
-        entries, found = np.isin(self.cover.members.owners(), rows), self.own_standing
-        known = Standing(found.strength[entries], found.primary[entries], found.captions[rows], found.top_members[rows])
-        return replace(self.select(rows), known=known)
+        """Return some of the communities, with the roles that they have among all."""
+        if np.array_equal(rows, np.arange(len(self.table))):
+            return self
+        return replace(self.select(rows), given_roles=self.own_roles.select(self.cover.members, rows))
+
+    def then(self, more: Findings) -> Findings:
+        """Return these communities and some more, each with the roles that it has."""
+        cover, table = (
+            Cover.concatenate([self.cover, more.cover]),
+            pd.concat([self.table, more.table], ignore_index=True),
+        )
+        roles = Roles.concatenate([self.own_roles, more.own_roles])
+        return Findings(self.graph, cover, table, self.weighted, self.names, roles)
+
+    def with_columns(self, **columns: AnyArray) -> Findings:
+        """Return the communities with other ids or verdicts, and the homes that follow from those."""
+        found = replace(self, table=self.table.assign(**columns))
+        if (roles := self.given_roles) is None:
+            return found
+        primary = primary_of(self.cover.members, roles.strength, found.ids, found.table["significant"].to_numpy())
+        return replace(found, given_roles=roles._replace(primary=primary))
 
     @cached_property
-    def own_standing(self) -> Standing:
+    def own_roles(self) -> Roles:
         """The strength and home of the members, and our captions."""
-        significant = self.table["significant"].to_numpy()
-        return self.known or standing_of(self.graph, self.cover.members, self.ids, significant, weighted=self.weighted)
+        known = self.graph, self.cover.members, self.ids, self.table["significant"].to_numpy()
+        return self.given_roles or roles_of(*known, weighted=self.weighted, inner=self.inner_degrees)
 
     @cached_property
-    def standing(self) -> Standing:
+    def roles(self) -> Roles:
         """The same, with a user's name for a community in the place of its caption."""
-        found = self.own_standing
+        found = self.own_roles
         if not self.names:
             return found
         captions = map(self.names.get, self.ids.tolist(), found.captions)
@@ -111,8 +127,8 @@ class Findings:
 
     def described(self) -> pd.DataFrame:
         """Return the table with each community's `caption` and `top_members`."""
-        top_members = pd.Series(list(map(list, self.standing.top_members)), dtype=object)
-        return self.table.assign(caption=self.standing.captions, top_members=top_members)
+        top_members = pd.Series(list(map(list, self.roles.top_members)), dtype=object)
+        return self.table.assign(caption=self.roles.captions, top_members=top_members)
 
     def marks(self) -> Marks:
         """Return the marks of the graph's edges."""

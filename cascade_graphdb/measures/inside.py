@@ -22,13 +22,8 @@ def inside(edges: EdgeList, members: Groups, weights: FloatArray | None = None) 
     """Find each inner edge from its end of lower degree, so that a hub costs no more than another member."""
     if not len(members):
         return Inside(members, np.empty(0, np.int64))
-    lower, higher = edges.upward()
-    places, lengths = np.arange(len(lower), dtype=np.int32), np.bincount(lower, minlength=edges.node_count)
-    numbers = lower.astype(np.int64) << 32 | places
-    numbers.sort()
-    numbers = numbers.astype(np.int32)
-    del lower
-    starts, higher, owners = offsets_of(lengths), higher[numbers], members.owners()
+    numbers, higher, lengths = _by_lower_end(edges)
+    places, starts, owners = np.arange(len(numbers), dtype=np.int32), offsets_of(lengths), members.owners()
     degrees = np.zeros(len(owners), np.int64 if weights is None else np.float64)
     counts, found = np.zeros(len(members), np.int64), [numbers[:0]]
     for block in blocks(members.to_matrix(edges.node_count) @ lengths, _AT_ONCE):
@@ -43,6 +38,15 @@ def inside(edges: EdgeList, members: Groups, weights: FloatArray | None = None) 
         degrees[part] = np.bincount(np.concatenate([firsts[hits], seconds[hits]]), twice, len(nodes))
         counts[block] = np.bincount(homes[firsts[hits]], minlength=block.stop - block.start)
     return Inside(Groups(offsets_of(counts), np.concatenate(found)), degrees)
+
+
+def _by_lower_end(edges: EdgeList) -> tuple[AnyArray, AnyArray, AnyArray]:
+    """Sort the edges by their end of lower degree. Return their numbers, their other ends, and each node's count."""
+    lower, higher = edges.upward()
+    numbers = lower.astype(np.int64) << 32 | np.arange(len(lower), dtype=np.int32)
+    numbers.sort()
+    numbers = numbers.astype(np.int32)
+    return numbers, higher[numbers], np.bincount(lower, minlength=edges.node_count)
 
 
 def components_of(edges: EdgeList) -> AnyArray:

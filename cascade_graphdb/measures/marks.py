@@ -24,6 +24,16 @@ class Marks(NamedTuple):
         flags[np.fromiter(self.shared, np.intp, len(self.shared))] = True
         return flags
 
+    def select(self, rows: AnyArray) -> "Marks":
+        """Return the marks at these ascending places."""
+        listed = np.intersect1d(np.fromiter(self.shared, np.int64), rows, assume_unique=True)
+        places = zip(np.searchsorted(rows, listed).tolist(), listed.tolist(), strict=True)
+        return Marks(self.iteration[rows], self.community[rows], {place: self.shared[row] for place, row in places})
+
+    @classmethod
+    def none(cls, count: int) -> "Marks":
+        return cls(np.zeros(count, np.int64), np.zeros(count, np.int64), {})
+
 
 class _Lists(Mapping[int, list[int]]):
     """A list for each of some ascending numbers, which is made only when it is asked for."""

@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from .graph import AnyArray, Int32Array, Int64Array, run_starts
-from .machine import parked
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -59,21 +58,21 @@ class Groups:
         """Return the group of each entry of `items`."""
         return np.repeat(np.arange(len(self)), self.sizes)
 
-    def select(self, groups: AnyArray) -> Groups:
-        """Return the groups with these numbers, in this order."""
-        sizes = self.sizes[groups]
-        offsets = offsets_of(sizes)
+    def entries(self, groups: AnyArray) -> Int64Array:
+        """Return the places in `items` of the groups with these numbers, in this order."""
+        offsets = offsets_of(sizes := self.sizes[groups])
         places = np.repeat(self.offsets[:-1][groups] - offsets[:-1], sizes)
         places += np.arange(offsets[-1], dtype=np.int32 if offsets[-1] < 2**31 else np.int64)
-        return Groups(offsets, self.items[places])
+        return places
+
+    def select(self, groups: AnyArray) -> Groups:
+        """Return the groups with these numbers, in this order."""
+        return Groups(offsets_of(self.sizes[groups]), self.items[self.entries(groups)])
 
     def renumbered(self, numbers: AnyArray) -> Groups:
         """Return the groups with the new number of each item, and without the items whose new number is -1."""
         items = numbers[self.items]
         return Groups.of_pairs(len(self), self.owners()[items >= 0], items[items >= 0])
-
-    def parked(self) -> Groups:
-        return Groups(self.offsets, parked(self.items))
 
     def to_lists(self, names: AnyArray | None = None) -> list[list]:
         """Return one list for each group: of its items, or of what `names` holds at those places."""
@@ -97,6 +96,9 @@ class Cover(NamedTuple):
     def concatenate(cls, parts: Sequence[Cover]) -> Cover:
         members, claims = [part.members for part in parts], [part.claims for part in parts]
         return cls(Groups.concatenate(members), Groups.concatenate(claims))
+
+    def select(self, rows: AnyArray) -> Cover:
+        return Cover(self.members.select(rows), self.claims.select(rows))
 
 
 class Detection(NamedTuple):

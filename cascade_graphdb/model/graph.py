@@ -178,12 +178,7 @@ class Graph:
         order = id_order(ids)
         numbers = np.empty(len(ids), np.int32)
         numbers[order] = np.arange(len(ids), dtype=np.int32)
-        first, second = (numbers[_as_positions(ends)] for ends in (sources, targets))
-        proper = first != second
-        first, second = first[proper], second[proper]
-
-        arcs = pair_keys(first, second) << 1 | (first > second)
-        del first, second
+        arcs, proper = _arc_keys(numbers, sources, targets)
         if weights is None:
             arcs.sort()
         else:
@@ -193,8 +188,8 @@ class Graph:
         distinct_arcs, rows = int(np.count_nonzero(new_arc)), len(arcs)
         arcs >>= 1
         new_edge = run_starts(arcs)
-        keys, lopsided = arcs[new_edge], 0
-        del arcs
+        keys = arcs = arcs[new_edge]
+        lopsided = 0
         if weights is not None and distinct_arcs > len(keys):
             of_arcs, backward = np.fmax.reduceat(weights, np.flatnonzero(new_arc)), np.flatnonzero(~new_edge[new_arc])
             there, back = of_arcs[backward - 1], of_arcs[backward]
@@ -387,6 +382,14 @@ def factorize(values: AnyArray) -> tuple[AnyArray, AnyArray]:
     seen: dict[Hashable, int] = {}
     positions = np.fromiter((seen.setdefault(value, len(seen)) for value in values), np.intp, len(values))
     return positions, np.fromiter(seen, object, len(seen))
+
+
+def _arc_keys(numbers: AnyArray, sources: Any, targets: Any) -> tuple[AnyArray, AnyArray]:
+    """Return for each row that is no loop its pair's key, with the direction in the lowest bit, and flag them."""
+    first, second = (numbers[_as_positions(ends)] for ends in (sources, targets))
+    proper = first != second
+    first, second = first[proper], second[proper]
+    return pair_keys(first, second) << 1 | (first > second), proper
 
 
 def _as_positions(ends: AnyArray) -> AnyArray:

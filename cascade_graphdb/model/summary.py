@@ -42,11 +42,11 @@ class Iteration:
     number: int
     detector: str
     resolution: float | None
-    communities: int
-    memberships: int
-    assigned_edges: int
-    remaining_edges: int
-    size_cv: float
+    communities: int = 0
+    memberships: int = 0
+    assigned_edges: int = 0
+    remaining_edges: int = 0
+    size_cv: float = 0.0
     partition_density: float | None = None
     seconds: float | None = field(default=None, compare=False)
     """The time that detection took. It is not stored."""

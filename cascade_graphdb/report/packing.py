@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..measures.standing import shown_names
+from ..measures.roles import shown_names
 from ..model.cover import Groups
 from .prose import opening_row
 
@@ -65,14 +65,14 @@ def _fitting(findings: Findings, entries: Int64Array, room: int) -> Int64Array:
 
 def _encode(whole: Findings, rows: Int64Array, others: Int64Array) -> str:
     """Encode these communities and other nodes. A node's home is as in the whole, even if that one is left out."""
-    findings, standing = whole.select(rows), whole.standing
+    findings, roles = whole.select(rows), whole.roles
     graph, members, table = findings.graph, findings.cover.members, findings.table
     kept = np.isin(whole.cover.members.owners(), rows)
     numbers, nodes = pd.factorize(members.items)
     nodes = np.concatenate([nodes, others])
     names, ids = shown_names(graph, nodes), list(map(str, graph.node_ids[nodes].tolist()))
     owners, sources, targets = _claims_among_members(findings)
-    top = _places_of(standing.top_members[rows], members, np.array(names, object)[numbers], _inner_edges(whole)[kept])
+    top = _places_of(roles.top_members[rows], members, np.array(names, object)[numbers], _inner_edges(whole)[kept])
     columns = {
         "id": findings.ids,
         "iteration": findings.iterations,
@@ -83,8 +83,8 @@ def _encode(whole: Findings, rows: Int64Array, others: Int64Array) -> str:
         "significant": table["significant"].to_numpy(),
         # Nodes are numbered as they first appear, so 0 can stand for the next new one.
         "members": np.where(numbers > np.maximum.accumulate(np.append(-1, numbers))[:-1], 0, numbers + 1),
-        "strength": _fixed(standing.strength[kept], 100),
-        "primary": standing.primary[kept],
+        "strength": _fixed(roles.strength[kept], 100),
+        "primary": roles.primary[kept],
         "tops": np.fromiter(map(len, top), np.int64),
         "top": np.fromiter(chain.from_iterable(top), np.int64),
         "sources": sources,
@@ -108,7 +108,7 @@ def _inner_edges(findings: Findings) -> AnyArray:
     """Return each membership's edges to other members, or their weight."""
     (count, *ends), weights = findings.graph.edges, findings.graph.weights if findings.weighted else None
     totals = sum(np.bincount(each, weights, count) for each in ends)
-    return findings.standing.strength * np.nan_to_num(totals)[findings.cover.members.items]
+    return findings.roles.strength * np.nan_to_num(totals)[findings.cover.members.items]
 
 
 def _places_of(top_members: AnyArray, members: Groups, names: AnyArray, inner: AnyArray) -> list[list[int]]:
@@ -134,7 +134,7 @@ def _ties(whole: Findings, rows: Int64Array) -> dict[str, AnyArray]:
     Without them, the map of a partition would have no line.
     """
     (count, sources, targets), members = whole.graph.edges, whole.cover.members
-    owners, primary = members.owners(), whole.standing.primary
+    owners, primary = members.owners(), whole.roles.primary
     places, homes = np.full(len(members), -1), np.full(count, -1)
     places[rows] = np.arange(len(rows))
     homes[members.items[primary]] = places[owners[primary]]

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from jinja2 import Environment, StrictUndefined
 
-from ..measures.standing import IN_CAPTION
+from ..measures.roles import IN_CAPTION
 from . import charts
 from .packing import pack
 from .palette import ITERATION_COLOURS, iteration_colour

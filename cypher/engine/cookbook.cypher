@@ -43,10 +43,10 @@ RETURN elementId(a) AS handle;
 $captions[{{community}}.analysis][toString({{community}}.id)]
 
 // name: given_strength
-$standing[elementId(startNode({{membership}}))][toString(endNode({{membership}}).id)][0]
+$roles[elementId(startNode({{membership}}))][toString(endNode({{membership}}).id)][0]
 
 // name: given_primary
-$standing[elementId(startNode({{membership}}))][toString(endNode({{membership}}).id)][1]
+$roles[elementId(startNode({{membership}}))][toString(endNode({{membership}}).id)][1]
 
 // What `run` suggests trying next.
 

@@ -90,6 +90,6 @@ WITH i, m, n SKIP $skip LIMIT $limit
 RETURN count(*) AS rows, [collect(i), collect(elementId(n)){{extras}}] AS columns;
 
 // -1 stands for no value, and -2 for one that can't be ours.
-// name: extra_standing
+// name: extra_roles
 collect(CASE WHEN m.strength IS NULL THEN -1 WHEN 0 <= m.strength <= 1 THEN m.strength ELSE -2 END),
 collect(CASE WHEN m.primary IS NULL THEN -1 WHEN m.primary = true THEN 1 WHEN m.primary = false THEN 0 ELSE -2 END)

@@ -18,8 +18,9 @@ MATCH (n:{{labels}}) WHERE ({{condition}})
 RETURN collect(elementId(n)) AS handles;
 
 // name: keys
-UNWIND $nodes AS handle
-MATCH (n) WHERE elementId(n) = handle
+UNWIND range(0, size($nodes) - 1) AS i
+MATCH (n) WHERE elementId(n) = $nodes[i]
+WITH n ORDER BY i
 RETURN collect({{key:n}}) AS keys;
 
 // name: neighbours

@@ -1,9 +1,11 @@
 // Bulk writes. Each takes parallel lists and returns how many of their rows it `matched`. What is found by element id
-// is checked against its key, since the id of a deleted thing is used again.
+// is checked against its key, since the id of a deleted thing is used again. Only ORDER BY promises an order of
+// rows, so it comes before each list that is read by position.
 
 // name: create_nodes
-UNWIND $ids AS id
-CREATE (n:CascadeNode {network: $network, id: id})
+UNWIND range(0, size($ids) - 1) AS i
+CREATE (n:CascadeNode {network: $network, id: $ids[i]})
+WITH n ORDER BY i
 RETURN count(*) AS matched, collect(elementId(n)) AS made;
 
 // name: describe_nodes
@@ -22,11 +24,13 @@ RETURN count(*) AS matched;
 // name: create_links
 UNWIND range(0, size($nodes) - 1) AS i
 MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
+WITH n ORDER BY i
 WITH collect(n) AS nodes
 WHERE size(nodes) = size($nodes)
 UNWIND range(0, size($starts) - 1) AS i
 WITH i, nodes[$starts[i]] AS a, nodes[$ends[i]] AS b
 CREATE (a)-[r:LINK {weight: $weights[i]}]->(b)
+WITH r ORDER BY i
 RETURN count(*) AS matched, collect(CASE WHEN $wanted THEN elementId(r) END) AS made;
 
 // name: weigh_links
@@ -68,6 +72,7 @@ CREATE (c:CascadeCommunity {
   edges: $edges[i], density: $density[i], surprise: $surprise[i], significant: $significant[i],
   caption: $caption[i], top_members: $top_members[i]
 })
+WITH c ORDER BY i
 RETURN count(*) AS matched, collect(elementId(c)) AS made;
 
 // name: community_key
@@ -82,9 +87,11 @@ RETURN count(*) AS matched;
 // name: membership_ends
 UNWIND range(0, size($nodes) - 1) AS i
 MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
+WITH n ORDER BY i
 WITH collect(n) AS nodes
 UNWIND range(0, size($communities) - 1) AS i
 MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
+WITH nodes, c ORDER BY i
 WITH nodes, collect(c) AS communities
 WHERE size(nodes) = size($nodes) AND size(communities) = size($communities)
 UNWIND range(0, size($members) - 1) AS i

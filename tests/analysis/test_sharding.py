@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cascade_graphdb as cg
-from cascade_graphdb.analysis.sharding import Found, joined
+from cascade_graphdb.analysis.detecting.sharding import Found, joined
 from cascade_graphdb.detectors.auto import cutting
 from cascade_graphdb.model.cover import Groups
 from tests.data import node_sets

@@ -9,7 +9,7 @@ import networkx as nx
 import pytest
 
 import cascade_graphdb as cg
-from cascade_graphdb.store.commands import run
+from cascade_graphdb.store.runs import beginning
 from tests.data import assert_same
 from tests.database.support import assert_stored, assert_up_to_ids, create_graph
 
@@ -19,7 +19,7 @@ WEIGHTED = [(f"n{a}", f"n{b}", random.Random(a * b).choice([0, 1, 2, 7])) for a,
 
 @pytest.fixture
 def no_whole_read(monkeypatch):
-    monkeypatch.setattr(run, "_read_whole", lambda *_: pytest.fail("the client read the whole network"))
+    monkeypatch.setattr(beginning, "read_whole", lambda *_: pytest.fail("the client read the whole network"))
 
 
 @pytest.mark.parametrize("data", [GRAPH, pytest.param(WEIGHTED, marks=pytest.mark.slow)], ids=["plain", "weighted"])

@@ -11,7 +11,7 @@ import pytest
 import cascade_graphdb as cg
 from cascade_graphdb.server import tuning
 
-from .standing import assert_standing
+from .roles import assert_roles
 
 STORES = Path(__file__).parents[1] / "store" / "schema" / "stores"
 COMMAND = [sys.executable, "-m", "cascade_graphdb"]
@@ -125,7 +125,7 @@ def assert_stored(cypher, network, expected, analysis=None):
     analysis = analysis or expected.summary.analysis
     stored = stored_analysis(cypher, network, analysis)
     assert stored == expected_analysis(expected)
-    assert_standing(cypher, network, analysis, weighted=expected.findings.weighted)
+    assert_roles(cypher, network, analysis, weighted=expected.findings.weighted)
 
 
 def stored_analysis(cypher, network, analysis, nodes="CascadeNode {network: $network}", types="LINK", ids=True):

@@ -19,17 +19,17 @@ _SIDE_BY_SIDE = 2_000_000
 def run(task: Pass) -> Detection | None:
     """Make one pass of a cascade. The seeds are found in the network's own numbers, so that ids decide no tie.
 
-    Without a backdrop to refine against, return the seeds alone.
+    Without an earlier cover to refine against, return the seeds alone.
     """
-    if task.backdrop is None:
+    if task.earlier is None:
         return _seeds_alone(task) if len(task.edges.sources) else None
-    network, workers = task.backdrop.network, task.workers
+    network, workers = task.earlier.network, task.workers
 
     def among(flags: BoolArray, *, cliques: bool = False, notices: bool = False) -> Groups:
         edges = network.edges if flags.all() else network.edges.select(np.flatnonzero(flags))
         return fine_seeds(edges, workers, cliques=cliques, notices=notices)
 
-    residual = network.flags_of(task.backdrop.residual)
+    residual = network.flags_of(task.earlier.residual)
     if not task.first:
         return refine(task, among(residual, cliques=True))
     modules: Callable[[], tuple[Groups, float]] = partial(

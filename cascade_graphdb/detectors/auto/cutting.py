@@ -11,7 +11,6 @@ import numpy as np
 
 from ...model.cover import Groups
 from ...model.graph import AnyArray, Int32Array, Int64Array
-from ...model.machine import release_memory
 from ..runtime.kernel import kernel
 from ..structures.disjoint_sets import find_root, join_roots, singletons
 from ..structures.ranked_graph import scrambled
@@ -43,7 +42,6 @@ def cut(chunks: Callable[[], Iterable[Groups]], shards: int) -> Cut:
     _gather(chunks, labels, degrees, share / 2, SWEEPS)
     volumes, groups = np.bincount(labels, degrees, len(labels)), singletons(len(labels))
     _join(*_strongest_ties(chunks, labels, volumes), groups, volumes, share / 2)
-    release_memory(int(degrees.sum()) // 2)
     sides = _packed(volumes, shards)[groups]
     homes = sides[labels]
     _gather(chunks, homes, degrees, _SLACK * share, 2)

@@ -24,17 +24,19 @@ def fine_seeds(edges: EdgeList, workers: Workers, *, cliques: bool = False, noti
             f"Seeds are sought without the {left_out:,} best connected of the nodes, where that would take too long. "
             "They still join communities."
         )
-    found = lca.detect(edges, preset="default", threshold=None, min_density=0.0, workers=workers)
-    parts = [] if found is None else [found.cover.members]
-    del found
+    parts = _link_communities(edges, workers)
     release_memory(len(edges.sources))
     try:
         parts += [gce.sketch(edges, LARGEST_GROWN, workers)] if cliques else []
     except BudgetError:
         if notices:
             progress.notice("This network has too many cliques to seed communities with, so the other seeds must do.")
-    release_memory(len(edges.sources))
     return Groups.concatenate(parts)
+
+
+def _link_communities(edges: EdgeList, workers: Workers) -> list[Groups]:
+    found = lca.detect(edges, preset="default", threshold=None, min_density=0.0, workers=workers)
+    return [] if found is None else [found.cover.members]
 
 
 def without_busiest(edges: EdgeList) -> tuple[EdgeList, int]:

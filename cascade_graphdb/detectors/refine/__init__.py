@@ -30,11 +30,11 @@ Reseed = Callable[[BoolArray], Groups]
 def refine(task: Pass, seeds: Groups, coarse: Groups | None = None, reseed: Reseed | None = None) -> Detection:
     """Return what the seeds settle into beside the earlier communities. Each claims the pass's edges inside it.
 
-    Seeds have the numbers of the backdrop's network. `coarse` ones join once the others have found their places, and
+    Seeds have the numbers of the ranked graph. `coarse` ones join once the others have found their places, and
     would otherwise swallow them. `reseed` is asked for more where the communities are faint.
     """
-    assert task.backdrop is not None
-    network, earlier, residual = task.backdrop
+    assert task.earlier is not None
+    network, earlier, residual = task.earlier
     search = Search(network, by_size(network.inward(earlier)), network.flags_of(residual), task.workers)
     release_memory(len(network.origins))
     with progress.task("Refining"):

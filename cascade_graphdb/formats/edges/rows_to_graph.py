@@ -113,10 +113,8 @@ class EdgeCollector:
             raise InputError(
                 f"{self.name} has no line that is an edge ({self._first_fault or 'only headers'}). Fix it."
             )
-        parts = [weights for _, weights in self._integers + self._texts if weights is not None]
-        ends = Ends(*self._number_nodes(), np.concatenate(parts) if parts else None)
-        del parts
-        release_memory(self.rows)
+        weights = self._all_weights()
+        ends = Ends(*self._number_nodes(), weights)
         self._report(ends.ids, ends.rows)
         header = self.layout.header
         if ends.ids.dtype == object:
@@ -162,6 +160,10 @@ class EdgeCollector:
         places = map(self._first_places.setdefault, sources + targets, self._places)
         self._texts.append((_narrowed(np.fromiter(places, np.int64)).reshape(2, -1), weights))
         self.rows += len(sources)
+
+    def _all_weights(self) -> AnyArray | None:
+        parts = [weights for _, weights in self._integers + self._texts if weights is not None]
+        return np.concatenate(parts) if parts else None
 
     def _number_nodes(self) -> tuple[AnyArray, AnyArray]:
         """Return the distinct ids, and the two rows of positions among them. This lets go of the rows."""

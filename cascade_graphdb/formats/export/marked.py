@@ -23,8 +23,8 @@ def node_attributes(findings: Findings, taken: Iterable[str] = ()) -> Attributes
     graph, members = findings.graph, findings.cover.members
     rows = Groups.of_pairs(graph.node_count, members.items, members.owners())
     lists = [sorted(ids) for ids in rows.to_lists(findings.ids)]
-    standing, owners = findings.standing, members.owners()
-    at_home = np.flatnonzero(standing.primary)
+    roles, owners = findings.roles, members.owners()
+    at_home = np.flatnonzero(roles.primary)
 
     def of_homes(values: AnyArray) -> list[Any]:
         column = np.full(graph.node_count, None, object)
@@ -36,8 +36,8 @@ def node_attributes(findings: Findings, taken: Iterable[str] = ()) -> Attributes
         "communities": lists,
         "community_count": list(map(len, lists)),
         "primary_community": of_homes(findings.ids[owners]),
-        "primary_caption": of_homes(standing.captions[owners]),
-        "primary_strength": of_homes(standing.strength),
+        "primary_caption": of_homes(roles.captions[owners]),
+        "primary_strength": of_homes(roles.strength),
     }
     theirs: Attributes = {}
     reserved = {*ours, *taken}

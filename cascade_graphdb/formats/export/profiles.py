@@ -22,13 +22,13 @@ _LINE_ENDS = str.maketrans({"\x85": "\\u0085", "\u2028": "\\u2028", "\u2029": "\
 
 
 def profile_pieces(findings: Findings) -> Iterator[bytes]:
-    graph, members, standing = findings.graph, findings.cover.members, findings.standing
+    graph, members, roles = findings.graph, findings.cover.members, findings.roles
     ids = np.array([each if isinstance(each, int) else str(each) for each in graph.node_ids.tolist()], object)
     attributes, inner = _plain(graph.node_properties()), inside(graph.edges, members).edges
     heads = findings.described().to_dict("records")
     for row, (head, neighbours) in enumerate(zip(heads, _neighbours(findings), strict=True)):
         nodes, part = members[row], slice(*members.offsets[row : row + 2])
-        strength, primary = standing.strength[part], standing.primary[part]
+        strength, primary = roles.strength[part], roles.primary[part]
         listed = [
             {"node": ids[node], "strength": share, "primary": home, "attributes": attributes[node]}
             for node, share, home in zip(nodes.tolist(), strength.tolist(), primary.tolist(), strict=True)
@@ -58,9 +58,9 @@ def _neighbours(findings: Findings) -> Iterator[list[dict[str, Any]]]:
     """
     from scipy.sparse import coo_array
 
-    (count, sources, targets), members, standing = findings.graph.edges, findings.cover.members, findings.standing
+    (count, sources, targets), members, roles = findings.graph.edges, findings.cover.members, findings.roles
     homes = np.full(count, -1)
-    homes[members.items[standing.primary]] = members.owners()[standing.primary]
+    homes[members.items[roles.primary]] = members.owners()[roles.primary]
     first, second = homes[sources], homes[targets]
     between = (first != second) & (first >= 0) & (second >= 0)
     links = coo_array((np.ones(between.sum(), np.int64), (first[between], second[between])), (len(members),) * 2)
@@ -75,7 +75,7 @@ def _neighbours(findings: Findings) -> Iterator[list[dict[str, Any]]]:
             others, counts = ties.indices[start:stop], ties.data[start:stop]
             order = np.lexsort((findings.ids[others], -counts))
             order = order[others[order] != row][:MOST_NEIGHBOURS]
-            columns = findings.ids[others[order]].tolist(), standing.captions[others[order]], counts[order].tolist()
+            columns = findings.ids[others[order]].tolist(), roles.captions[others[order]], counts[order].tolist()
             yield [
                 {"community": id, "caption": caption, "shared_members": both >> 32, "edges": both % 2**32}
                 for id, caption, both in zip(*columns, strict=True)

@@ -27,7 +27,7 @@ from ..schema.upgrade import writing
 from ..scope import DERIVED_TYPE, Scope
 from ..write import removal
 from ..write.relinking import plan_relinking
-from ..write.replacing import standing, take_place, waiting_name
+from ..write.replacing import current_network, take_place, waiting_name
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ def attach(connection: Connection, request: Request, *, replacing: bool, force: 
         return catalog.save_network(writer, record)
 
     with writing(connection, name) as writer:
-        old = standing(writer, name, force=force)
+        old = current_network(writer, name, force=force)
         if old is None or _same_selection(old, scope):
             return save(writer, network, new=old is None)
         if not replacing:

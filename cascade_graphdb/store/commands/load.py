@@ -33,7 +33,7 @@ def load(connection: Connection, name: str, graph: Graph, *, replace: bool, forc
     if seen and seen[0].status == "ready" and _keep(connection, seen[0], graph, replace):
         return False
     with writing(connection, name) as writer:
-        old = replacing.standing(writer, name, force=force)
+        old = replacing.current_network(writer, name, force=force)
         if old is None:
             catalog.save_network(writer, _write(writer, name, graph), status="ready")
             return True

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ...analysis.describe import describe
 from ...errors import UsageError
 from ...model.summary import Summary
 from .. import catalog
@@ -11,9 +12,8 @@ from ..driver.connection import Connection
 from ..read.communities import read_communities
 from ..read.snapshot import read_snapshot
 from ..schema.upgrade import writing
-from ..write import farewell, removal
-from ..write.ledger import Neo4jLedger
-from ..write.restating import restate
+from ..write import lost_properties, removal
+from ..write.apply import AnalysisWriter
 
 
 def rewind(connection: Connection, network_name: str, name: str | None, to: int, *, force: bool) -> Summary:
@@ -30,14 +30,19 @@ def rewind(connection: Connection, network_name: str, name: str | None, to: int,
             return analysis.summary()
         if not force:
             removal.refuse_tied_analysis(connection, network.scope, analysis, to)
-        farewell.announce_cut(connection, network, analysis, to)
+        lost_properties.announce_cut(connection, network, analysis, to)
         analysis = removal.cut_back(writer, network.scope, analysis, to)
         removal.undo_unfinished(writer, network.scope, analysis, force=force)
         snapshot = read_snapshot(connection, network, [analysis], details=True)
-        if not snapshot.is_described_by(analysis):
-            restate(writer, snapshot, analysis)
-            paused = catalog.save_analysis(writer, analysis, replace(analysis, status="paused"))
-            return paused.summary(out_of_date=True).announced()
-        ledger = Neo4jLedger(writer, snapshot, analysis, read_communities(connection, snapshot, analysis))
-        ledger.settle("paused")
-        return ledger.analysis.summary()
+        stored, in_date = (
+            read_communities(connection, snapshot, analysis).finished(analysis),
+            snapshot.is_described_by(analysis),
+        )
+        found = stored.findings
+        if in_date:
+            found = describe(
+                found.graph, found.cover, found.iterations, analysis.settings, analysis.totals, ids=found.ids
+            )
+        AnalysisWriter(writer, snapshot, analysis).bring_in_line(stored, found)
+        paused = catalog.save_analysis(writer, analysis, replace(analysis, status="paused"))
+        return paused.summary(out_of_date=not in_date).announced()

@@ -10,7 +10,6 @@ import numpy as np
 import pandas as pd
 
 from ...model.graph import AnyArray
-from ...model.machine import parked
 
 _WORD = 8
 
@@ -46,9 +45,6 @@ class Handles:
     def __getitem__(self, rows: AnyArray) -> Handles:
         return Handles(self.prefix, self.rests[rows])
 
-    def parked(self) -> Handles:
-        return Handles(self.prefix, parked(self.rests))
-
     def tolist(self) -> list[str]:
         prefix = self.prefix
         return [prefix + rest.decode() for rest in self.rests.tolist()]
@@ -80,11 +76,6 @@ class Handles:
         whole = Handles.concatenate([Handles(self.prefix, self.rests[:start]), Handles.of(handles)])
         self.prefix, self.rests = whole.prefix, whole.rests
 
-    def same_set(self, other: Handles) -> bool:
-        """Say whether both hold the same ids, in any order."""
-        own, others = np.split(Handles.concatenate([self, other]).rests, [len(self)])
-        return np.array_equal(_distinct(own), _distinct(others))
-
 
 def _as_bytes(handles: Any) -> AnyArray:
     try:
@@ -98,12 +89,6 @@ def _from_column(table: AnyArray, start: int) -> AnyArray:
     if table.itemsize <= start:
         return np.zeros(len(table), "S1")
     return table.view(np.uint8).reshape(-1, table.itemsize)[:, start:].copy().view(f"S{table.itemsize - start}").ravel()
-
-
-def _distinct(texts: AnyArray) -> AnyArray:
-    """Do what np.unique does, which takes four times as long on bytes."""
-    texts = np.sort(texts)
-    return np.append(texts[:1], texts[1:][texts[1:] != texts[:-1]])
 
 
 def _shared_start(texts: list[str]) -> str:

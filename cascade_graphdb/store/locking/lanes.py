@@ -23,7 +23,7 @@ def halves(count: int) -> Rounds:
     return [np.array_split(np.arange(count), 1 if are_few(count) else 2)]
 
 
-class Layout:
+class NodeOrder:
     """A network's nodes in a line, where neighbours tend to stand close."""
 
     def __init__(self, node_count: int, sources: AnyArray, targets: AnyArray) -> None:

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ...analysis.diff import Recorded
 from ...analysis.result import Result
 from ...detectors.registry import reads_weights
 from ...errors import ConflictError
 from ...measures.communities import COLUMNS, Findings, community_table
+from ...measures.roles import Roles
 from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray
 from ...model.statements import statement
@@ -23,30 +25,37 @@ from ..driver.failures import VanishedError
 from ..scope import Scope
 from .nodes import read_listing
 from .snapshot import Snapshot, read_snapshot
-from .standing import Written
 
 _ATTEMPTS = 3
 
 
-@dataclass(frozen=True, eq=False)
-class Stored:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Stored(Recorded):
     """Communities as they are in the database, in order of id, with the handle of each."""
 
-    findings: Findings
     handles: AnyArray
-    written: Written
-    departed: tuple[tuple[int, str], ...] = ()
-    """The memberships of nodes that have left the network: the community's id, and the node's handle."""
+    departed_nodes: AnyArray = field(default_factory=lambda: objects([]))
+    """The node's handle for each of the `departed` memberships."""
+
+    @classmethod
+    def nothing(cls, snapshot: Snapshot) -> Stored:
+        findings = Findings(snapshot.graph, Cover.concatenate([]), community_table([[]] * len(COLUMNS)))
+        return cls(findings, findings.own_roles, snapshot.edge_of_link, handles=objects([]))
 
     def select(self, rows: AnyArray) -> Stored:
-        return Stored(self.findings.select(rows), self.handles[rows], self.written, self.departed)
+        return replace(super().select(rows), handles=self.handles[rows])
 
     def finished(self, analysis: AnalysisRecord) -> Stored:
-        """Leave out what lies past the last commit mark. A resumed run gives those ids out again."""
+        """Leave out what lies past the last commit mark, and take the members and marks for right as they are."""
         kept = self.select(np.flatnonzero(self.findings.iterations <= len(analysis.history)))
-        if len(kept.handles) == len(self.handles):
-            return kept
-        return replace(kept, written=self.written.among(kept.findings.ids))
+        return replace(kept, marks=None, departed=self.departed[:0], departed_nodes=self.departed_nodes[:0])
+
+    def then(self, written: Findings, handles: AnyArray) -> Stored:
+        """Return these communities, and some that have just been written."""
+        if not len(self.handles):
+            return replace(self, findings=written, roles=written.own_roles, handles=handles)
+        findings = replace(self.findings, given_roles=self.roles).then(written)
+        return replace(self, findings=findings, roles=findings.own_roles, handles=np.append(self.handles, handles))
 
 
 def community_handles(connection: Connection, scope: Scope, analysis: AnalysisRecord, after: int = 0) -> AnyArray:
@@ -54,19 +63,19 @@ def community_handles(connection: Connection, scope: Scope, analysis: AnalysisRe
     return objects(read_listing(connection, scope, "read.communities", {**analysis.parameters, "after": after})[0])
 
 
-def read_members(connection: Connection, scope: Scope, handles: AnyArray, *, standing: bool = False) -> list[AnyArray]:
+def read_members(connection: Connection, scope: Scope, handles: AnyArray, *, roles: bool = False) -> list[AnyArray]:
     """Return every membership of these communities: the community's place among them, and the node's handle.
 
-    With `standing`, its strength and whether it is primary follow, as `Written` has them.
+    With `roles`, its strength and whether it is primary follow, as `Recorded` has them.
     """
 
     def digest(rows: AnyArray, records: Records) -> list[AnyArray]:
         owners, members, *more = records[0]["columns"]
         return [rows[owners], objects(members), *map(np.array, more)]
 
-    text = scope.statement("read.members", extras=f", {statement('read.extra_standing')}" * standing)
+    text = scope.statement("read.members", extras=f", {statement('read.extra_roles')}" * roles)
     parts = read_slices(connection, "Reading memberships", text, {}, "communities", handles, digest)
-    kinds = [np.int64, object, *[np.float64] * 2 * standing]
+    kinds = [np.int64, object, *[np.float64] * 2 * roles]
     return [joined([part[place] for part in parts], kind) for place, kind in enumerate(kinds)]
 
 
@@ -81,7 +90,7 @@ def read_communities(
     listed = community_handles(connection, scope, analysis) if memberships is None else pd.unique(memberships[1])
     handles, table, captions, names, users = _read_figures(connection, scope, listed)
     if memberships is None:
-        owners, member_handles, strength, primary = read_members(connection, scope, handles, standing=True)
+        owners, member_handles, strength, primary = read_members(connection, scope, handles, roles=True)
     else:
         member_handles, homes, strength, primary = memberships
         owners = pd.Index(handles).get_indexer(homes)
@@ -89,9 +98,9 @@ def read_communities(
     inside = nodes >= 0
     members = Groups.of_pairs(len(handles), owners[inside], nodes[inside])
     ids = table["community"].to_numpy()
-    departed = tuple(zip(ids[owners[~inside]].tolist(), member_handles[~inside].tolist(), strict=True))
+    entries = np.flatnonzero(inside)[np.unique((owners << 31 | nodes)[inside], return_index=True)[1]]
     texts = objects([each[0] for each in captions]), objects([each[1] for each in captions])
-    written = Written(ids, *texts, (ids[owners] << 31 | nodes)[inside], strength[inside], primary[inside], users)
+    roles = Roles(strength[entries], primary[entries], *texts)
 
     marks = snapshot.links.marks[analysis.name]
     others = [(link, id) for link, listed in marks.shared.items() for id in listed if type(id) is int]
@@ -100,7 +109,8 @@ def read_communities(
     rows = pd.Index(ids).get_indexer(np.concatenate([marks.community, claimants]))
     claims = Groups.of_pairs(len(ids), rows[rows >= 0], snapshot.edge_of_link[links[rows >= 0]])
     findings = Findings(snapshot.graph, Cover(members, claims), table, reads_weights(analysis.settings), names)
-    return Stored(findings, handles, written, departed)
+    recorded = findings, roles, snapshot.edge_of_link, marks, users, ids[owners[~inside]]
+    return Stored(*recorded, handles=handles, departed_nodes=member_handles[~inside])
 
 
 def read_result(connection: Connection, network_name: str, name: str | None) -> Result:

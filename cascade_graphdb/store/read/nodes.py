@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -97,6 +97,12 @@ def read_attributes(connection: Connection, network: NetworkRecord, nodes: Nodes
             rows[number] = values
     frame = pd.DataFrame(rows, columns=names, dtype=object).dropna(axis="columns", how="all")
     return frame if len(frame.columns) else None
+
+
+def read_names(connection: Connection, network: NetworkRecord, nodes: Nodes) -> pd.DataFrame | None:
+    """Return the attributes that captions are made of."""
+    named = tuple(each for each in network.attributes if each == "name")
+    return read_attributes(connection, replace(network, attributes=named), nodes)
 
 
 def name_of(scope: Scope, node: str) -> str:

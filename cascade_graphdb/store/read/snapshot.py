@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from ...detectors.registry import reads_weights
+from ...analysis.weights import present_part, used_weights
+from ...detectors.registry import count_assignable, reads_weights
+from ...detectors.runtime.workers import Workers
 from ...measures.marks import Marks
 from ...model.combining import combined
 from ...model.graph import (
     AnyArray,
-    EdgeList,
     FloatArray,
     Graph,
     Int32Array,
@@ -23,14 +24,14 @@ from ...model.graph import (
     pair_keys,
     run_starts,
 )
-from ...model.machine import parked, release_memory
+from ...model.machine import parked
 from ...model.settings import Settings
 from ...model.statements import quote, statement
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import joined, objects, read_slices
 from ..driver.connection import Connection, Records
 from ..driver.handles import Handles
-from ..locking.lanes import Layout
+from ..locking.lanes import NodeOrder
 from ..scope import Scope
 from .fingerprint import fingerprint, fingerprint_under
 from .nodes import Nodes, read_attributes, read_handles, read_nodes
@@ -71,37 +72,31 @@ class Snapshot:
 
     @classmethod
     def fold(cls, scope: Scope, nodes: Nodes, links: Links, attributes: Any = None, **more: Any) -> Snapshot:
+        """Make the graph. The long arrays wait out of memory while they are not used, to make room for detection."""
         keys = pair_keys(links.starts, links.ends)
         order, edge_of_link = np.argsort(keys).astype(np.int32), np.empty(len(keys), np.int32)
         new = run_starts(keys := keys[order])
         edge_of_link[order], keys = np.cumsum(new, dtype=np.int32) - 1, keys[new]
         weights = combined(edge_of_link, links.weights, scope.link_combine)
         graph = Graph(nodes.ids, edges_of_keys(len(nodes.ids), keys), weights, attributes)
-        return cls(scope, nodes, links, graph, edge_of_link, **more)
-
-    def parked(self) -> Snapshot:
-        """Return the same with its long arrays out of memory while they are not used, to make room for detection."""
-        links, nodes, (count, sources, targets) = self.links, self.nodes, self.graph.edges
-        starts, ends = parked(links.starts), parked(links.ends)
-        weights = None if links.weights is None else parked(links.weights)
-        handles = nodes.handles.parked() if isinstance(nodes.handles, Handles) else nodes.handles
-        return replace(
-            self,
-            nodes=replace(nodes, handles=handles),
-            links=replace(links, handles=links.handles.parked(), starts=starts, ends=ends, weights=weights),
-            graph=replace(self.graph, edges=EdgeList(count, parked(sources), parked(targets))),
-            edge_of_link=parked(self.edge_of_link),
-        )
+        return parked(cls(scope, nodes, links, graph, edge_of_link, **more))
 
     @cached_property
-    def layout(self) -> Layout:
-        return Layout(*self.graph.edges)
+    def order(self) -> NodeOrder:
+        return NodeOrder(*self.graph.edges)
 
     def fingerprint(self, settings: Settings | None = None) -> str:
         """Digest the edges, and their weights too if an analysis with these settings depends on them."""
         if settings is None:
             return fingerprint(self.graph, keyed=self.scope.keyed)
         return fingerprint_under(settings, self.graph, keyed=self.scope.keyed)
+
+    def figures(self, settings: Settings, workers: Workers) -> dict[str, Any]:
+        """Return what an analysis records of the graph that it stands for."""
+        graph = self.graph
+        assignable = count_assignable(present_part(graph, used_weights(graph, settings)).edges, settings, workers)
+        sizes = {"nodes": graph.node_count, "edges": graph.edge_count, "assignable_edges": assignable}
+        return {**sizes, "fingerprint": self.fingerprint(settings)}
 
     def find_links(self, rows: AnyArray) -> dict[str, Any]:
         """Return the parameters that find these links and check that they are still the same."""
@@ -171,12 +166,12 @@ def read_snapshot(
 
     text = scope.statement("read.links", verdict=verdict, extras="".join(f", {extra}" for extra in extras))
     parameters = {**scope.parameters, "absent": ABSENT}
-    parts = read_slices(connection, "Reading edges", text, parameters, "nodes", nodes.handles, digest)
-    links = join_links(parts, [analysis.name for analysis in analyses], weighted=weighted)
-    if sharing:
-        links = replace(links, shared=joined([part.shared for part in parts], np.int64))
-    del parts
-    release_memory(len(links.starts))
+    names = [analysis.name for analysis in analyses]
+    links = join_links(
+        read_slices(connection, "Reading edges", text, parameters, "nodes", nodes.handles, digest),
+        names,
+        weighted=weighted,
+    )
     if properties and scope.filtered:
         # Marks are removed wherever the labels reach, so their names must be free there too.
         others = read_handles(connection, scope)
@@ -210,6 +205,7 @@ def join_links(parts: Sequence[Links], analyses: Sequence[str], *, weighted: boo
         joined([part.ends for part in parts], np.int32),
         joined([part.weights for part in parts if part.weights is not None], np.float64) if weighted else None,
         marks,
+        joined(counts, np.int64) if (counts := [part.shared for part in parts if part.shared is not None]) else None,
     )
 
 

@@ -1,18 +1,18 @@
-"""From format 1 to 2: every community gets its caption and top members, and every membership its standing."""
+"""From format 1 to 2: every community gets its caption and top members, and every membership its strength and flag."""
 
 from dataclasses import replace
 
 from ... import progress
 from ...errors import ConflictError
+from ...measures.roles import OF_COMMUNITIES, OF_MEMBERSHIPS
 from ...model.graph import AnyArray
 from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.failures import VanishedError
 from ..locking.writer import Writer
-from ..read.communities import community_handles
+from ..read.communities import community_handles, read_communities
 from ..read.snapshot import read_snapshot
-from ..read.standing import OF_COMMUNITIES, OF_MEMBERSHIPS
-from ..write.restating import restate
+from ..write.apply import AnalysisWriter
 
 
 def apply(writer: Writer) -> None:
@@ -27,7 +27,9 @@ def apply(writer: Writer) -> None:
             if network.status != "ready" or analysis.dropping or analysis.status == "updating":
                 continue
             try:
-                restate(writer, read_snapshot(connection, network, [analysis], details=True), analysis)
+                snapshot = read_snapshot(connection, network, [analysis], details=True)
+                stored = read_communities(connection, snapshot, analysis).finished(analysis)
+                AnalysisWriter(writer, snapshot, analysis).bring_in_line(stored, stored.findings)
             except (ConflictError, VanishedError) as error:
                 progress.notice(f"Analysis {analysis.name!r} gets its captions at its next `update`: {error}")
 
@@ -40,7 +42,9 @@ def _set_aside(writer: Writer, network: NetworkRecord, analysis: AnalysisRecord)
     def columns(rows: AnyArray) -> dict:
         return {**names, "communities": handles[rows].tolist()}
 
-    found = writer.write("Checking communities", network.scope.statement("notes.set_aside"), len(handles), columns)
+    found = writer.write(
+        "Checking communities", network.scope.statement("user_properties.set_aside"), len(handles), columns
+    )
     if ids := sorted(filter(None, map(int, found.tolist()))):
         progress.notice(
             f"Analysis {analysis.name!r} of network {network.name!r}: you have your own `caption`, `top_members`, "

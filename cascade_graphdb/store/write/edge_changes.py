@@ -120,8 +120,8 @@ def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remov
         progress.info(f"{already:,} of the edges to add {'is' if already == 1 else 'are'} in the network already.")
 
     staying = np.flatnonzero(~going)
-    marks = {name: marks_of_rows(each, staying) for name, each in old.marks.items()}
-    unmarked = dict.fromkeys(marks, Marks(np.zeros(len(new), np.int64), np.zeros(len(new), np.int64), {}))
+    marks = {name: each.select(staying) for name, each in old.marks.items()}
+    unmarked = dict.fromkeys(marks, Marks.none(len(new)))
     lower, higher = np.minimum(first, second)[new], np.maximum(first, second)[new]
     weighted = old.weights is not None or add.weights is not None
     kept = fresh = None
@@ -176,9 +176,3 @@ def _as_known(node: int | str, known: dict[Any, int], all_text: bool) -> int | s
     if node in known or number is None:
         return node
     return str(number) if number not in known and (all_text or str(number) in known) else number
-
-
-def marks_of_rows(marks: Marks, rows: AnyArray) -> Marks:
-    listed = np.intersect1d(np.fromiter(marks.shared, np.int64), rows, assume_unique=True)
-    places = zip(np.searchsorted(rows, listed).tolist(), listed.tolist(), strict=True)
-    return Marks(marks.iteration[rows], marks.community[rows], {place: marks.shared[row] for place, row in places})

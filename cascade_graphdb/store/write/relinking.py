@@ -20,7 +20,7 @@ from ..read.derivation import Derivation
 from ..read.nodes import read_link_holders
 from ..read.snapshot import Links, Snapshot, join_links
 from . import elements
-from .edge_changes import Edit, marks_of_rows
+from .edge_changes import Edit
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,8 +80,8 @@ def plan_relinking(connection: Connection, network: NetworkRecord, before: Snaps
     if wanted.shared is not None and old.shared is not None:
         changed |= old.shared[staying] != wanted.shared[kept]
 
-    marks = {name: marks_of_rows(each, staying) for name, each in old.marks.items()}
-    unmarked = dict.fromkeys(marks, Marks(np.zeros(len(new), np.int64), np.zeros(len(new), np.int64), {}))
+    marks = {name: each.select(staying) for name, each in old.marks.items()}
+    unmarked = dict.fromkeys(marks, Marks.none(len(new)))
     weights = None if wanted.weights is None else wanted.weights[new]
     parts = [
         Links(old.handles[staying], old.starts[staying], old.ends[staying], np.where(changed, has, had), marks),

@@ -71,7 +71,7 @@ def tidy(writer: Writer, name: str, *, force: bool) -> None:
         removal.drop_network(writer, network, force=force)
 
 
-def standing(writer: Writer, name: str, *, force: bool) -> NetworkRecord | None:
+def current_network(writer: Writer, name: str, *, force: bool) -> NetworkRecord | None:
     """Clear away whatever is not whole under a name, and return the network that then has it."""
     tidy(writer, name, force=force)
     for network in catalog.networks(writer.connection, name):

@@ -21,11 +21,13 @@ RETURN count(*) AS rows, collect(elementId(r)) AS handles;
 // name: create_links
 UNWIND range(0, size($nodes) - 1) AS i
 MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
+WITH n ORDER BY i
 WITH collect(n) AS nodes
 WHERE size(nodes) = size($nodes)
 UNWIND range(0, size($starts) - 1) AS i
 WITH i, nodes[$starts[i]] AS a, nodes[$ends[i]] AS b
 CREATE (a)-[r:CASCADE_LINK {network: $network, weight: $weights[i], shared: $shared[i]}]->(b)
+WITH r ORDER BY i
 RETURN count(*) AS matched, collect(CASE WHEN $wanted THEN elementId(r) END) AS made;
 
 // name: weigh_links

@@ -14,7 +14,7 @@ from cascade_graphdb.detectors.structures import ranked_graph
 from cascade_graphdb.model import machine
 from cascade_graphdb.store.commands import update
 from cascade_graphdb.store.write import digests
-from cascade_graphdb.store.write.elements import AnalysisWriter
+from cascade_graphdb.store.write.apply import AnalysisWriter
 from tests.data import assert_same, clustered, node_sets
 from tests.database.support import assert_stored, assert_up_to_ids, create_graph, everything, write_edges
 
@@ -26,7 +26,7 @@ KILLED_WHILE_MARKING = """
 import itertools, os, signal
 from cascade_graphdb.cli import main
 from cascade_graphdb.store.commands import update
-from cascade_graphdb.store.write.elements import AnalysisWriter
+from cascade_graphdb.store.write.apply import AnalysisWriter
 update.ONE_TRANSACTION_ROWS, mark, calls = 0, AnalysisWriter.mark, itertools.count(1)
 def dying(self, links, *more, **named):
     if next(calls) == {call}:

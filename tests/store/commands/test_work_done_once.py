@@ -3,8 +3,8 @@
 import pytest
 
 import cascade_graphdb as cg
+from cascade_graphdb.analysis import describe
 from cascade_graphdb.store.read import snapshot
-from cascade_graphdb.store.write import ledger
 from tests.data import clustered
 from tests.database.support import assert_stored, write_edges
 
@@ -40,6 +40,6 @@ def test_another_graph_of_the_same_size_is_not_taken_for_the_stored_one(cli, cyp
 
 
 def test_each_community_is_weighed_once(db, name, monkeypatch):
-    weighings = calls_of(monkeypatch, ledger, "weigh")
+    weighings = calls_of(monkeypatch, describe, "weigh")
     result = db.load(clustered(1), name=name).run()
     assert sum(len(members) for _, members, *_ in weighings) == len(result.communities) > 0

@@ -9,7 +9,7 @@ import pytest
 
 import cascade_graphdb as cg
 from cascade_graphdb.store.driver import batches
-from cascade_graphdb.store.write import ledger
+from cascade_graphdb.store.runs.state import StoredState
 from tests.data import BOWTIE, assert_same, clustered
 from tests.database.relay import COMMIT, HANDSHAKE, relay
 from tests.database.support import (
@@ -31,7 +31,7 @@ from tests.database.support import (
 @pytest.mark.every_server
 def test_a_reused_element_id_gets_no_mark(empty, monkeypatch):
     create_graph(empty.cypher, "Person", BOWTIE)
-    record = ledger.Neo4jLedger.record
+    record = StoredState.record
 
     def after_another_client(*arguments):
         [[gone]] = empty.cypher("MATCH ({id: 'a'})-[r]->({id: 'b'}) WITH r, elementId(r) AS id DELETE r RETURN id")
@@ -47,7 +47,7 @@ def test_a_reused_element_id_gets_no_mark(empty, monkeypatch):
 
     network = empty.db.attach("people", "Person", "KNOWS", "id")
     with monkeypatch.context() as patch:
-        patch.setattr(ledger.Neo4jLedger, "record", after_another_client)
+        patch.setattr(StoredState, "record", after_another_client)
         with pytest.raises(cg.NetworkChangedError, match="`update`"):
             network.run()
     assert empty.cypher("MATCH ()-[r {stranger: true}]->() RETURN DISTINCT keys(r)") == [[["stranger"]]]
@@ -55,13 +55,13 @@ def test_a_reused_element_id_gets_no_mark(empty, monkeypatch):
 
 
 def test_an_edge_that_comes_between_iterations_is_reported(db, cypher, name, monkeypatch):
-    network, record = db.load(clustered(1), name=name), ledger.Neo4jLedger.record
+    network, record = db.load(clustered(1), name=name), StoredState.record
 
     def then_another_client(*arguments):
         record(*arguments)
         cypher("MATCH (a:CascadeNode {network: $n})-[:LINK]->(b) CREATE (a)-[:LINK]->(b)", n=name)
 
-    monkeypatch.setattr(ledger.Neo4jLedger, "record", then_another_client)
+    monkeypatch.setattr(StoredState, "record", then_another_client)
     with pytest.raises(cg.NetworkChangedError):
         network.run()
     monkeypatch.undo()

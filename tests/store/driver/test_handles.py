@@ -22,9 +22,3 @@ def test_handles_are_found_at_their_places(known, asked):
     known = list(dict.fromkeys(known))
     places = [known.index(each) if each in known else -1 for each in asked + known]
     assert Handles.of(known).finder()(asked + known).tolist() == places
-
-
-@given(handle_lists, handle_lists)
-def test_handles_compare_as_sets(first, second):
-    assert Handles.of(first).same_set(Handles.of(second)) == (set(first) == set(second))
-    assert Handles.of(first + second).same_set(Handles.concatenate([Handles.of(second), Handles.of(first)]))

@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import cascade_graphdb as cg
-from cascade_graphdb.store.write import ledger
+from cascade_graphdb.store.runs.state import StoredState
 from tests.data import BOWTIE, clustered
 from tests.database.support import (
     assert_stored,
@@ -63,8 +63,8 @@ def wait_for_lease(cypher, process):
 
 
 def test_of_two_at_once_one_runs_and_the_other_is_told_who(db, cypher, name, monkeypatch):
-    network, release, record = db.load(clustered(1), name=name), threading.Event(), ledger.Neo4jLedger.record
-    monkeypatch.setattr(ledger.Neo4jLedger, "record", lambda *arguments: release.wait(60) and record(*arguments))
+    network, release, record = db.load(clustered(1), name=name), threading.Event(), StoredState.record
+    monkeypatch.setattr(StoredState, "record", lambda *arguments: release.wait(60) and record(*arguments))
     with ThreadPoolExecutor(2) as pool:
         runs = [pool.submit(network.run) for _ in range(2)]
         try:

@@ -13,7 +13,7 @@ import pytest
 import cascade_graphdb as cg
 from cascade_graphdb.store.queries.recipes import recipes
 from cascade_graphdb.store.queries.via import needs_via
-from cascade_graphdb.store.write import ledger
+from cascade_graphdb.store.runs.state import StoredState
 from tests.data import BOWTIE, clustered
 from tests.database.support import create_graph, error_line, hits_of, plain_driver
 
@@ -183,7 +183,7 @@ def test_significant_leaves_out_the_other_communities(db, cypher, name):
 
 
 def test_no_query_shows_an_unfinished_iteration(db, name, monkeypatch):
-    network, save = db.load(GRAPH, name=name), ledger.Neo4jLedger._save
+    network, save = db.load(GRAPH, name=name), StoredState._save
     network.run("lca")
     network.run("gce", iterations=2)
 
@@ -192,7 +192,7 @@ def test_no_query_shows_an_unfinished_iteration(db, name, monkeypatch):
             raise KeyboardInterrupt
         save(self, **changes)
 
-    monkeypatch.setattr(ledger.Neo4jLedger, "_save", no_commit_mark)
+    monkeypatch.setattr(StoredState, "_save", no_commit_mark)
     with pytest.raises(KeyboardInterrupt):
         network.run("gce")
     for query, (parameters, rows) in answers(plain("gce", 2), plain("lca")).items():

@@ -9,7 +9,7 @@ import pytest
 
 from cascade_graphdb.store import catalog
 from cascade_graphdb.store.queries.recipes import recipes
-from cascade_graphdb.store.write import elements, removal
+from cascade_graphdb.store.write import apply, removal
 from tests.data import BOWTIE, LES_MISERABLES
 from tests.database.support import create_graph, error_line, everything, restore
 
@@ -40,7 +40,7 @@ def assert_every_reader_says(cli, name, folder, *words):
 def test_ctrl_c_in_the_first_iteration(db, cli, name, tmp_path, monkeypatch):
     network = db.load(BOWTIE, name=name)
     with monkeypatch.context() as patch:
-        patch.setattr(elements.AnalysisWriter, "mark", interrupt)
+        patch.setattr(apply.AnalysisWriter, "mark", interrupt)
         with pytest.raises(KeyboardInterrupt):
             network.run()
     assert_every_reader_says(cli, name, tmp_path, "unfinished", "`run`")

@@ -1,4 +1,4 @@
-"""A store of format 1 is read as it is, and its first write adds the standing without harm to the user's own."""
+"""A store of format 1 is read as it is, and its first write adds the roles without harm to the user's own."""
 
 import signal
 import subprocess
@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.database.standing import assert_standing
+from tests.database.roles import assert_roles
 from tests.database.support import everything, restore
 
 ANALYSES = [("club", "cpa", "LINK"), ("club", "gce:1,lca", "LINK")]
@@ -18,7 +18,7 @@ SEEN = f"""{FIRST}<-[m:IN_COMMUNITY]-()
 RETURN c.caption, size(c.top_members), collect(m.strength), count(m.primary) = count(*)"""
 KILLED = """
 import os, signal, cascade_graphdb as cg
-from cascade_graphdb.store.write.elements import AnalysisWriter
+from cascade_graphdb.store.write.apply import AnalysisWriter
 AnalysisWriter.describe_memberships = lambda *_: os.kill(os.getpid(), signal.SIGKILL)
 cg.connect().load([(1, 2)], name="other")
 """
@@ -45,7 +45,7 @@ def test_the_first_write_stores_what_readers_worked_out(empty):
     assert empty.cypher(STATE) == [[2, None]]
     assert_only_added(before, everything(empty.cypher))
     for analysis in ANALYSES:
-        assert_standing(empty.cypher, *analysis)
+        assert_roles(empty.cypher, *analysis)
     assert empty.cypher(f"{FIRST} RETURN c.caption") == [[read.communities["caption"][0]]]
     assert empty.cypher("MATCH ()-[m:IN_COMMUNITY]->() WHERE m.strength IS NULL OR m.primary IS NULL RETURN m") == []
 
@@ -72,7 +72,7 @@ def test_the_users_own_properties_of_our_names_stay_until_they_remove_them(empty
 
     empty.cypher(f"{FIRST}<-[m:IN_COMMUNITY]-() REMOVE c.caption, m.strength")
     club.update()
-    assert_standing(empty.cypher, *ANALYSES[0])
+    assert_roles(empty.cypher, *ANALYSES[0])
     assert empty.cypher(f"{FIRST} RETURN c.cascade_user_properties") == [[None]]
 
 

@@ -1,1 +1,0 @@
-"""Work on a part of a network at a time: an update around its change, and a run in shards."""

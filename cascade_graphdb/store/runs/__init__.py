@@ -1,0 +1,1 @@
+"""A stored run: how it begins, and how its iterations reach the database."""

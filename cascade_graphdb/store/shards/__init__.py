@@ -1,0 +1,1 @@
+"""A run in shards, which the workers of a cluster read and write."""

@@ -1,0 +1,128 @@
+"""A run in shards on a cluster. This process cuts, joins and judges; the workers pull the edges and write."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import progress
+from ...analysis.describe import recounted
+from ...analysis.detecting.sharding import Found, joined, shard_count, view_of
+from ...analysis.weights import Scale
+from ...measures.roles import primary_of
+from ...measures.significance import paying
+from ...model.cover import Groups
+from ...model.graph import AnyArray
+from ...model.machine import release_memory
+from ...model.settings import Settings
+from ...model.waiting import result_of
+from .. import catalog
+from ..catalog import AnalysisRecord, NetworkRecord
+from ..driver.batches import read_slices
+from ..driver.connection import Connection
+from ..locking.writer import Writer
+from ..read.fingerprint import total_of
+from ..read.nodes import read_nodes
+from ..write.digests import Digests
+from . import tasks
+from .neighbour_file import NeighbourFile
+from .tasks import Description, Job, Part
+
+
+class ShardedRun:
+    """Finds and describes the communities when it is made, which writes nothing."""
+
+    def __init__(self, connection: Connection, network: NetworkRecord, settings: Settings, cluster: Executor) -> None:
+        self._connection, self._network, self._settings, self._cluster = connection, network, settings, cluster
+        self._shards = range(shard_count(settings))
+        self._found, edges, scale = self._detect()
+        described = ((part, self.totals, scale) for _, part in self._parts())
+        self._judge(self._on_workers("Describing communities", tasks.describe_own, described), edges)
+        sizes = {"nodes": len(self._homes), "edges": edges, "assignable_edges": self.totals.edges}
+        self.described = {**sizes, "fingerprint": total_of(self._digests)}
+
+    def _detect(self) -> tuple[Found, int, Scale | None]:
+        """Cut the network and join what the shards find. Also return the count of edges, and the weights' scale."""
+        from ...detectors.auto.cutting import cut
+
+        with tempfile.TemporaryFile() as file:
+            nodes = read_nodes(self._connection, self._network.scope)
+            lists = NeighbourFile(file, self._connection, self._network.scope, self._settings, nodes.ids, nodes.handles)
+            with progress.task("Cutting the network"):
+                parts = cut(lists.chunks, len(self._shards))
+        self.totals, self._homes, self._handles = lists.totals, parts.homes, nodes.handles
+        views = ((self._handles[view[0]], *view) for view in (view_of(parts, shard) for shard in self._shards))
+        found = self._on_workers("Finding communities", tasks.find, views)
+        return joined(found, len(self._homes)), lists.edges, lists.scale
+
+    def properties_in_use(self) -> set[str]:
+        text = self._network.scope.statement("read.keys")
+        answers = read_slices(self._connection, "Checking edges", text, {}, "nodes", self._handles)
+        return {name for (record,) in answers for names in record["keys"] for name in names}
+
+    def write(self, writer: Writer, analysis: AnalysisRecord) -> AnalysisRecord:
+        """Have the workers write all iterations, whose commit marks then follow at once."""
+        analysis = catalog.save_analysis(
+            writer, analysis, replace(analysis, highest_id=analysis.retired_id + len(self._table))
+        )
+        table = self._table.assign(community=self._table["community"] + analysis.retired_id)
+        Digests.of_all(self._connection, self._digests, analysis).write(writer, analysis)
+
+        def arguments() -> Iterator[tuple]:
+            for shard, ((rows, entries), part) in enumerate(self._parts()):
+                figures = table.iloc[rows].reset_index(drop=True), self._strength[entries], self._primary[entries]
+                yield part, analysis, writer.share(shard), *figures
+
+        self._on_workers("Writing communities", tasks.write, arguments())
+        return catalog.save_analysis(writer, analysis, replace(analysis, history=self._history, status="complete"))
+
+    def _parts(self) -> Iterator[tuple[tuple[AnyArray, AnyArray], Part]]:
+        """Yield each shard's part, after the rows and the entries that its communities have among all."""
+        members, iterations, shards, _ = self._found
+        for shard in self._shards:
+            inner = self._homes == shard
+            inner[members.select(np.flatnonzero(shards == shard)).items] = True
+            entries, nodes = np.flatnonzero(inner[members.items]), np.flatnonzero(inner)
+            items = np.searchsorted(nodes, members.items[entries]).astype(np.int32)
+            within = Groups(np.searchsorted(entries, members.offsets), items)
+            rows, own = np.flatnonzero(within.sizes > 1), self._homes[nodes] == shard
+            part = Part(self._handles[nodes], own, within.select(rows), iterations[rows], shards[rows] == shard)
+            yield (rows, entries[within.entries(rows)]), part
+
+    def _judge(self, parts: list[Description], edges: int) -> None:
+        """Put the shards' descriptions in order, leave out what claims no edge, and give verdicts and homes."""
+        members, iterations, shards, _ = self._found
+        history, by_shard = self._found.history(self._settings), np.argsort(shards, kind="stable")
+        tables, *arrays = zip(*parts, strict=True)
+        terms, assigned, strength, self._digests = map(np.concatenate, arrays)
+        table, places = pd.concat(tables), np.argsort(by_shard)
+        kept = np.flatnonzero(table["edges"].to_numpy()[places])
+        places, ids = places[kept], np.arange(1, len(kept) + 1)
+        self._found = self._found._replace(
+            members=members.select(kept), iterations=iterations[kept], shards=shards[kept]
+        )
+        significant = paying(*terms[places].T)
+        self._table = table.iloc[places].reset_index(drop=True).assign(community=ids, significant=significant)
+        self._strength = strength[members.select(by_shard).entries(places)]
+        self._primary = primary_of(self._found.members, self._strength, ids, significant)
+        assigned = np.bincount(iterations[kept] - 1, assigned[places], len(history)).astype(np.int64)
+        self._history = recounted(history, self._table, assigned, edges)
+
+    def _on_workers(self, description: str, task: Callable[..., Any], arguments: Iterable[tuple]) -> list[Any]:
+        release_memory(self._network.edges)
+        assert self._connection.credentials is not None
+        job = Job(self._connection.credentials, self._connection.bookmarks, self._network, self._settings)
+        futures, results = [self._cluster.submit(tasks.connected, job, task, *each) for each in arguments], []
+        with progress.task(description, len(futures)) as advance:
+            for future in futures:
+                result, bookmarks = result_of(future)
+                self._connection.see(bookmarks)
+                results.append(result)
+                advance(1)
+        return results

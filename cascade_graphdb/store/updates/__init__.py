@@ -1,0 +1,1 @@
+"""What an update must write, worked out from the whole network or from the region around its change."""
