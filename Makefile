@@ -12,6 +12,8 @@ demo: install
 	@echo
 	$(BIN)/cascade-graphdb query shadowed-by --network office --analysis auto --param community=7
 	@echo
+	$(BIN)/cascade-graphdb query shadowed-by --network office --analysis auto --param community=8
+	@echo
 	@echo "First 'source $(BIN)/activate'. Neo4j stays up until 'cascade-graphdb server stop'."
 
 install: $(VENV)/.installed

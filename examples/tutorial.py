@@ -15,7 +15,7 @@ EDGES = next(path for path in (Path("examples/office.csv"), Path("office.csv")) 
 # ## Load and cascade
 #
 # Each row of the file joins two people of a generated office who write to each other. The first iteration of `auto`
-# finds the six teams. The second looks only at the edges that are left, and finds two committees across the teams.
+# finds the six teams. The second looks for what they leave unexplained: a shift within one, and two committees.
 
 # %%
 db = cg.connect()

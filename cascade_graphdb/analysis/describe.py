@@ -8,36 +8,38 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..detectors.registry import reads_weights
-from ..measures.communities import Findings
+from ..detectors.registry import is_refined, reads_weights
+from ..measures.communities import Findings, nested
 from ..measures.inside import inside
 from ..measures.significance import Totals, weigh
 from ..model.cover import Cover, Groups
 from ..model.graph import AnyArray, FloatArray, Graph
 from ..model.settings import Settings
 from ..model.summary import Iteration
-from .weights import Scale, refined_terms
+from .weights import judged_part
 
 
 def describe(
     graph: Graph,
     cover: Cover,
     iterations: AnyArray,
+    evidence: FloatArray | None,
     settings: Settings,
     totals: Totals,
-    *,
     ids: AnyArray | None = None,
-    scale: Scale | None = None,
 ) -> Findings:
     """Describe communities, whose `ids` count from 1 unless they are given. The graph has all their members' edges.
 
-    It may be a part of a network, for which the `totals` and the `scale` of the weights then speak.
+    It may be a part of a network, for which the `totals` then speak. Only refined communities bring their `evidence`.
     """
-    inner = inside(graph.edges, cover.members)
-    merits = weigh(graph, cover.members, totals, refined_terms(graph, settings, scale), inner)
+    inner, refined = inside(graph.edges, cover.members), is_refined(settings)
+    merits = weigh(
+        graph, cover.members, totals, inner, evidence if refined else None, judged_part(graph, settings).edges
+    )
     ids = np.arange(1, len(iterations) + 1) if ids is None else ids
     found = Findings.of_merits(graph, cover, ids, iterations, merits)
-    return replace(found, weighted=reads_weights(settings), inner_degrees=inner.degrees, terms=merits.terms)
+    table = nested(found.table, cover.members, graph.node_count) if refined else found.table
+    return replace(found, table=table, weighted=reads_weights(settings), inner_degrees=inner.degrees)
 
 
 def claims_of(graph: Graph, members: Groups, iterations: AnyArray, weights: FloatArray | None) -> Groups:

@@ -39,6 +39,8 @@ class Recorded:
     """Those of the links. None says that they agree with the communities' claims."""
     users: Taken = field(default_factory=dict)
     """The communities' `USERS`."""
+    users_left: Taken = field(default_factory=dict)
+    """Those of them under which the community itself still has a value."""
     departed: Int64Array = field(default_factory=lambda: np.empty(0, np.int64))
     """The community's id for each membership of a node that has left the network."""
 
@@ -58,12 +60,12 @@ class Recorded:
         """Return the `users` under which a value is left. Where they have removed theirs, the name is ours again."""
         if not self.users:
             return {}
-        ids, roles = self.findings.ids, self.roles
-        owners = ids[self.findings.cover.members.owners()]
-        holders = [ids[pd.notna(roles.captions)], ids[pd.notna(roles.top_members)]]
-        holders += [owners[roles.strength != ABSENT], owners[roles.primary != ABSENT]]
-        held = {name: set(each.tolist()) for name, each in zip(OF_COMMUNITIES + OF_MEMBERSHIPS, holders, strict=True)}
-        return {id: [name for name in held if name in names and id in held[name]] for id, names in self.users.items()}
+        roles, owners = self.roles, self.findings.ids[self.findings.cover.members.owners()]
+        held = {name: set(owners[getattr(roles, name) != ABSENT].tolist()) for name in OF_MEMBERSHIPS}
+        return {
+            id: [name for name in names if (id in held[name] if name in held else name in self.users_left[id])]
+            for id, names in self.users.items()
+        }
 
 
 class Difference(NamedTuple):
@@ -79,6 +81,8 @@ class Difference(NamedTuple):
     """Old rows."""
     properties: dict[int, dict[str, Any]]
     """By new row, what to set on a community that stays."""
+    reparented: AnyArray
+    """New rows that get a parent, another one or none."""
     joining: AnyArray
     """New entries."""
     rewritten: AnyArray
@@ -94,7 +98,7 @@ class Difference(NamedTuple):
     @property
     def size(self) -> int:
         """The number of nodes and relationships to write."""
-        parts = self.born, self.ended, self.joining, self.rewritten, self.leaving, self.links
+        parts = self.born, self.ended, self.reparented, self.joining, self.rewritten, self.leaving, self.links
         return sum(map(len, parts)) + len(self.properties) + int(self.old.cover.members.sizes[self.ended].sum())
 
     def changed(self, departed: Int64Array) -> list[int]:
@@ -113,7 +117,8 @@ class Difference(NamedTuple):
         """Of a difference from nothing, keep these communities and the marks that name one of them first."""
         joining = self.new.cover.members.entries(rows)
         own = np.isin(self.marks.community, self.new.ids[rows])[edge_of_link[self.links]]
-        return self._replace(born=rows, joining=joining, links=self.links[own])
+        reparented = np.intersect1d(self.reparented, rows)
+        return self._replace(born=rows, reparented=reparented, joining=joining, links=self.links[own])
 
 
 def diff(old: Recorded, new: Findings) -> Difference:
@@ -136,7 +141,9 @@ def diff(old: Recorded, new: Findings) -> Difference:
     else:
         links = _differing(old.marks, marks, old.edge_of_link)
     born, ended, properties = _places(before < 0), _places(~staying), _properties(old, new, before, taken)
-    memberships = _places(joining), has[rewritten], _places(leaving)
+    moved = np.append(old.findings.table["parent"], 0)[before] != new.table["parent"].to_numpy()
+    reparented = _places(moved & ~np.isin(new.ids, holders_of("level", taken)))
+    memberships = reparented, _places(joining), has[rewritten], _places(leaving)
     return Difference(old.findings, new, before, born, ended, properties, *memberships, marks, _places(links), taken)
 
 
@@ -153,7 +160,10 @@ def _same_memberships(old: Findings, new: Findings) -> tuple[AnyArray, AnyArray]
 
 def _properties(old: Recorded, new: Findings, before: AnyArray, taken: Taken) -> dict[int, dict[str, Any]]:
     rows, changes = np.flatnonzero(before >= 0), dict[int, dict[str, Any]]()
-    columns = {name: (old.findings.table[name].to_numpy(), new.table[name].to_numpy()) for name in new.table}
+    columns = {
+        name: (old.findings.table[name].to_numpy(), new.table[name].to_numpy())
+        for name in new.table.columns.drop("parent")
+    }
     columns |= zip(OF_COMMUNITIES, zip(old.roles[2:], new.own_roles[2:], strict=True), strict=True)
     for name, (written, wanted) in columns.items():
         written, wanted = written[before[rows]], wanted[rows]
@@ -162,8 +172,9 @@ def _properties(old: Recorded, new: Findings, before: AnyArray, taken: Taken) ->
         for row, value in zip(rows[differing].tolist(), wanted[differing].tolist(), strict=True):
             changes.setdefault(row, {})[name] = value
     for row in rows[np.isin(new.ids[rows], list(taken))].tolist():
-        if taken[new.ids[row]] != old.users[new.ids[row]]:
-            changes.setdefault(row, {})[USERS] = taken[new.ids[row]] or None
+        if freed := set(old.users[new.ids[row]]).difference(taken[new.ids[row]]):
+            values = {name: columns[name][1][row : row + 1].tolist()[0] for name in freed & columns.keys()}
+            changes.setdefault(row, {}).update(values, **{USERS: taken[new.ids[row]] or None})
     return changes
 
 

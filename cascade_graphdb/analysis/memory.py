@@ -15,7 +15,6 @@ from ..model.options import ReadingKeywords, check_count, declared
 from ..model.settings import Detectors
 from ..model.summary import Summary
 from .advice import advice
-from .describe import describe
 from .detecting.sharding import run_analysis
 from .detecting.stages import held_resolutions
 from .detecting.state import CascadeState
@@ -98,9 +97,7 @@ def cascade(
         history=tuple(state.history),
         warnings=() if complete else (f"The analysis is unfinished: it was stopped after iteration {iterations}.",),
     )
-    result = Result(
-        summary, lambda: describe(graph, state.cover(), state.iterations, settings, totals_of(graph, settings))
-    )
+    result = Result(summary, lambda: state.describe(settings, totals_of(graph, settings)))
     if not summary.history and (hint := advice(result)):
         progress.notice(f"No community was found. {hint}")
     return result

@@ -75,12 +75,12 @@ class Result:
 
     @cached_property
     def communities(self) -> pd.DataFrame:
-        """One row for each community: id, iteration, size, edges, density, significance, caption and top members."""
+        """One row for each community: id, iteration, size, edges, density, significance, level, parent and caption."""
         return self.findings.described()
 
     @cached_property
     def memberships(self) -> pd.DataFrame:
-        """One row for each membership: `node`, `community`, `iteration`, any `name`, `strength` and `primary`."""
+        """One row for each membership: `node`, `community`, `iteration`, any `name`, `strength`, `primary`, `level`."""
         found = self.findings
         nodes, rows = found.cover.members.items, found.cover.members.owners()
         columns = {
@@ -91,7 +91,14 @@ class Result:
         attributes = self.graph.attributes
         if attributes is not None and "name" in attributes:
             columns["name"] = attributes["name"].to_numpy()[nodes]
-        return pd.DataFrame({**columns, "strength": found.roles.strength, "primary": found.roles.primary})
+        return pd.DataFrame(
+            {
+                **columns,
+                "strength": found.roles.strength,
+                "primary": found.roles.primary,
+                "level": found.table["level"].to_numpy()[rows],
+            }
+        )
 
     @cached_property
     def edges(self) -> pd.DataFrame:
@@ -129,6 +136,8 @@ class Result:
         self, truth: Truth | None = None, significant: bool = False, *, truth_layout: str | None = None
     ) -> pd.DataFrame:
         """Describe the first pass, the communities up to each further iteration, and the significant ones.
+
+        Tight groups within a community are left out: only level 0 counts.
 
         Parameters
         ----------

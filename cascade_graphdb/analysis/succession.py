@@ -16,7 +16,7 @@ def with_inherited_ids(new: Findings, old: Findings, old_sizes: AnyArray, highes
     before, after = (each.cover.members.select(np.arange(settled, len(each.ids))) for each in (old, new))
     matched = predecessors(before, old_sizes[settled:], after, new.graph.node_count)
     ids = np.where(matched < 0, highest + np.cumsum(matched < 0), np.append(old.ids[settled:], 0)[matched])
-    return new.with_columns(community=np.append(old.ids[:settled], ids))
+    return new.with_ids(np.append(old.ids[:settled], ids))
 
 
 def predecessors(old: Groups, old_sizes: AnyArray, new: Groups, node_count: int) -> Int64Array:

@@ -8,11 +8,9 @@ import numpy as np
 
 from ..detectors.registry import is_refined, reads_weights
 from ..errors import InputError
-from ..measures.significance import Refined, Totals
-from ..model.graph import FloatArray, Graph
+from ..measures.significance import Totals
+from ..model.graph import AnyArray, FloatArray, Graph
 from ..model.settings import Settings
-
-Scale = tuple[float, float]
 
 _BITS = 30
 _OCTAVES = 100
@@ -45,7 +43,7 @@ def used_weights(graph: Graph, settings: Settings) -> FloatArray | None:
     return None if (weights == 1).all() else weights
 
 
-def present_part(graph: Graph, weights: FloatArray | None) -> Graph:
+def present_part(graph: Graph, weights: AnyArray | None) -> Graph:
     """Return the graph without the edges whose `used_weights` are 0."""
     if weights is None or weights.all():
         return graph
@@ -53,36 +51,24 @@ def present_part(graph: Graph, weights: FloatArray | None) -> Graph:
     return replace(graph, edges=graph.edges.select(present), weights=weights[present])
 
 
-def scale_of(weights: FloatArray) -> Scale:
-    """Return what `damped` divides by: the median of the positive weights, and the mean of their logarithms."""
-    present = weights[weights > 0]
-    median = float(np.median(present))
-    return median, float(np.sort(np.log1p(present / median)).mean())
-
-
-def damped(weights: FloatArray | None, scale: Scale | None = None) -> FloatArray | None:
-    """Return ln(1 + w / median w) at a mean of 1. Refinement uses these, since counts have too long a tail.
-
-    A part of a network needs the `scale` of the whole.
+def damped(weights: FloatArray) -> FloatArray:
+    """Return ln(1 + w / median w) of positive weights, at a mean of 1. Seeds use these, since counts have a long tail.
 
     >>> damped(np.array([1.0, 1.0, 7.0])).tolist()
     [0.6, 0.6, 1.8]
     """
-    if weights is None or not weights.any():
-        return weights
-    median, mean = scale or scale_of(weights)
-    return np.where(weights > 0, np.maximum((np.log1p(weights / median) / mean).round(6), 1e-6), 0)
+    logs = np.log1p(weights / np.median(weights))
+    return np.maximum((logs / np.sort(logs).mean()).round(6), 1e-6)
 
 
-def refined_terms(graph: Graph, settings: Settings, scale: Scale | None = None) -> Refined | None:
-    """Return what a refined analysis's communities are judged with, and None for any other."""
-    if not is_refined(settings):
-        return None
-    return Refined(damped(graph.weights if scale else used_weights(graph, settings), scale))
+def judged_part(graph: Graph, settings: Settings) -> Graph:
+    """Return the graph against which communities are judged. Refined ones do not see the edges of weight 0."""
+    refined = is_refined(settings) and reads_weights(settings) and graph.weights is not None
+    return present_part(graph, np.asarray(graph.weights != 0)) if refined else graph
 
 
 def totals_of(graph: Graph, settings: Settings) -> Totals:
-    return Totals.of(graph, refined_terms(graph, settings))
+    return Totals.of(judged_part(graph, settings))
 
 
 def _without_unit(weights: FloatArray) -> FloatArray:

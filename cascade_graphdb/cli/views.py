@@ -6,6 +6,7 @@ import shlex
 from typing import TYPE_CHECKING
 
 from ..detectors.registry import DEFAULT, RECOMMENDED
+from ..model.summary import counted_apart
 from .terminal import print_frame, print_table, say
 
 if TYPE_CHECKING:
@@ -53,7 +54,9 @@ def print_answer(summary: Summary, found: Overview) -> None:
         covered = (
             f"{found.covered_nodes:,} of {summary.nodes:,} nodes ({found.covered_nodes / max(summary.nodes, 1):.1%})"
         )
-        subject = "1 community covers" if count == 1 else f"{count:,} communities cover"
+        subject = counted_apart(count, found.within) + (
+            ", cover" if found.within else " covers" if count == 1 else " cover"
+        )
         verb = "is" if found.significant == 1 else "are"
         say(f"{subject} {covered}{so_far}. {found.significant:,} {verb} significant.")
     else:

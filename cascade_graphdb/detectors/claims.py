@@ -14,15 +14,13 @@ from .structures.adjacency import Adjacency, adjacency_of
 
 
 def claiming(members: Groups, edges: EdgeList, workers: Workers) -> Cover:
-    """Let each community claim those of `edges` that join its members, and leave out any that gets none."""
+    """Let each community claim those of `edges` that join its members, which may be none."""
     if not len(members) or not len(edges.sources):
-        return Cover.concatenate([])
+        return Cover(members, Groups.of([[]] * len(members)))
     graph = adjacency_of(edges, workers, by_degree=True)
     numbers = np.full(edges.node_count, -1, np.int32)
     numbers[graph.nodes] = np.arange(len(graph.nodes), dtype=np.int32)
-    claims = cover_of(graph, members.renumbered(numbers), workers).claims
-    kept = np.flatnonzero(claims.sizes)
-    return Cover(members.select(kept), claims.select(kept))
+    return Cover(members, cover_of(graph, members.renumbered(numbers), workers).claims)
 
 
 def cover_of(graph: Adjacency, communities: Groups, workers: Workers) -> Cover:

@@ -21,27 +21,21 @@ if TYPE_CHECKING:
 class EarlierCover(NamedTuple):
     """The rest of a refined cascade, as one pass sees it."""
 
-    network: RankedGraph
-    earlier: Groups
-    """The members of the earlier iterations' communities."""
-    residual: AnyArray
-    """The number that each of the pass's edges has in the whole graph."""
+    graph: RankedGraph
+    members: Groups
+    """Of the earlier iterations' communities."""
+    evidence: FloatArray
 
 
 class Surroundings(NamedTuple):
-    """The rest of a refined cascade, as a region of its network sees it."""
+    """The rest of a network, as a region of it sees it."""
 
     inner: AnyArray
-    """A flag for each node that has all its edges in the region. The others are its rim."""
-    partial: Groups
-    """The inner members of the communities that reach beyond."""
+    """A flag for each node that has all its edges in the region. The others are its boundary."""
     nodes: int
     edges: int
-    memberships: int
-    unexplained: float
+    unassigned: float
     """The share of the edges that no community has."""
-    clumping: float
-    iterations: int
 
 
 class Pass(NamedTuple):

@@ -144,8 +144,8 @@ def detect(stage: Stage, task: Pass) -> "Detection | None":
         return found
     from .refine import refine
 
-    refined = refine(task, task.earlier.network.inward(found.cover.members))
-    return found._replace(cover=refined.cover, clumping=refined.clumping)
+    refined = refine(task, task.earlier.graph.inward(found.cover.members))
+    return found._replace(cover=refined.cover, evidence=refined.evidence)
 
 
 def is_refined(settings: Settings) -> bool:

@@ -9,11 +9,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..model.cover import Cover
+from ..model.cover import Cover, Groups
 from ..model.graph import AnyArray, Graph, Int64Array
+from .inside import inside
 from .marks import Marks, marks_of_claims
+from .nesting import parents_of
 from .roles import Roles, primary_of, roles_of
-from .significance import Merits, Refined, Totals, judge, weigh
+from .significance import Merits, Totals, judge, weigh
 
 COLUMNS = {
     "community": np.int64,
@@ -23,7 +25,11 @@ COLUMNS = {
     "density": np.float64,
     "surprise": np.float64,
     "significant": np.bool_,
+    "evidence": np.float64,
+    "level": np.int64,
+    "parent": np.int64,
 }
+"""A community that lies within another has the level -1. Any other has the level 0, and 0 for its parent."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +47,6 @@ class Findings:
     """The roles, where they can't be worked out from this graph and these communities alone."""
     inner_degrees: AnyArray | None = None
     """Each member's neighbours in its community, where they have been counted already."""
-    terms: AnyArray = field(default_factory=lambda: np.empty((0, 3)))
-    """`Merits.terms`, by which the refined communities of a part of a network are judged with the rest."""
 
     @classmethod
     def describe(
@@ -52,27 +56,22 @@ class Findings:
         ids: AnyArray,
         iterations: AnyArray,
         totals: Totals,
-        refined: Refined | None = None,
     ) -> Findings:
         """Work out the figures of each community."""
-        return cls.of_merits(graph, cover, ids, iterations, weigh(graph, cover.members, totals, refined))
+        return cls.of_merits(graph, cover, ids, iterations, weigh(graph, cover.members, totals))
 
     @classmethod
     def of_merits(cls, graph: Graph, cover: Cover, ids: AnyArray, iterations: AnyArray, merits: Merits) -> Findings:
         """Describe communities that have been weighed already."""
         figures = judge(graph, cover.members, iterations, merits)
-        values = ids, iterations, cover.members.sizes, cover.claims.sizes, *figures
+        values = ids, iterations, cover.members.sizes, cover.claims.sizes, *figures, *np.zeros((2, len(ids)))
         return cls(graph, cover, community_table(values))
 
     @classmethod
-    def of_iterations(
-        cls, graph: Graph, covers: Sequence[Cover], totals: Totals, refined: Refined | None = None
-    ) -> Findings:
+    def of_iterations(cls, graph: Graph, covers: Sequence[Cover], totals: Totals) -> Findings:
         """Describe the covers of iterations 1, 2 and so on, and number their communities from 1."""
         iterations = np.repeat(np.arange(1, len(covers) + 1), [len(cover.members) for cover in covers])
-        return cls.describe(
-            graph, Cover.concatenate(covers), np.arange(1, len(iterations) + 1), iterations, totals, refined
-        )
+        return cls.describe(graph, Cover.concatenate(covers), np.arange(1, len(iterations) + 1), iterations, totals)
 
     @property
     def ids(self) -> Int64Array:
@@ -102,18 +101,26 @@ class Findings:
         roles = Roles.concatenate([self.own_roles, more.own_roles])
         return Findings(self.graph, cover, table, self.weighted, self.names, roles)
 
-    def with_columns(self, **columns: AnyArray) -> Findings:
-        """Return the communities with other ids or verdicts, and the homes that follow from those."""
-        found = replace(self, table=self.table.assign(**columns))
+    def with_ids(self, ids: AnyArray) -> Findings:
+        """Return the communities under other ids, with the homes that follow from those."""
+        rows = pd.Index(self.ids).get_indexer(self.table["parent"])
+        found = replace(self, table=self.table.assign(community=ids, parent=np.append(ids, 0)[rows]))
         if (roles := self.given_roles) is None:
             return found
-        primary = primary_of(self.cover.members, roles.strength, found.ids, found.table["significant"].to_numpy())
+        primary = primary_of(self.cover.members, roles.strength, ids, tiers_of(self.table))
         return replace(found, given_roles=roles._replace(primary=primary))
+
+    def shown_edges(self) -> Groups:
+        """Return the edges that each community claims or, where it claims none, those between its members."""
+        members, claims = self.cover
+        inner = inside(self.graph.edges, members.select(idle := np.flatnonzero(claims.sizes == 0))).edges
+        owners, items = np.append(claims.owners(), idle[inner.owners()]), np.append(claims.items, inner.items)
+        return Groups.of_pairs(len(claims), owners, items) if len(idle) else claims
 
     @cached_property
     def own_roles(self) -> Roles:
         """The strength and home of the members, and our captions."""
-        known = self.graph, self.cover.members, self.ids, self.table["significant"].to_numpy()
+        known = self.graph, self.cover.members, self.ids, tiers_of(self.table)
         return self.given_roles or roles_of(*known, weighted=self.weighted, inner=self.inner_degrees)
 
     @cached_property
@@ -128,11 +135,24 @@ class Findings:
     def described(self) -> pd.DataFrame:
         """Return the table with each community's `caption` and `top_members`."""
         top_members = pd.Series(list(map(list, self.roles.top_members)), dtype=object)
-        return self.table.assign(caption=self.roles.captions, top_members=top_members)
+        parents = self.table["parent"].astype("Int64").mask(self.table["parent"] == 0)
+        return self.table.assign(parent=parents, caption=self.roles.captions, top_members=top_members)
 
     def marks(self) -> Marks:
         """Return the marks of the graph's edges."""
         return marks_of_claims(self.graph.edge_count, self.cover.claims, self.ids, self.iterations)
+
+
+def tiers_of(table: pd.DataFrame) -> Int64Array:
+    """Rank communities as homes: the significant ones first, and those within another last."""
+    return ((table["level"] == 0) * (1 + table["significant"])).to_numpy()
+
+
+def nested(table: pd.DataFrame, members: Groups, node_count: int, settled: int = 0) -> pd.DataFrame:
+    """Return a table with the levels and parents that follow from the members. The first `settled` rows keep theirs."""
+    rows = parents_of(members, table["iteration"].to_numpy(), node_count, table["size"].to_numpy())
+    parents = np.append(table["parent"][:settled], np.append(table["community"], 0)[rows[settled:]])
+    return table.assign(level=-(parents != 0).astype(np.int64), parent=parents)
 
 
 def community_table(values: Sequence[AnyArray | list]) -> pd.DataFrame:

@@ -58,3 +58,12 @@ def components_of(edges: EdgeList) -> AnyArray:
     return connected_components(coo_array((np.ones(len(sources), np.int8), (sources, targets)), (count, count)), False)[
         1
     ]
+
+
+def pieces_of(edges: EdgeList, members: Groups) -> tuple[Groups, AnyArray]:
+    """Cut each community into the pieces that its own edges hold together. Also return the community of each piece."""
+    inner, keys = inside(edges, members).edges, members.owners() << 31 | members.items
+    ends = (np.searchsorted(keys, inner.owners() << 31 | each[inner.items]).astype(np.int32) for each in edges[1:])
+    pieces = components_of(EdgeList(len(keys), *ends)) if len(keys) else keys
+    firsts = np.unique(pieces, return_index=True)[1]
+    return Groups.of_pairs(len(firsts), pieces, members.items), keys[firsts] >> 31

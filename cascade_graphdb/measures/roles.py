@@ -46,7 +46,7 @@ def roles_of(
     graph: Graph,
     members: Groups,
     ids: AnyArray,
-    significant: AnyArray,
+    tiers: AnyArray,
     *,
     weighted: bool,
     inner: AnyArray | None = None,
@@ -66,11 +66,11 @@ def roles_of(
     strength = strength if weights is None else strength.round(_DIGITS)
     top_members = _names(graph, _leaders(members, inner))
     captions = np.fromiter((", ".join(names[:IN_CAPTION]) for names in top_members), object, len(top_members))
-    return Roles(strength, primary_of(members, strength, ids, significant), captions, top_members)
+    return Roles(strength, primary_of(members, strength, ids, tiers), captions, top_members)
 
 
-def primary_of(members: Groups, strength: FloatArray, ids: AnyArray, significant: AnyArray) -> BoolArray:
-    """Flag each node's strongest significant membership, or else its strongest. The lower community id wins a tie."""
+def primary_of(members: Groups, strength: FloatArray, ids: AnyArray, tiers: AnyArray) -> BoolArray:
+    """Flag each node's strongest membership in a community of its highest tier. The lower community id wins a tie."""
     nodes, sizes = members.items, members.sizes
 
     def highest(values: AnyArray) -> BoolArray:
@@ -78,7 +78,7 @@ def primary_of(members: Groups, strength: FloatArray, ids: AnyArray, significant
         np.maximum.at(best, nodes, values)
         return values == best[nodes]
 
-    strongest = highest(np.repeat(2.0 * significant, sizes) + strength)
+    strongest = highest(np.repeat(2.0 * tiers, sizes) + strength)
     precedence = len(ids) - np.argsort(np.argsort(ids)).astype(np.int32)
     return highest(np.repeat(precedence, sizes) * strongest)
 

@@ -1,17 +1,15 @@
 """Which communities to trust: those that are surprising, are no fragment, and add to the ones already marked."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import xlogy
 
 from ..model.cover import Groups
 from ..model.graph import AnyArray, BoolArray, EdgeList, FloatArray, Graph, Int64Array
 from .inside import Inside, inside
 from .parts import PairIndex, blocks, compact_matrix
-from .surprise import LEAST_EXCESS, evidence_and_cost
+from .surprise import gain_and_cost
 
 CLOSE_SHARE = 0.45
 """An outsider is close with this share of the inner edges of a mean member, and at least two."""
@@ -20,15 +18,9 @@ HUB_FACTOR = 50
 ALLOWANCE = 1.4
 """Overlapping communities do share some edges, so a new edge counts for this many."""
 LEAST_NEW = 0.25
-"""A community with no more than this share of new edges is a copy, however strong its evidence."""
-
-REFINED_PRICE = 0.9
-"""The share of its cost that a refined community has to gain."""
-LEAST_BACKGROUND = 0.02
-"""The least share of all weight that the background of refinement's model explains, so that no edge is impossible."""
+"""A community with no more than this share of new edges is a copy, however surprising."""
 
 _ROUNDING = 1e-9
-_STEP = 0.05
 _AT_ONCE = 1 << 18
 
 
@@ -39,22 +31,16 @@ class Totals(NamedTuple):
     edges: int
 
     @classmethod
-    def of(cls, graph: Graph, refined: "Refined | None" = None) -> "Totals":
-        edges = _present(graph, refined)
-        return cls(int(np.count_nonzero(edges.degrees())), len(edges.sources))
-
-
-class Refined(NamedTuple):
-    """Says that communities are refined ones, which are judged by the model that made them."""
-
-    weights: FloatArray | None
-    """The damped weight of each edge, where the analysis uses any."""
+    def of(cls, graph: Graph) -> "Totals":
+        return cls(int(np.count_nonzero(graph.edges.degrees())), graph.edge_count)
 
 
 class Assessment(NamedTuple):
     density: FloatArray
     surprise: FloatArray
     significant: BoolArray
+    evidence: FloatArray
+    """The figure that decided. It is above 0 just where a community is significant."""
 
 
 class Merits(NamedTuple):
@@ -62,17 +48,12 @@ class Merits(NamedTuple):
 
     density: FloatArray
     surprise: FloatArray
-    needed: FloatArray
-    """It must bring more new edges than this to be significant, and never is where this is infinite."""
+    cost: FloatArray
     edges: Groups
-    terms: FloatArray
-    """Of refined communities alone, as shares of the total weight: the inner weight, that expected, and what is due."""
-
-    @classmethod
-    def concatenate(cls, parts: Sequence["Merits"]) -> "Merits":
-        density, surprise, needed, edges, terms = zip(*parts, strict=True)
-        figures = np.concatenate(density), np.concatenate(surprise), np.concatenate(needed)
-        return cls(*figures, Groups.concatenate(edges), np.concatenate(terms))
+    contenders: Int64Array
+    """Those that are surprising and no fragment."""
+    evidence: FloatArray | None = None
+    """What refinement found, which then decides alone."""
 
 
 def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) -> Assessment:
@@ -81,75 +62,44 @@ def assess(graph: Graph, members: Groups, iterations: AnyArray, totals: Totals) 
 
 
 def weigh(
-    graph: Graph, members: Groups, totals: Totals, refined: Refined | None = None, inner: Inside | None = None
+    graph: Graph,
+    members: Groups,
+    totals: Totals,
+    inner: Inside | None = None,
+    evidence: FloatArray | None = None,
+    present: EdgeList | None = None,
 ) -> Merits:
-    """`inner` spares finding what is `inside` the communities again."""
-    sizes, inner, present = members.sizes, inner or inside(graph.edges, members), _present(graph, refined)
+    """`inner` spares finding what is `inside` the communities again.
+
+    Refined ones bring their `evidence`, and the edges that are `present` for them: all but those of weight 0.
+    """
+    sizes, inner, present = members.sizes, inner or inside(graph.edges, members), present or graph.edges
     degrees = present.degrees()[members.items]
     inner_degrees = (inner if present is graph.edges else inside(present, members)).degrees
-    evidence, cost = evidence_and_cost(members, degrees, inner_degrees, totals.nodes, totals.edges)
-    surprise, density = evidence - cost, inner.edges.sizes / np.maximum(sizes * (sizes - 1) / 2, 1)
-    needed = np.full(len(members), np.inf)
-    if refined is not None:
-        terms = _terms(graph, members, inner.edges, totals, refined.weights, surprise > _ROUNDING)
-        return Merits(density, surprise, needed, inner.edges, terms)
-
-    candidates = np.flatnonzero(surprise > _ROUNDING)
-    candidates = candidates[~_fragments(graph, members, inner, degrees, candidates)]
-    shares = np.maximum(cost[candidates] / evidence[candidates] / ALLOWANCE, LEAST_NEW)
-    needed[candidates] = shares * inner.edges.sizes[candidates]
-    return Merits(density, surprise, needed, inner.edges, np.empty((0, 3)))
+    gain, cost = gain_and_cost(members, degrees, inner_degrees, totals.nodes, totals.edges)
+    surprise, density = gain - cost, inner.edges.sizes / np.maximum(sizes * (sizes - 1) / 2, 1)
+    contenders = np.flatnonzero((surprise > _ROUNDING) & (evidence is None))
+    if len(contenders):
+        contenders = contenders[~_fragments(graph, members, inner, degrees, contenders)]
+    return Merits(density, surprise, cost, inner.edges, contenders, evidence)
 
 
 def judge(graph: Graph, members: Groups, iterations: AnyArray, merits: Merits) -> Assessment:
-    """Let the communities compete for their edges, the most surprising for its size first. Refined ones pay instead."""
-    if len(merits.terms):
-        return Assessment(merits.density, merits.surprise, paying(*merits.terms.T))
-    candidates = np.flatnonzero(np.isfinite(merits.needed))
-    ranks = -merits.surprise[candidates] / members.sizes[candidates]
-    ranked = candidates[_order(members.select(candidates), ranks, iterations[candidates])]
-    significant = np.zeros(len(members), np.bool_)
-    significant[ranked] = _mark(merits.edges.select(ranked), merits.needed[ranked], graph.edge_count)
-    return Assessment(merits.density, merits.surprise, significant)
+    """Let the communities compete for their edges, the most surprising for its size first.
 
-
-def _present(graph: Graph, refined: Refined | None) -> EdgeList:
-    """Return the edges without those that a weight of 0 hid from refinement."""
-    if refined is None or refined.weights is None or refined.weights.all():
-        return graph.edges
-    return graph.edges.select(np.flatnonzero(refined.weights))
-
-
-def _terms(
-    graph: Graph, members: Groups, inner: Groups, totals: Totals, weights: FloatArray | None, surprising: BoolArray
-) -> FloatArray:
-    """Return `Merits.terms`. Nothing is due from a community that is `surprising`, or a whole component."""
-    weights = np.ones(graph.edge_count) if weights is None else weights
-    count, sources, targets = graph.edges
-    degrees = (np.bincount(sources, weights, count) + np.bincount(targets, weights, count))[members.items]
-    owners, sizes, total = members.owners(), members.sizes, max(totals.edges, 1)
-    volumes, squares = (np.bincount(owners, each, len(members)) for each in (degrees, degrees**2))
-    within = np.bincount(inner.owners(), weights[inner.items], len(members))
-    free = surprising | np.isclose(2 * within, volumes, rtol=_ROUNDING)
-    due = REFINED_PRICE * sizes * np.log(np.maximum(totals.nodes / np.maximum(sizes, 1), 1))
-    return np.column_stack([within, (volumes**2 - squares) / 4 / total, np.where(free, -np.inf, due)]) / total
-
-
-def paying(within: FloatArray, expected: FloatArray, due: FloatArray) -> BoolArray:
-    """Flag the communities whose gain over the background covers what is due, where only those lower the background.
-
-    The background moves in steps, so that a small change in one place seldom changes a verdict in another.
+    The evidence of one that wins is its surprise, with only the edges that it has won counted.
     """
-    paid, free = np.ones(len(due), np.bool_), np.isinf(due)
-    expected = np.maximum(expected, 1e-300)
-    while True:
-        left, chance = (max(1 - each[paid].sum(), LEAST_BACKGROUND) for each in (within, expected))
-        background = min(np.exp(np.round(np.log(left / chance) / _STEP) * _STEP), 1.0) * expected
-        gains = xlogy(within, within / background) - within + background
-        still = paid & (free | ((gains > due) & (within > LEAST_EXCESS * expected)))
-        if still.sum() == paid.sum():
-            return paid
-        paid = still
+    density, surprise, cost, edges, contenders, evidence = merits
+    if evidence is None:
+        ranks = -surprise[contenders] / members.sizes[contenders]
+        ranked = contenders[_order(members.select(contenders), ranks, iterations[contenders])]
+        gain, sizes = (surprise + cost)[ranked], edges.sizes[ranked]
+        needed = np.maximum(cost[ranked] / gain / ALLOWANCE, LEAST_NEW) * sizes
+        new = _count_new(edges.select(ranked), needed, graph.edge_count)
+        counted = np.minimum(ALLOWANCE * new / sizes, 1) * gain - cost[ranked]
+        evidence = np.minimum(surprise, 0.0)
+        evidence[ranked] = np.where(new > needed, np.maximum(counted, _ROUNDING), np.minimum(counted, 0))
+    return Assessment(density, surprise, evidence > 0, evidence)
 
 
 def _fragments(graph: Graph, members: Groups, inner: Inside, degrees: Int64Array, chosen: AnyArray) -> BoolArray:
@@ -180,18 +130,17 @@ def _order(members: Groups, ranks: FloatArray, iterations: AnyArray) -> Int64Arr
     return order[np.lexsort((iterations[order], ranks[order]))]
 
 
-def _mark(edges: Groups, needed: AnyArray, edge_count: int) -> BoolArray:
-    """Mark in turn each community that has more edges than it needs outside those marked before it."""
+def _count_new(edges: Groups, needed: AnyArray, edge_count: int) -> Int64Array:
+    """Count in turn each community's edges outside those marked before it, and mark it if those are enough."""
     contested = np.flatnonzero(np.bincount(edges.items, minlength=edge_count)[edges.items] > 1)
     rivalled = Groups(np.searchsorted(contested, edges.offsets), edges.items[contested])
-    lacking = needed - (edges.sizes - rivalled.sizes)
-    marked, turns = lacking < 0, np.flatnonzero(rivalled.sizes)
-    fresh, numbers = bytearray(b"\1") * edge_count, rivalled.items.data
+    counts, turns = edges.sizes - rivalled.sizes, np.flatnonzero(rivalled.sizes)
+    fresh, numbers, won = bytearray(b"\1") * edge_count, rivalled.items.data, []
     starts, stops = rivalled.offsets[turns].tolist(), rivalled.offsets[turns + 1].tolist()
-    for turn, start, stop, least in zip(turns.tolist(), starts, stops, lacking[turns].tolist(), strict=True):
+    for start, stop, least in zip(starts, stops, (needed - counts)[turns].tolist(), strict=True):
         new = list(filter(fresh.__getitem__, numbers[start:stop]))
-        if len(new) > least:
-            marked[turn] = True
-            for edge in new:
-                fresh[edge] = 0
-    return marked
+        won.append(len(new))
+        for edge in new if len(new) > least else ():
+            fresh[edge] = 0
+    counts[turns] += np.array(won, np.int64)
+    return counts

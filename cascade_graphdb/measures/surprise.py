@@ -16,7 +16,7 @@ LEAST_EXCESS = 1.5
 """The very edges count only where they are this many times the expected: a dense graph is itself a rare pairing."""
 
 
-def evidence_and_cost(
+def gain_and_cost(
     members: Groups, degrees: Int64Array, inner_degrees: Int64Array, node_total: int, edge_total: int
 ) -> tuple[FloatArray, FloatArray]:
     """Return the two sides of `surprise`. `degrees` and `inner_degrees` have an entry for each of `members.items`."""
@@ -33,8 +33,8 @@ def evidence_and_cost(
     pairings = inner * np.log(2) + gammaln(edges + 0.5) - gammaln(edges - inner + 0.5)
     very_edges = pairings - ends - _log_choose(sizes * (sizes - 1) / 2, inner)
     very_edges[4 * edges * inner <= LEAST_EXCESS * (volume**2 - summed(degrees**2))] = 0
-    evidence = np.maximum(_so_many_edges(volume, inner, edges), very_edges)
-    return evidence, CHOICE_WEIGHT * _log_choose(nodes, sizes) + LEAK_WEIGHT * np.log((volume + 1) / (2 * inner + 1))
+    gain = np.maximum(_so_many_edges(volume, inner, edges), very_edges)
+    return gain, CHOICE_WEIGHT * _log_choose(nodes, sizes) + LEAK_WEIGHT * np.log((volume + 1) / (2 * inner + 1))
 
 
 def _so_many_edges(volume: FloatArray, inner: FloatArray, edges: FloatArray) -> FloatArray:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from .graph import AnyArray, Int32Array, Int64Array, run_starts
+from .graph import AnyArray, FloatArray, Int32Array, Int64Array, run_starts
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -69,6 +69,14 @@ class Groups:
         """Return the groups with these numbers, in this order."""
         return Groups(offsets_of(self.sizes[groups]), self.items[self.entries(groups)])
 
+    def holding(self, flags: AnyArray) -> Int64Array:
+        """Count the flagged items of each group."""
+        return np.diff(offsets_of(flags[self.items])[self.offsets])
+
+    def transposed(self, width: int) -> Groups:
+        """Return for each item the groups that hold it."""
+        return Groups.of_pairs(width, self.items, self.owners())
+
     def renumbered(self, numbers: AnyArray) -> Groups:
         """Return the groups with the new number of each item, and without the items whose new number is -1."""
         items = numbers[self.items]
@@ -107,7 +115,24 @@ class Detection(NamedTuple):
     cover: Cover
     resolution: float | None
     partition_density: float | None = None
-    clumping: float | None = None
+    evidence: FloatArray | None = None
+    """That of each community, if they are refined."""
+
+
+class Refined(NamedTuple):
+    """Refined communities, before they claim edges."""
+
+    members: Groups
+    iterations: Int64Array
+    evidence: FloatArray
+
+    @classmethod
+    def concatenate(cls, parts: Sequence[Refined]) -> Refined:
+        members, *figures = zip(*parts, strict=True)
+        return cls(Groups.concatenate(members), *map(np.concatenate, figures))
+
+    def select(self, rows: AnyArray) -> Refined:
+        return Refined(self.members.select(rows), self.iterations[rows], self.evidence[rows])
 
 
 def offsets_of(sizes: AnyArray) -> Int64Array:

@@ -51,7 +51,7 @@ class Iteration:
     seconds: float | None = field(default=None, compare=False)
     """The time that detection took. It is not stored."""
     clumping: float | None = None
-    """How much the outer edges of a node lead into one community, as refinement measured it."""
+    """A figure that the refinement of format 2 measured and stored. Nothing uses it now."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +75,19 @@ class Overview:
     largest: tuple[Listed, ...]
     advice: str | None = None
     """Why the answer is poor and what to try, if it is."""
+    within: int = 0
+    """How many of the communities are tight groups within others."""
+
+
+def counted_apart(communities: int, within: int) -> str:
+    """Say how many communities there are, of which so many are `within` others.
+
+    >>> counted_apart(51, 6), counted_apart(1, 0)
+    ('45 communities, and 6 tight groups within them', '1 community')
+    """
+    outer = communities - within
+    groups = f"{within:,} tight group{'s' * (within > 1)} within {'it' if outer == 1 else 'them'}"
+    return f"{outer:,} communit{'y' if outer == 1 else 'ies'}" + f", and {groups}" * (within > 0)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ import base64
 import json
 import zlib
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,7 +18,7 @@ import numpy as np
 import pandas as pd
 
 from ..measures.roles import shown_names
-from ..model.cover import Groups
+from ..model.cover import Cover, Groups
 from .prose import opening_row
 
 if TYPE_CHECKING:
@@ -39,6 +40,7 @@ class Packed(NamedTuple):
 def pack(findings: Findings) -> Packed:
     """Pack every community, or as many as fit. The nodes that are in none come too if there is room, for the search."""
     members, count = findings.cover.members, findings.graph.node_count
+    findings = replace(findings, cover=Cover(members, findings.shown_edges()), given_roles=findings.own_roles)
     entries = members.sizes + findings.cover.claims.sizes
     rows, others = np.arange(len(members)), np.flatnonzero(np.bincount(members.items, minlength=count) == 0)
     if len(rows) and len(others) and entries.sum() + len(others) <= MOST_ENTRIES:
@@ -79,7 +81,8 @@ def _encode(whole: Findings, rows: Int64Array, others: Int64Array) -> str:
         "size": members.sizes,
         "edges": np.bincount(owners, minlength=len(table)),
         "density": _fixed(table["density"].to_numpy(), 100),
-        "surprise": _fixed(table["surprise"].to_numpy(), 10),
+        "evidence": _fixed(np.where(table["significant"], np.maximum(table["evidence"], 0.1), table["evidence"]), 10),
+        "parent": pd.Index(findings.ids).get_indexer(table["parent"]),
         "significant": table["significant"].to_numpy(),
         # Nodes are numbered as they first appear, so 0 can stand for the next new one.
         "members": np.where(numbers > np.maximum.accumulate(np.append(-1, numbers))[:-1], 0, numbers + 1),

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..model.summary import counted_apart
+
 if TYPE_CHECKING:
     from ..measures.communities import Findings
     from ..model.graph import Int64Array
@@ -30,7 +32,9 @@ def headline(findings: Findings) -> str:
     if len(members) == 1:
         return f"1 community covers {covered} of the nodes."
     largest = _share(members.sizes.max(), nodes)
-    return f"{len(members):,} communities cover {covered} of the nodes. The largest holds {largest}."
+    within = int((findings.table["level"] < 0).sum())
+    subject = counted_apart(len(members), within) + "," * (within > 0)
+    return f"{subject} cover {covered} of the nodes. The largest holds {largest}."
 
 
 def sentences(findings: Findings, summary: Summary) -> list[str]:
@@ -62,7 +66,7 @@ def sentences(findings: Findings, summary: Summary) -> list[str]:
 
 
 def opening_row(findings: Findings) -> int | None:
-    """Return the community to open with: a shadowed one that is easy to read and surprising, or else the largest."""
+    """Return the community to open with: a shadowed one that is easy to read and sure, or else the largest."""
     if findings.table.empty:
         return None
     members, table = findings.cover.members, findings.table
@@ -78,9 +82,9 @@ def opening_row(findings: Findings) -> int | None:
         findings.iterations > 1,
         table["size"].isin(_EASY_TO_DRAW),
         table["significant"],
-        table["edges"] >= table["size"],
+        (table["edges"] >= table["size"]) | (table["level"] < 0),
         2 * shadowed >= table["size"],
-        table["surprise"].fillna(-np.inf),
+        table["evidence"],
         -findings.ids,
     ]
     return int(np.lexsort(preferences[::-1])[-1])

@@ -95,7 +95,7 @@ class AnalysisRecord:
     functions: str | None = None
     """The digests of the user's own detectors, joined by commas, stage by stage."""
     format: int = 1
-    """From 2 on, captions, top members, strengths and primary flags are ours, unless a community says otherwise."""
+    """The property names of the formats up to this one are ours, unless a community says otherwise."""
 
     @property
     def marks(self) -> MarkNames:

@@ -77,10 +77,8 @@ class Scope:
         """Return an engine statement for this network."""
         labels, types = "|".join(map(quote, self.labels)), self.type_pattern
         nodes = statement(f"scope.{self.kind}_nodes", labels=labels)
-        community_key = statement("write.community_key")
-        return statement(
-            name, nodes=nodes, labels=labels, types=types, key=self.key, community_key=community_key, **slots
-        )
+        shared = {"community_key": statement("write.community_key"), "own_parent": statement("remove.own_parent")}
+        return statement(name, nodes=nodes, labels=labels, types=types, key=self.key, **shared, **slots)
 
     def key(self, node: str) -> str:
         """Return the expression that names `node`. Under several labels it is the label's place and the value."""

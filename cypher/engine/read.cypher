@@ -74,13 +74,18 @@ RETURN [elementId(c)] AS handles;
 // name: community_figures
 UNWIND $communities AS handle
 MATCH (c) WHERE elementId(c) = handle
+WITH handle, c, NOT 'level' IN {{theirs}} AND c.level = -1 AS within,
+     CASE WHEN NOT 'evidence' IN {{theirs}} THEN toFloatOrNull(c.evidence) END AS evidence
+WITH handle, c, within, evidence, CASE WHEN within THEN [(c)-[r:SUBCOMMUNITY_OF]->(p) WHERE {{own_parent}} | p.id][0] END AS parent
 RETURN collect(handle) AS handles,
        [collect(c.id), collect(c.iteration), collect(coalesce(c.size, 0)), collect(coalesce(c.edges, 0)),
         collect(coalesce(c.density, 0.0)), collect(coalesce(c.surprise, 0.0)),
-        collect(coalesce(c.significant, false))] AS figures,
+        collect(coalesce(c.significant, false)), collect(coalesce(evidence, {{old_evidence}})),
+        collect(CASE WHEN within THEN -1 ELSE 0 END), collect(coalesce(parent, 0))] AS figures,
        collect([c.caption, c.top_members]) AS captions,
        collect(CASE WHEN c.name IS NOT NULL THEN [c.id, left(toStringOrNull(c.name), 200)] END) AS names,
-       collect(CASE WHEN c.cascade_user_properties IS NOT NULL THEN [c.id, c.cascade_user_properties] END) AS users;
+       collect(CASE WHEN c.cascade_user_properties IS NOT NULL THEN [c.id, [] + c.cascade_user_properties,
+         [name IN keys(c) WHERE name IN [] + c.cascade_user_properties]] END) AS users;
 
 // name: members
 UNWIND range(0, size($communities) - 1) AS i

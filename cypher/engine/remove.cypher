@@ -4,6 +4,14 @@
 // name: own_community
 CASE WHEN n:CascadeCommunity THEN n.network = $network AND n.analysis = $analysis END
 
+// Whether `r` leads from one of our groups to its parent. Any other SUBCOMMUNITY_OF is the user's.
+// name: own_parent
+CASE WHEN type(r) = 'SUBCOMMUNITY_OF' AND startNode(r).level = -1
+  AND NOT 'level' IN coalesce(startNode(r).cascade_user_properties, [])
+THEN 'CascadeCommunity' IN labels(startNode(r)) AND 'CascadeCommunity' IN labels(endNode(r))
+  AND startNode(r).analysis = endNode(r).analysis
+ELSE false END
+
 // name: own_node
 CASE WHEN n:CascadeNode THEN n.network = $network END
 
@@ -97,8 +105,9 @@ DELETE n;
 // name: memberships
 UNWIND $nodes AS handle
 MATCH (n) WHERE elementId(n) = handle AND {{own}}
-MATCH (n)<-[r:IN_COMMUNITY]-()
-WITH r LIMIT $limit
+MATCH (n)-[r:IN_COMMUNITY|SUBCOMMUNITY_OF]-()
+WHERE CASE type(r) WHEN 'IN_COMMUNITY' THEN endNode(r) = n ELSE {{own_parent}} END
+WITH DISTINCT r LIMIT $limit
 DELETE r
 RETURN count(*) AS done;
 
@@ -130,7 +139,7 @@ UNWIND $nodes AS handle
 MATCH (n) WHERE elementId(n) = handle
 WITH n WHERE COUNT { (n)--() } > COUNT { (n)<-[:IN_COMMUNITY]-() }
 MATCH (n)-[r]-()
-WHERE type(r) <> 'IN_COMMUNITY' OR startNode(r) = n
+WHERE (type(r) <> 'IN_COMMUNITY' OR startNode(r) = n) AND NOT {{own_parent}}
 RETURN type(r) AS type, count(DISTINCT r) AS ties, min(n.id) AS example;
 
 // The user's own relationships at the nodes of a loaded network.

@@ -33,7 +33,8 @@ WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND c
 
 // name: counts
 {{communities}}
-RETURN count(*) AS communities, count(CASE WHEN c.significant THEN 1 END) AS significant;
+RETURN count(*) AS communities, count(CASE WHEN c.significant THEN 1 END) AS significant,
+       count(CASE WHEN c.level = -1 THEN [(c)-[r:SUBCOMMUNITY_OF]->() WHERE {{own_parent}} | r][0] END) AS within;
 
 // name: covered
 {{communities}}

@@ -70,7 +70,7 @@ UNWIND range(0, size($community) - 1) AS i
 CREATE (c:CascadeCommunity {
   network: $network, analysis: $analysis, id: $community[i], iteration: $iteration[i], size: $size[i],
   edges: $edges[i], density: $density[i], surprise: $surprise[i], significant: $significant[i],
-  caption: $caption[i], top_members: $top_members[i]
+  evidence: $evidence[i], level: $level[i], caption: $caption[i], top_members: $top_members[i]
 })
 WITH c ORDER BY i
 RETURN count(*) AS matched, collect(elementId(c)) AS made;
@@ -83,6 +83,18 @@ UNWIND range(0, size($communities) - 1) AS i
 MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
 SET c += $properties[i]
 RETURN count(*) AS matched;
+
+// The level changes with the link, since it tells our link from one of the user's. 0 stands for no parent.
+// name: set_parents
+UNWIND range(0, size($communities) - 1) AS i
+MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
+FOREACH (link IN [(c)-[r:SUBCOMMUNITY_OF]->() WHERE {{own_parent}} | r] | DELETE link)
+SET c.level = CASE $parents[i] WHEN 0 THEN 0 ELSE -1 END
+WITH i, c
+OPTIONAL MATCH (p:CascadeCommunity {network: $network, analysis: $analysis, id: $parents[i]})
+USING INDEX p:CascadeCommunity(network, analysis, id)
+FOREACH (found IN CASE WHEN p IS NULL THEN [] ELSE [p] END | CREATE (c)-[:SUBCOMMUNITY_OF]->(found))
+RETURN count(CASE WHEN p IS NOT NULL OR $parents[i] = 0 THEN i END) AS matched;
 
 // name: membership_ends
 UNWIND range(0, size($nodes) - 1) AS i

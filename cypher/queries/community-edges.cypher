@@ -1,4 +1,4 @@
-// The edges that a community claims.
+// The edges that a community claims or, where it claims none, those between its members.
 //
 // $network              the network's name
 // $analysis             the analysis's name
@@ -12,9 +12,10 @@ MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $communit
 USING INDEX c:CascadeCommunity(network, analysis, id)
 WITH c, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
 WHERE c.iteration <= finished
-MATCH (c)<-[:IN_COMMUNITY]-(a)-[r:LINK]->(b)
+MATCH (c)<-[:IN_COMMUNITY]-(a)-[r:LINK]-(b)
 // An edge that several communities claim lists them all.
-WHERE c.id IN coalesce(r.assigned_communities, [r.assigned_community])
+WHERE CASE WHEN c.edges = 0 THEN a <> b AND EXISTS { (b)-[:IN_COMMUNITY]->(c) }
+      ELSE c.id IN coalesce(r.assigned_communities, [r.assigned_community]) END
 // Parallel and reverse relationships count as one edge.
 WITH CASE WHEN b.id < a.id THEN [b, a] ELSE [a, b] END AS ends
 WITH DISTINCT ends[0] AS a, ends[1] AS b

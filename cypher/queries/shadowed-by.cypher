@@ -1,4 +1,4 @@
-// The earlier communities that shadowed a community, by the nodes that they share with it.
+// The earlier communities that shadowed a community, by the nodes that they share with it. Its parent is first.
 //
 // $network              the network's name
 // $analysis             the analysis's name
@@ -16,9 +16,10 @@ WITH c, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
 WHERE c.iteration <= finished
 MATCH (c)<-[:IN_COMMUNITY]-(n)-[:IN_COMMUNITY]->(earlier:CascadeCommunity {network: $network, analysis: $analysis})
 WHERE earlier.iteration < c.iteration AND (earlier.significant OR NOT $significant)
-WITH earlier, collect(coalesce(n.name, n.id)) AS nodes
+WITH c, earlier, collect(coalesce(n.name, n.id)) AS nodes
 RETURN earlier.id AS community, earlier.iteration AS iteration, earlier.size AS size,
        size(nodes) AS shared, nodes[..6] AS some_shared,
-       coalesce(toStringOrNull(earlier.name), earlier.caption) AS caption
-ORDER BY shared DESC, size DESC, community
+       coalesce(toStringOrNull(earlier.name), earlier.caption) AS caption,
+       EXISTS { (c)-[:SUBCOMMUNITY_OF]->(earlier) } AS parent
+ORDER BY parent DESC, shared DESC, size DESC, community
 LIMIT $limit

@@ -20,7 +20,7 @@ def described(cover):
     members = Groups.of([sorted(nodes) for _, nodes in cover.values()])
     iterations, ids = np.array([number for number, _ in cover.values()], int), np.array(list(cover), int)
     claims = claims_of(GRAPH, members, iterations, None)
-    return describe(GRAPH, Cover(members, claims), iterations, chosen_settings({}), Totals.of(GRAPH), ids=ids)
+    return describe(GRAPH, Cover(members, claims), iterations, None, chosen_settings({}), Totals.of(GRAPH), ids=ids)
 
 
 def memberships(found, entries=slice(None)):

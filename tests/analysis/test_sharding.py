@@ -9,9 +9,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cascade_graphdb as cg
-from cascade_graphdb.analysis.detecting.sharding import Found, joined
+from cascade_graphdb.analysis.detecting.sharding import joined
 from cascade_graphdb.detectors.auto import cutting
-from cascade_graphdb.model.cover import Groups
+from cascade_graphdb.model.cover import Groups, Refined
 from tests.data import node_sets
 from tests.detectors.graphs import pairs_of, small_graphs
 
@@ -29,12 +29,12 @@ def test_a_planted_network_scores_as_it_does_whole(nodes, mixing):
     assert scores[1] > scores[0] - 0.02 > 0.9
 
 
-def test_twins_of_two_shards_are_joined_and_neighbours_are_not():
+def test_matching_communities_of_two_shards_are_joined_and_neighbours_are_not():
     def found(*communities):
-        return Found(Groups.of(communities), np.ones(len(communities), int), np.zeros(len(communities), int), 0.0)
+        return Refined(Groups.of(communities), np.ones(len(communities), int), np.zeros(len(communities)))
 
     both = joined([found([0, 1, 2, 3], [2, 3, 9]), found([1, 2, 3, 4, 5], [5, 6, 7])], 10)
-    assert both.members.to_lists() == [[0, 1, 2, 3, 4, 5, 9], [5, 6, 7]]
+    assert both.communities.members.to_lists() == [[0, 1, 2, 3, 4, 5, 9], [5, 6, 7]]
     assert both.shards.tolist() == [1, 1]
 
 

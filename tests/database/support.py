@@ -143,6 +143,7 @@ def stored_analysis(cypher, network, analysis, nodes="CascadeNode {network: $net
     communities = cypher(
         """MATCH (c:CascadeCommunity {network: $network, analysis: $analysis}) WHERE c.id IS NOT NULL
         RETURN c.id, c.iteration, c.size, c.edges, c.density, c.surprise, c.significant,
+               c.evidence, c.level, coalesce([(c)-[:SUBCOMMUNITY_OF]->(p) | p.id][0], 0),
                [(n)-[:IN_COMMUNITY]->(c) | n.id]""",
         **keys,
     )
@@ -187,7 +188,8 @@ def _canonical(status, iterations, communities, edges, ids):
         "status": status,
         "iterations": iterations,
         "communities": sorted((known_as[c], size, claims, round(d, 9)) for c, _, size, claims, d, *_ in communities),
-        "significance": sorted((known_as[row[0]], round(row[5], 5), row[6]) for row in communities),
+        "significance": sorted((known_as[row[0]], round(row[5], 5), row[6], round(row[7], 5)) for row in communities),
+        "nesting": sorted((known_as[row[0]], row[8], known_as.get(row[9])) for row in communities),
         "marks": {
             (frozenset((a, b)), iteration, tuple(sorted(known_as[c] for c in claimants)))
             for a, b, iteration, claimants in edges

@@ -62,7 +62,7 @@ def test_order_isolated_nodes_and_other_communities_do_not_matter(seed):
 
 
 def test_no_community():
-    assert [len(column) for column in judge(nx.path_graph(3), [])] == [0, 0, 0]
+    assert [len(column) for column in judge(nx.path_graph(3), [])] == [0, 0, 0, 0]
     nothing = cg.Graph.from_ends([], [])
     assert len(assess(nothing, Groups.of([]), np.empty(0, np.int64), Totals.of(nothing)).surprise) == 0
 

@@ -215,7 +215,7 @@ def test_sorting_filters_and_pages(opened):
     page.click("#next")
     assert listed(page) == table["community"][20:40].tolist()
     assert list(map(float, column(page, 8))) == pytest.approx(table["density"][20:40].tolist(), abs=0.006)
-    assert list(map(float, column(page, 9))) == pytest.approx(table["surprise"][20:40].tolist(), abs=0.06)
+    assert list(map(float, column(page, 9))) == pytest.approx(table["evidence"][20:40].tolist(), abs=0.06)
     page.check("#significant")
     assert listed(page) == table[table["significant"]]["community"][:20].tolist()
     page.uncheck("#significant")

@@ -7,8 +7,6 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from ...detectors.entry import EarlierCover, Pass
 from ...detectors.registry import detect, is_refined, is_weighted
 from ...detectors.runtime.workers import Workers
@@ -25,6 +23,8 @@ if TYPE_CHECKING:
     from ...detectors.structures.ranked_graph import RankedGraph
     from ...model.graph import AnyArray
 
+_Found = tuple[Iteration, Cover, FloatArray | None]
+
 
 def run_cascade(
     state: CascadeState, settings: Settings, workers: Workers, *, held: Sequence[Held] = (), limit: int | None = None
@@ -35,7 +35,7 @@ def run_cascade(
         hold = held[len(state.history)] if len(state.history) < len(held) else None
         for stage, resolution in next_stages(settings, state.history, hold, edges):
             found = detect_among(state.pull(), stage, resolution)
-            if found is not None and (hold or len(found[1].claims.items)):
+            if found is not None and (hold or len(found[1].members)):
                 state.record(*found)
                 break
         else:
@@ -45,21 +45,19 @@ def run_cascade(
 
 def _detector(
     state: CascadeState, settings: Settings, workers: Workers
-) -> Callable[[AnyArray, Stage, float | None], tuple[Iteration, Cover] | None]:
+) -> Callable[[AnyArray, Stage, float | None], _Found | None]:
     """Return what makes one pass over some edges, and gives its claims the numbers that they have in the graph."""
     graph, weights = state.graph, used_weights(state.graph, settings)
     present = present_part(graph, weights)
     even = weights is None or ((weights == 0) | (weights == 1)).all()
     ranked = cache(lambda: refinable(present, weights, workers))
 
-    def detect_among(pulled: AnyArray, stage: Stage, resolution: float | None) -> tuple[Iteration, Cover] | None:
+    def detect_among(pulled: AnyArray, stage: Stage, resolution: float | None) -> _Found | None:
         started, number = time.perf_counter(), len(state.history) + 1
         pulled = pulled if weights is None else pulled[weights[pulled] > 0]
         edges = graph.edges if len(pulled) == graph.edge_count else graph.edges.select(pulled)
-        earlier = None
-        if is_refined(settings) and len(pulled):
-            places = pulled if weights is None else np.cumsum(weights > 0)[pulled] - 1
-            earlier = EarlierCover(ranked(), state.members(), places)
+        refined = is_refined(settings) and present.edge_count
+        earlier = EarlierCover(ranked(), state.members(), state.evidence) if refined else None
         own = None if weights is None or even or not is_weighted(stage, settings) else weights[pulled]
         release_memory(graph.edge_count)
         found = detect(stage, Pass(present, edges, settings, workers, resolution, number == 1, own, earlier))
@@ -74,9 +72,8 @@ def _detector(
             found.resolution,
             partition_density=found.partition_density,
             seconds=time.perf_counter() - started,
-            clumping=found.clumping,
         )
-        return iteration, Cover(members, claims)
+        return iteration, Cover(members, claims), found.evidence
 
     return detect_among
 

@@ -9,13 +9,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ... import progress
 from ...detectors.entry import Pass, Surroundings
 from ...detectors.registry import detector_of
 from ...detectors.runtime.workers import Workers
-from ...measures.communities import Findings
-from ...measures.significance import Totals, paying
-from ...model.cover import Cover, Groups
-from ...model.graph import BoolArray, Graph, Int64Array
+from ...measures.communities import Findings, nested
+from ...measures.nesting import containers
+from ...measures.significance import Totals
+from ...model.cover import Cover, Groups, Refined
+from ...model.graph import BoolArray, Graph
 from ...model.settings import Settings
 from ...model.summary import Iteration
 from ..describe import claims_of, describe
@@ -30,18 +32,21 @@ def revised_cascade(
     settings: Settings,
     workers: Workers,
     history: Sequence[Iteration],
-    members: Groups,
-    iterations: Int64Array,
+    stored: Refined,
     touched: BoolArray,
+    *,
+    complete: bool = True,
 ) -> CascadeState:
-    """Refine again around the `touched` nodes, in as many iterations as `history`.
+    """Refine again around the `touched` nodes, which have gained or lost an edge, or have one with another weight.
 
-    `members` and `iterations` describe the communities from before the change, in the numbers of the graph after it.
-    A node is touched if it has gained or lost an edge, or one of its edges has another weight.
+    `stored` are the communities from before the change, in the numbers of the graph after it.
     """
-    members, iterations = revised_members(graph, settings, workers, members, iterations, touched)
-    order, state = np.argsort(-members.sizes, kind="stable"), CascadeState(graph)
-    state.record_all(history, members.select(order), iterations[order], used_weights(graph, settings))
+    last = max(len(history), 2 * complete)
+    found, state = (
+        _revised(graph, settings, workers, stored, stored.select(stored.iterations[:0]), touched, last),
+        CascadeState(graph),
+    )
+    state.record_all(extended(history, int(found.iterations.max(initial=0))), found, used_weights(graph, settings))
     return state
 
 
@@ -54,70 +59,87 @@ def revised_region(
     history: Sequence[Iteration],
     totals: Totals,
     workers: Workers,
+    *,
+    complete: bool,
 ) -> Findings:
-    """Refine again around the `touched` nodes. The first rows of `old` are the `partial` ones, and so they stay."""
-    graph, rows = old.graph, np.arange(len(old.table))
-    held, free = old.part(rows[:partial]), old.select(rows[partial:])
-    left = history[-1].remaining_edges / max(totals.edges, 1)
-    sizes = totals.nodes, totals.edges, sum(each.memberships for each in history)
-    around = Surroundings(inner, held.cover.members, *sizes, left, history[0].clumping or 0.0, len(history))
-    members, iterations = revised_members(
-        graph, settings, workers, free.cover.members, free.iterations, touched, around
+    """Do the same in a region. The first rows of `old` are the `partial` ones, and so they stay."""
+    graph, rows, last = old.graph, np.arange(len(old.table)), max(len(history), 2 * complete)
+    held, stored = (
+        old.part(rows[:partial]),
+        Refined(old.cover.members, old.iterations, old.table["evidence"].to_numpy()),
     )
+    around = Surroundings(inner, totals.nodes, totals.edges, history[-1].remaining_edges / max(totals.edges, 1))
+    free = stored.select(rows[partial:])
+    found = _revised(graph, settings, workers, free, stored.select(rows[:partial]), touched, last, around)
 
-    order = np.lexsort((-members.sizes, iterations))
-    members, iterations = members.select(order), iterations[order]
-    everyone = Groups.concatenate([held.cover.members, members])
-    claims = claims_of(graph, everyone, np.append(held.iterations, iterations), used_weights(graph, settings))
-    kept = np.flatnonzero(claims.sizes[partial:])
-    found = describe(
-        graph, Cover(members.select(kept), claims.select(partial + kept)), iterations[kept], settings, totals
-    )
-
-    held_claims = claims.select(rows[:partial])
+    everyone = Groups.concatenate([held.cover.members, found.members])
+    claims = claims_of(graph, everyone, np.append(held.iterations, found.iterations), used_weights(graph, settings))
+    new_rows, held_claims = np.arange(len(found.members)), claims.select(rows[:partial])
+    cover = Cover(found.members, claims.select(partial + new_rows))
     table = held.table.assign(edges=held.table["edges"] + held_claims.sizes - held.cover.claims.sizes)
     held = replace(held, cover=Cover(held.cover.members, held_claims), table=table)
-    return held.then(found.with_columns(significant=_verdicts(free, found, 1 - left)))
+    both = held.then(describe(graph, cover, found.iterations, found.evidence, settings, totals, ids=-1 - new_rows))
+    return replace(both, table=nested(both.table, everyone, graph.node_count, partial))
 
 
-def _verdicts(old: Findings, new: Findings, explained: float) -> BoolArray:
-    """Judge whole communities, where all have `explained` that share. One with its old surprise keeps its verdict."""
-    others = max(explained - new.terms[:, 0].sum(), 0.0), 0.0, -np.inf
-    significant = paying(*np.vstack([new.terms, others]).T)[:-1]
-    before = predecessors(old.cover.members, old.cover.members.sizes, new.cover.members, old.graph.node_count)
-    same = np.flatnonzero(np.isclose(new.table["surprise"], np.append(old.table["surprise"], np.nan)[before]))
-    significant[same] = old.table["significant"].to_numpy()[before[same]]
-    return significant
+def extended(history: Sequence[Iteration], last: int) -> list[Iteration]:
+    """Return a history with any further iterations that it takes to reach the `last`. Those are yet to be counted."""
+    return [*history, *(Iteration(number, history[-1].detector, None) for number in range(len(history) + 1, last + 1))]
 
 
-def revised_members(
+def _revised(
     graph: Graph,
     settings: Settings,
     workers: Workers,
-    members: Groups,
-    iterations: Int64Array,
+    stored: Refined,
+    held: Refined,
     touched: BoolArray,
+    last: int,
     around: Surroundings | None = None,
-) -> tuple[Groups, Int64Array]:
-    """Return the members and the iterations after the change. The graph is a region if something is `around` it."""
+) -> Refined:
+    """Return what becomes of the `stored` communities, in a cascade's order. An untouched one keeps its evidence."""
     weights = used_weights(graph, settings)
     present = present_part(graph, weights)
     if not present.edge_count:
-        return Groups.concatenate([]), iterations[:0]
+        return stored.select(stored.iterations[:0])
     if not touched.any():
-        return members, iterations
+        return stored
     from ...detectors.refine.revision import revise
 
-    network = refinable(present, weights, workers)
+    ranked = refinable(present, weights, workers)
 
     def seeds_among(flags: BoolArray) -> Groups:
-        edges = present.edges.select(np.sort(network.origins[flags]))
-        task = Pass(present, edges, settings, workers, None, first=False)
+        task = Pass(
+            replace(present, node_ids=present.node_ids[ranked.nodes]),
+            ranked.edges.select(np.flatnonzero(flags)),
+            settings,
+            workers,
+            None,
+            first=True,
+        )
         found = [detector_of(stage).run(task) for stage in settings.stages] if flags.any() else []
-        return network.inward(Groups.concatenate([each.cover.members for each in found if each is not None]))
+        return Groups.concatenate([each.cover.members for each in found if each is not None])
 
-    if around is not None:
-        around = around._replace(inner=around.inner[network.nodes], partial=network.inward(around.partial))
-    stored = network.inward(members)
-    members, iterations = revise(network, stored, iterations, touched[network.nodes], seeds_among, workers, around)
-    return network.outward(members), iterations
+    # Too little is known of a partial community to judge a group within it.
+    sheltered = (
+        containers(stored.members, held.members, graph.node_count, np.full(len(held.members), graph.node_count)) >= 0
+    )
+    staying = stored.select(np.flatnonzero(sheltered))
+    free, held = stored.select(np.flatnonzero(~sheltered)), Refined.concatenate([held, staying])
+    with progress.task("Refining around the change"):
+        found = revise(
+            ranked,
+            free._replace(members=ranked.inward(free.members)),
+            held._replace(members=ranked.inward(held.members)),
+            touched[ranked.nodes],
+            seeds_among,
+            own_seeds=any(detector_of(stage).always_refined for stage in settings.stages),
+            last=last,
+            around=around and around._replace(inner=around.inner[ranked.nodes]),
+        )
+    found = Refined.concatenate([staying, found._replace(members=ranked.outward(found.members))])
+    found = found.select(np.flatnonzero(found.members.sizes > 1))
+    before = predecessors(stored.members, stored.members.sizes, found.members, graph.node_count)
+    same = (np.append(stored.members.sizes, 0)[before] == found.members.sizes) & (found.members.holding(touched) == 0)
+    found.evidence[same] = stored.evidence[before[same]]
+    return found.select(np.lexsort((-found.members.sizes, found.iterations)))

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ...detectors.runtime.workers import Workers
-from ...measures.inside import components_of, inside
-from ...model.cover import Groups
+from ...measures.inside import components_of, inside, pieces_of
+from ...measures.nesting import parents_of
+from ...model.cover import Groups, Refined
 from ...model.graph import AnyArray, BoolArray, EdgeList, Graph, Int64Array
 from ...model.settings import Settings
 from ...model.summary import Iteration
@@ -34,16 +35,14 @@ SAME_SHARE = 0.5
 class Found(NamedTuple):
     """Communities, by the node numbers of the whole network."""
 
-    members: Groups
-    iterations: Int64Array
+    communities: Refined
     shards: Int64Array
     """The shard that answers for each."""
-    clumping: float
 
     def history(self, settings: Settings) -> list[Iteration]:
         """Return the iterations, which are yet to be counted."""
-        numbers = range(1, self.iterations.max(initial=0) + 1)
-        return [Iteration(number, settings.stages[0].name, None, clumping=self.clumping) for number in numbers]
+        numbers = range(1, self.communities.iterations.max(initial=0) + 1)
+        return [Iteration(number, settings.stages[0].name, None) for number in numbers]
 
 
 def shard_count(settings: Settings) -> int:
@@ -70,7 +69,7 @@ def run_analysis(
         [find_in_shard(induced(graph, view[0]), *view, settings, workers) for view in views], graph.node_count
     )
     history = found.history(settings)
-    state.record_all(history[:limit], found.members, found.iterations, used_weights(graph, settings))
+    state.record_all(history[:limit], found.communities, used_weights(graph, settings))
     return len(state.history) >= len(history)
 
 
@@ -92,24 +91,21 @@ def induced(graph: Graph, nodes: AnyArray) -> Graph:
 
 def find_in_shard(
     graph: Graph, nodes: AnyArray, own: BoolArray, degrees: AnyArray, settings: Settings, workers: Workers
-) -> Found:
+) -> Refined:
     """Run a cascade on what a shard sees."""
     state = CascadeState(graph)
     run_cascade(state, settings, workers)
     members = state.members()
     links, items, few = inside(graph.edges, members).degrees, members.items, degrees <= FEW_EDGES
     firm = (2 * graph.edges.degrees()[items] >= degrees[items]) | (links > 2) | (links == 2) & few[items]
-    members = Groups.of_pairs(len(members), members.owners()[firm], items[firm])
-    ours = np.bincount(members.owners(), own[members.items], len(members))
-    kept = np.flatnonzero((ours >= OWN_SHARE * members.sizes) & (members.sizes > 1))
-    clumping = state.history[0].clumping if state.history else None
-    return Found(members.select(kept).renumbered(nodes), state.iterations[kept], np.zeros_like(kept), clumping or 0.0)
+    members, sources = pieces_of(graph.edges, Groups.of_pairs(len(members), members.owners()[firm], items[firm]))
+    kept = np.flatnonzero((members.holding(own) >= OWN_SHARE * members.sizes) & (members.sizes > 1))
+    return state.refined().select(sources[kept])._replace(members=members.select(kept).renumbered(nodes))
 
 
-def joined(parts: Sequence[Found], node_count: int) -> Found:
+def joined(parts: Sequence[Refined], node_count: int) -> Found:
     """Join each community to its closest match among the larger ones of other shards. Order all as a cascade does."""
-    members = Groups.concatenate([part.members for part in parts])
-    iterations = np.concatenate([part.iterations for part in parts])
+    members, iterations, evidence = Refined.concatenate(parts)
     shards = np.repeat(np.arange(len(parts)), [len(part.members) for part in parts])
     matrix, sizes = members.to_matrix(node_count), members.sizes
     ranks = np.argsort(np.argsort(-sizes, kind="stable"))
@@ -118,18 +114,24 @@ def joined(parts: Sequence[Found], node_count: int) -> Found:
         own, others = np.flatnonzero(shards == shard), np.flatnonzero(shards != shard)
         common = (matrix[others] @ matrix[own].T).tocoo()
         small, large, shared = own[common.col], others[common.row], common.data
-        alike = np.flatnonzero((ranks[large] < ranks[small]) & (shared >= np.maximum(SAME_SHARE * sizes[small], 2)))
+        # A hidden group may lie within a much larger community, and is not the same for that.
+        least = SAME_SHARE * sizes[np.where(iterations[small] > 1, large, small)]
+        alike = np.flatnonzero((ranks[large] < ranks[small]) & (shared >= np.maximum(least, 2)))
         alike = alike[np.lexsort((ranks[large[alike]], -shared[alike] / sizes[large[alike]], small[alike]))]
-        best = alike[np.unique(small[alike], return_index=True)[1]]
-        pairs.append(np.array([small[best], large[best]], np.int32))
+        closest = alike[np.unique(small[alike], return_index=True)[1]]
+        pairs.append(np.array([small[closest], large[closest]], np.int32))
     merged = components_of(EdgeList(len(members), *np.concatenate(pairs, axis=1))) if len(members) else ranks
     count = int(merged.max(initial=-1)) + 1
     members = Groups.of_pairs(count, merged[members.owners()], members.items)
-    earliest, largest = np.full(count, iterations.max(initial=0)), np.full(count, len(ranks))
+    earliest, largest, best = (
+        np.full(count, iterations.max(initial=0)),
+        np.full(count, len(ranks)),
+        np.full(count, -np.inf),
+    )
     np.minimum.at(earliest, merged, iterations)
     np.minimum.at(largest, merged, ranks)
-    order = np.lexsort((largest, -members.sizes, earliest))
-    numbers, owners = np.unique(earliest, return_inverse=True)[1] + 1, shards[np.argsort(ranks)[largest]]
-    return Found(
-        members.select(order), numbers[order], owners[order], float(np.mean([part.clumping for part in parts]))
-    )
+    np.maximum.at(best, merged, evidence)
+    order, owners = np.lexsort((largest, -members.sizes, earliest)), shards[np.argsort(ranks)[largest]]
+    found = Refined(members, np.unique(earliest, return_inverse=True)[1] + 1, best).select(order)
+    parents = parents_of(found.members, found.iterations, node_count)
+    return Found(found, owners[order][np.where(parents < 0, np.arange(count), parents)])

@@ -15,6 +15,8 @@ from ...model.summary import Iteration
 
 LEAST_YIELD = 1e-4
 """The share of all edges that a later pass of a refined cascade must claim for another to follow."""
+LEAST_THOROUGH_YIELD = 0.05
+"""The same for `auto`, whose every pass looks everywhere, and so leaves next to nothing for the next."""
 
 
 class Held(NamedTuple):
@@ -31,10 +33,16 @@ def next_stages(
     stages = open_stages(settings, [iteration.detector for iteration in history])
     if hold is not None:
         return [(stage, hold.resolution) for stage in stages if stage.name == hold.detector][:1]
-    exhausted = is_refined(settings) and len(history) > 1 and history[-1].assigned_edges < LEAST_YIELD * edges
-    if not stages or exhausted or _sizes_too_even(settings, history):
+    if is_refined(settings) and len(history) > 1:
+        stages = [stage for stage in stages if not _is_exhausted(stage, history[-1], edges)]
+    if not stages or _sizes_too_even(settings, history):
         return []
     return [(stage, _fixed_resolution(settings, stage, history)) for stage in stages]
+
+
+def _is_exhausted(stage: Stage, last: Iteration, edges: int) -> bool:
+    least = LEAST_THOROUGH_YIELD if detector_of(stage).always_refined else LEAST_YIELD
+    return stage.name == last.detector and last.assigned_edges < least * edges
 
 
 def open_stages(settings: Settings, detectors: Iterable[str]) -> list[Stage]:

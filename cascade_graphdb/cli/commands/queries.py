@@ -67,11 +67,16 @@ def query(
             frame = database.query(name or cypher or "", parameters)
     if format == "csv":
         return write_table(frame, "-", raw=raw)
-    return printing.print(frame, lambda: print_frame(frame if name is None else _for_terminal(frame)))
+    return printing.print(frame, lambda: print_frame(frame if name is None else _for_terminal(frame, name)))
 
 
-def _for_terminal(frame: Any) -> Any:
-    """Leave a screen's width to the captions, which say more than a few members picked by chance."""
+def _for_terminal(frame: Any, name: str) -> Any:
+    """Leave a screen's width to the captions, which say more than a few members picked by chance.
+
+    Beside a verdict stands the evidence that decided it, and the surprise only where that is what was asked for.
+    """
+    if "evidence" in frame and frame["evidence"].notna().all() and "surprising" not in name:
+        frame = frame.drop(columns="surprise", errors="ignore")
     captioned = "caption" in frame and frame["caption"].notna().all()
     return frame.drop(columns="some_members", errors="ignore") if captioned and sys.stdout.isatty() else frame
 

@@ -14,7 +14,7 @@ from ..structures.adjacency import Adjacency
 from .acceptance import Accepted
 from .equivalent_seeds import EquivalentSeeds
 from .expansion import Expander
-from .seeds import few_seeds, seeds_of
+from .seeds import seeds_of
 from .weighted import WeightedExpander
 
 _SMALL = 40
@@ -89,20 +89,6 @@ def detect(
         used = round(alpha + raises / 10, 10)
 
 
-def sketch(edges: EdgeList, most: int, workers: Workers) -> Groups:
-    """Return the communities of one pass from triangles up, in work that is linear where degrees are bounded.
-
-    Growth stops past `most` nodes, and nothing starts over. Raise `BudgetError` where the cliques are too many.
-    """
-    by_degree = order_by_degree(edges, workers)
-    seeds = few_seeds(by_degree, 3, 0.75, workers)
-    if len(seeds) == 0:
-        return seeds
-    grown = _communities(_expander(by_degree, seeds, edges.node_count, workers), 1.0, 0.6, most, cut_short=True)
-    assert grown is not None
-    return Groups.of_pairs(len(grown), grown.owners(), by_degree.nodes[grown.items])
-
-
 def _expander(
     by_degree: DegreeOrdered, seeds: Groups, node_count: int, workers: Workers, weights: FloatArray | None = None
 ) -> Expander:
@@ -113,22 +99,17 @@ def _expander(
     return Expander(graph, seeds, workers) if weights is None else WeightedExpander(graph, seeds, workers, weights)
 
 
-def _communities(
-    expander: Expander, alpha: float, epsilon: float, limit: int, *, cut_short: bool = False
-) -> Groups | None:
-    """Expand batches of seeds at once, and accept the results in order.
-
-    One that grows past `limit` is taken as it then is under `cut_short`, and otherwise the answer is None.
-    """
+def _communities(expander: Expander, alpha: float, epsilon: float, limit: int) -> Groups | None:
+    """Expand batches of seeds at once, and accept the results in order. Return None if one grows past `limit`."""
     seeds, threads = expander.seeds, expander.workers.threads
     accepted = Accepted(seeds, len(expander.graph.nodes), epsilon)
-    equivalent = None if cut_short or isinstance(expander, WeightedExpander) else EquivalentSeeds(expander.graph, seeds)
+    equivalent = None if isinstance(expander, WeightedExpander) else EquivalentSeeds(expander.graph, seeds)
     cursor, batch = 0, threads
     with progress.task(f"Expanding seeds at alpha {alpha:g}", len(seeds)) as advance:
         while cursor < len(seeds):
             picks, stop = accepted.pick(cursor, batch)
             grown, work = expander.expand(picks, alpha, limit)
-            settled = accepted.offer(picks, grown, len(expander.graph.nodes) if cut_short else limit)
+            settled = accepted.offer(picks, grown, limit)
             if settled is None:
                 return None
             for known in equivalent.learn(picks, grown, limit) if equivalent else ():

@@ -25,13 +25,13 @@ def seeds_of(graph: DegreeOrdered, k: int, phi: float, workers: Workers) -> Grou
     same. Raise `BudgetError` where neither way fits the budget.
     """
     with suppress(BudgetError):
-        return few_seeds(graph, k, phi, workers)
+        return _by_short_listing(graph, k, phi, workers)
     with suppress(BudgetError):
         return _by_search(graph, k, phi, BUDGET, workers)
     return _by_listing(graph, k, phi, BUDGET, workers)
 
 
-def few_seeds(graph: DegreeOrdered, k: int, phi: float, workers: Workers) -> Groups:
+def _by_short_listing(graph: DegreeOrdered, k: int, phi: float, workers: Workers) -> Groups:
     """Return the same seeds where listing the cliques takes work in proportion to the edges, or raise `BudgetError`."""
     if len(graph.nodes) == 0:
         return Groups.concatenate([])

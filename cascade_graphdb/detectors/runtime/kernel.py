@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 from numba.core.caching import FunctionCache, NullCache
 from numba.extending import is_jitted
@@ -19,6 +20,9 @@ from . import pointers
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+whole = cast(Callable[[Any], int], np.int64)
+"""Widens an argument, so that the kernel which gets it is not compiled again for each literal or width."""
+
 _announced = threading.Event()
 
 
@@ -27,7 +31,16 @@ def kernel(function: Function) -> Function:
 
     A kernel that calls another must import it by name, so that an edit to the other's file is noticed.
     """
-    compiled: Any = njit(nogil=True, error_model="numpy")(function)
+    return _compiled(function)
+
+
+def uncounted_kernel(function: Function) -> Function:
+    """Make a kernel that counts no references, so that passing it many arrays is cheap. It can't allocate one."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **options: Any) -> Function:
+    compiled: Any = njit(nogil=True, error_model="numpy", **options)(function)
     if compiled is function:  # Compiled code widens 32-bit numbers; NumPy would wrap them, and give wrong results.
         raise DetectorError("the detectors need Numba's compiler, which NUMBA_DISABLE_JIT turns off. Unset it.")
     try:

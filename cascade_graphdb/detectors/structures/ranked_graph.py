@@ -2,32 +2,16 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
-from typing import NamedTuple
 
 import numpy as np
 
 from ...model.cover import Groups
-from ...model.graph import AnyArray, BoolArray, EdgeList, FloatArray, Int32Array, Int64Array, edges_of_keys, pair_keys
-from ...model.machine import LARGE_EDGES
+from ...model.graph import AnyArray, EdgeList, FloatArray, Int32Array, edges_of_keys, pair_keys
 from ..runtime.kernel import kernel
-from ..runtime.workers import Range, Workers
-from .adjacency import adjacency_of, for_kernels
+from ..runtime.workers import Workers
+from .adjacency import Adjacency, adjacency_of, for_kernels
 
-LANE_ARCS = 50_000
-MOST_LANES = 8
 _GENERATIONS = 4
-
-
-class Arcs(NamedTuple):
-    """What the kernels read. Node i's arcs are `offsets[i]` up to `offsets[i + 1]`, by ascending neighbour."""
-
-    offsets: Int64Array
-    neighbours: Int32Array
-    edges: Int32Array
-    weights: AnyArray
-    degrees: FloatArray
-    """The summed weights of each node."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,33 +23,17 @@ class RankedGraph:
     numbers: Int32Array
     """The reverse, with -1 for a node that has no edge."""
     edges: EdgeList
-    origins: Int32Array
-    """The number that each edge has in the graph."""
     weights: FloatArray | None
     workers: Workers
 
+    @property
+    def edge_count(self) -> int:
+        return len(self.edges.sources)
+
     @cached_property
-    def arcs(self) -> Arcs:
+    def arcs(self) -> Adjacency:
         """These are made on first use, so that they take no room while the first seeds are found."""
-        count, sources, targets = self.edges
-        _, offsets, neighbours, edges = adjacency_of(self.edges, self.workers)
-        weights = np.ones(len(edges), np.float32) if self.weights is None else self.weights.astype(np.float32)[edges]
-        degrees = np.bincount(sources, self.weights, count) + np.bincount(targets, self.weights, count)
-        return Arcs(offsets, neighbours, edges, weights, degrees.astype(np.float64))
-
-    @cached_property
-    def lanes(self) -> list[Range]:
-        """Ranges of nodes that are worked on side by side. They follow from the graph, and never from the threads."""
-        arcs = len(self.arcs.neighbours)
-        count = min(1 << (max(arcs // LANE_ARCS, 1).bit_length() - 1), MOST_LANES)
-        return list(
-            pairwise(sorted(set(np.searchsorted(self.arcs.offsets, np.arange(count + 1) * arcs // count).tolist())))
-        )
-
-    def drop_arcs(self) -> None:
-        """Make room between passes over a large network. The next pass makes them again."""
-        if len(self.origins) >= LARGE_EDGES:
-            vars(self).pop("arcs", None)
+        return adjacency_of(self.edges, self.workers)
 
     def inward(self, groups: Groups) -> Groups:
         """Return sets of the graph's nodes in our numbers."""
@@ -73,12 +41,6 @@ class RankedGraph:
 
     def outward(self, groups: Groups) -> Groups:
         return groups.renumbered(self.nodes)
-
-    def flags_of(self, edges: AnyArray) -> BoolArray:
-        """Flag those of our edges that have these numbers in the graph."""
-        flags = np.zeros(len(self.origins), np.bool_)
-        flags[edges] = True
-        return flags[self.origins]
 
 
 def ranked_graph_of(edges: EdgeList, weights: FloatArray | None, workers: Workers) -> RankedGraph:
@@ -90,7 +52,7 @@ def ranked_graph_of(edges: EdgeList, weights: FloatArray | None, workers: Worker
     keys = pair_keys(numbers[edges.sources], numbers[edges.targets])
     origins = np.argsort(keys).astype(np.int32)
     ordered = None if weights is None else each[origins].astype(np.float64)
-    return RankedGraph(nodes, numbers, edges_of_keys(len(nodes), keys[origins]), origins, ordered, workers)
+    return RankedGraph(nodes, numbers, edges_of_keys(len(nodes), keys[origins]), ordered, workers)
 
 
 def _by_structure(edges: EdgeList, weights: AnyArray) -> Int32Array:

@@ -104,9 +104,9 @@ class Communities {
     for (let i = this.edgeOffsets[row]; i < this.edgeOffsets[row + 1]; i++) visit(members[sources[i]], members[targets[i]]);
   }
 
-  /** Return the other communities that share nodes with this one: most shared first, then largest. */
+  /** Return the other communities that share nodes with this one: its parent and the most shared first, then largest. */
   neighbours(row) {
-    const { size } = this.columns;
+    const { size, parent } = this.columns;
     const found = new Map();
     for (const node of this.members(row)) {
       for (const other of this.rowsOf(node)) {
@@ -115,7 +115,7 @@ class Communities {
         found.get(other).shared.push(node);
       }
     }
-    return [...found.values()].sort((a, b) => b.shared.length - a.shared.length || size[b.row] - size[a.row] || a.row - b.row);
+    return [...found.values()].sort((a, b) => (b.row === parent[row]) - (a.row === parent[row]) || b.shared.length - a.shared.length || size[b.row] - size[a.row] || a.row - b.row);
   }
 
   /** For a community that shares no member, return those to which most of its edges lead. */

@@ -21,7 +21,7 @@ class Detail {
 
   /** Show a community. The nodes that were `sought` are drawn and listed whatever else is left out. */
   show(row, sought) {
-    const { id, iteration, size, atHome, edges, density, surprise, significant } = this.data.columns;
+    const { id, iteration, size, atHome, edges, density, evidence, significant, parent } = this.data.columns;
     const neighbours = this.data.neighbours(row);
     const [earlier, beside, later] = [-1, 0, 1].map((side) => neighbours.filter((each) => Math.sign(iteration[each.row] - iteration[row]) === side));
     const shadows = earlier.slice(0, MOST_DRAWN.shadows).map((each) => each.row);
@@ -29,14 +29,17 @@ class Detail {
     byId("figures").textContent =
       `Community ${id[row]}, found in iteration ${iteration[row]}: ${counted(size[row], "member", "members")}, ` +
       `${number(atHome[row])} at home here, ${counted(edges[row], "edge", "edges")}, ` +
-      `density ${hundredths(density[row])}, surprise ${(surprise[row] / 10).toFixed(1)}, ${verdict(significant[row])}.`;
+      `density ${hundredths(density[row])}, evidence ${(evidence[row] / 10).toFixed(1)}, ${verdict(significant[row])}.` +
+      (parent[row] < 0 ? "" : ` It is a tight group within community ${id[parent[row]]}.`);
     this.explain(row, shadows, earlier.length, this.drawing.show([row, ...shadows], sought));
     byId("top").textContent = namesOf(this.data, this.data.topMembers(row));
     this.listMembers(row, sought);
     const named = (verb, when, found) => `${verb} ${counted(found.length, `${when} community`, `${when} communities`)}`;
     this.list("earlier", named("Shadowed by", "earlier", earlier), earlier);
     this.list("beside", `Shares members with ${counted(beside.length, "community", "communities")} of its iteration`, beside);
-    this.list("later", named("It shadowed", "later", later), later);
+    const [within, across] = [true, false].map((side) => later.filter((each) => (parent[each.row] === row) === side));
+    this.list("within", `${counted(within.length, "tight group lies", "tight groups lie")} within it`, within);
+    this.list("later", named("It shadowed", "later", across), across);
     this.list("ties", "It shares no member. Its edges lead most to", this.data.ties(row));
     byId("code").textContent = SETTINGS.code.join(id[row]);
     byId("copy").textContent = "Copy";

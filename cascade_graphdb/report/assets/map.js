@@ -51,10 +51,12 @@ class CommunityMap {
     const { allowed, matching, found } = (this.selection = selection);
     const { bySize } = this.data;
     this.width = byId("map").clientWidth;
-    const candidates = bySize.filter((row) => allowed[row]);
+    // The map starts from level 0. A group within a community shows where the filters leave out its parent.
+    const { parent } = this.data.columns;
+    const candidates = bySize.filter((row) => allowed[row] && !allowed[parent[row]]);
     const hits = found ? bySize.filter((row) => matching[row]) : [];
     const shown = new Set(this.fill(candidates));
-    const elsewhere = hits.some((row) => !shown.has(row));
+    const elsewhere = hits.some((row) => !shown.has(row) && !shown.has(parent[row]));
     const wanted = elsewhere ? this.around(hits, found, allowed) : candidates;
     if (elsewhere) this.fill(wanted);
     this.links = linksAmong(this.data, this.circles.map(({ row }) => row));

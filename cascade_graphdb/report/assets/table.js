@@ -15,7 +15,7 @@ class Table {
     }
     byId("previous").onclick = () => this.turnTo(this.page - 1);
     byId("next").onclick = () => this.turnTo(this.page + 1);
-    this.sort("surprise");
+    this.sort("evidence");
   }
 
   sort(column) {
@@ -54,10 +54,10 @@ class Table {
 
   line(row) {
     const { data } = this;
-    const { id, iteration, size, atHome, meanStrength, edges, density, surprise, significant } = data.columns;
+    const { id, iteration, size, atHome, meanStrength, edges, density, evidence, significant } = data.columns;
     const hits = data.members(row).filter((node) => this.selection.found?.nodes.has(node));
-    const standing = (node) => `${data.names[node]} (${hundredths(data.strength(row, node))}${data.homes[node] === row ? ", home" : ""})`;
-    const names = hits.length ? namesOf(data, hits, FOUND_IN_A_ROW, standing) : namesOf(data, data.topMembers(row));
+    const withStrength = (node) => `${data.names[node]} (${hundredths(data.strength(row, node))}${data.homes[node] === row ? ", home" : ""})`;
+    const names = hits.length ? namesOf(data, hits, FOUND_IN_A_ROW, withStrength) : namesOf(data, data.topMembers(row));
     const cell = (className, ...children) => element("td", { className }, ...children);
     return element(
       "tr",
@@ -70,7 +70,7 @@ class Table {
       cell("wide", hundredths(meanStrength[row])),
       cell("widest", number(edges[row])),
       cell("widest", hundredths(density[row])),
-      cell("wide", (surprise[row] / 10).toFixed(1)),
+      cell("wide", (evidence[row] / 10).toFixed(1)),
       cell("", significant[row] ? "yes" : "no"),
       element("td", { className: "text names wide", title: names }, names),
     );

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from ...analysis.describe import describe
+from ...analysis.detecting.state import CascadeState
 from ...errors import UsageError
 from ...model.summary import Summary
 from .. import catalog
@@ -40,9 +40,7 @@ def rewind(connection: Connection, network_name: str, name: str | None, to: int,
         )
         found = stored.findings
         if in_date:
-            found = describe(
-                found.graph, found.cover, found.iterations, analysis.settings, analysis.totals, ids=found.ids
-            )
+            found = CascadeState(found.graph, found=found).describe(analysis.settings, analysis.totals, found.ids)
         AnalysisWriter(writer, snapshot, analysis).bring_in_line(stored, found)
         paused = catalog.save_analysis(writer, analysis, replace(analysis, status="paused"))
         return paused.summary(out_of_date=not in_date).announced()

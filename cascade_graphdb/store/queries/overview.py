@@ -25,10 +25,10 @@ def overview(connection: Connection, network_name: str, name: str | None, result
     catalog.refuse_if_updating(analysis)
     values = {**analysis.parameters, "finished": len(analysis.history), "limit": _LISTED}
     counts, covered, largest = (
-        statement(f"state.{each}", communities=statement("state.communities"))
+        network.scope.statement(f"state.{each}", communities=statement("state.communities"))
         for each in ("counts", "covered", "largest")
     )
-    ((communities, significant),) = connection.read(counts, values)
+    ((communities, significant, within),) = connection.read(counts, values)
     if result is None:
         ((nodes,),) = connection.read(covered, values)
     else:
@@ -41,4 +41,4 @@ def overview(connection: Connection, network_name: str, name: str | None, result
     if graph is None and not communities and not network.large and analysis.status == "complete":
         graph = read_snapshot(connection, network).graph
     size = found.largest[0].size if communities else 0
-    return replace(found, advice=explain(analysis.summary(), size, nodes, significant, graph))
+    return replace(found, within=within, advice=explain(analysis.summary(), size, nodes, significant, graph))

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...analysis.diff import Recorded
+from ...analysis.diff import Recorded, Taken
 from ...analysis.result import Result
 from ...detectors.registry import reads_weights
 from ...errors import ConflictError
@@ -25,6 +24,7 @@ from ..driver.failures import VanishedError
 from ..scope import Scope
 from .nodes import read_listing
 from .snapshot import Snapshot, read_snapshot
+from .user_properties import newer_names
 
 _ATTEMPTS = 3
 
@@ -88,7 +88,7 @@ def read_communities(
     """
     scope = snapshot.scope
     listed = community_handles(connection, scope, analysis) if memberships is None else pd.unique(memberships[1])
-    handles, table, captions, names, users = _read_figures(connection, scope, listed)
+    handles, table, captions, names, users = _read_figures(connection, scope, analysis, listed)
     if memberships is None:
         owners, member_handles, strength, primary = read_members(connection, scope, handles, roles=True)
     else:
@@ -109,7 +109,7 @@ def read_communities(
     rows = pd.Index(ids).get_indexer(np.concatenate([marks.community, claimants]))
     claims = Groups.of_pairs(len(ids), rows[rows >= 0], snapshot.edge_of_link[links[rows >= 0]])
     findings = Findings(snapshot.graph, Cover(members, claims), table, reads_weights(analysis.settings), names)
-    recorded = findings, roles, snapshot.edge_of_link, marks, users, ids[owners[~inside]]
+    recorded = findings, roles, snapshot.edge_of_link, marks, *users, ids[owners[~inside]]
     return Stored(*recorded, handles=handles, departed_nodes=member_handles[~inside])
 
 
@@ -133,11 +133,16 @@ def read_result(connection: Connection, network_name: str, name: str | None) -> 
 
 
 def _read_figures(
-    connection: Connection, scope: Scope, listed: AnyArray
-) -> tuple[AnyArray, pd.DataFrame, AnyArray, dict[int, str], dict[int, Any]]:
-    """Return handles, figures and captions with top members, in order of id; and by id the user's names and `USERS`."""
-    text = scope.statement("read.community_figures")
-    records = [each[0] for each in read_slices(connection, "Reading communities", text, {}, "communities", listed)]
+    connection: Connection, scope: Scope, analysis: AnalysisRecord, listed: AnyArray
+) -> tuple[AnyArray, pd.DataFrame, AnyArray, dict[int, str], tuple[Taken, Taken]]:
+    """Return handles, figures and captions with top members, in order of id; and by id what is the user's."""
+    text = scope.statement(
+        "read.community_figures",
+        theirs=statement("user_properties.theirs"),
+        old_evidence=statement("user_properties.old_evidence"),
+    )
+    older = {"newer": newer_names(analysis)}
+    records = [each[0] for each in read_slices(connection, "Reading communities", text, older, "communities", listed)]
     handles = joined([objects(record["handles"]) for record in records], object)
     columns = [[value for record in records for value in record["figures"][place]] for place in range(len(COLUMNS))]
     if any(len(column) != len(handles) for column in columns):
@@ -145,5 +150,6 @@ def _read_figures(
     table = community_table(columns).sort_values("community")
     captions = joined([objects(record["captions"]) for record in records], object)
     names = {id: name for record in records for id, name in record["names"] if name and name.strip()}
-    users = {id: taken for record in records for id, taken in record["users"] if isinstance(taken, list)}
+    listings = [each for record in records for each in record["users"]]
+    users = {id: taken for id, taken, _ in listings}, {id: left for id, _, left in listings}
     return handles[table.index], table.reset_index(drop=True), captions[table.index], names, users

@@ -16,11 +16,22 @@ from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import objects, read_slices
 from ..driver.connection import Connection
 
+NEW_NAMES = {2: (OF_COMMUNITIES, OF_MEMBERSHIPS), 3: (("level", "evidence"), ())}
+"""The properties that each format has added to communities, and to memberships."""
+_KEYS = "network", "analysis", "id"
+
 
 class UserProperties(NamedTuple):
     communities: dict[int, dict[str, Any]]
     memberships: list[dict[str, Any]]
     """Each has its `community`, its `node` and the `properties`."""
+
+
+def newer_names(analysis: AnalysisRecord) -> list[str]:
+    """Return those of our names that an analysis's format lacks. A value under one can only be the user's."""
+    return [
+        name for format, added in NEW_NAMES.items() if format > analysis.format for names in added for name in names
+    ]
 
 
 def read_user_properties(
@@ -35,8 +46,8 @@ def read_user_properties(
     Those are pairs of handles: a community's and a node's.
     """
     scope = network.scope
-    ours = {"figures": ["network", "analysis", "id", *list(COLUMNS)[1:], USERS], "older": analysis.format < 2}
-    ours |= {"of_communities": list(OF_COMMUNITIES), "of_memberships": list(OF_MEMBERSHIPS), **scope.parameters}
+    ours = {"of_communities": [*_KEYS, *COLUMNS.keys() - {"community", "parent"}, *OF_COMMUNITIES, USERS]}
+    ours |= {"of_memberships": list(OF_MEMBERSHIPS), "newer": newer_names(analysis), **scope.parameters}
 
     def theirs(name: str, handles: AnyArray) -> list[dict[str, Any]]:
         text = scope.statement(f"user_properties.{name}", theirs=statement("user_properties.theirs"))

@@ -7,12 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from ...analysis.describe import describe
 from ...analysis.detecting.state import CascadeState
 from ...analysis.diff import diff
 from ...measures.communities import Findings
 from ...model.cover import Cover
-from ...model.graph import AnyArray, Int32Array
+from ...model.graph import AnyArray, FloatArray, Int32Array
 from ...model.machine import parked
 from ...model.summary import Iteration
 from .. import catalog
@@ -58,8 +57,8 @@ class StoredState(CascadeState):
         edges[self._snapshot.edge_of_link[self._unmarked if self._pulled else self._query()]] = True
         return np.flatnonzero(edges).astype(np.int32)
 
-    def record(self, iteration: Iteration, cover: Cover) -> None:
-        super().record(iteration, parked(cover))
+    def record(self, iteration: Iteration, cover: Cover, evidence: FloatArray | None) -> None:
+        super().record(iteration, parked(cover), evidence)
         at_stake = sum(each.seconds or 0 for each in self.history[len(self.analysis.history) :])
         if at_stake >= AHEAD_SECONDS or any(stage.is_own for stage in self.analysis.settings.stages):
             self._catch_up()
@@ -77,7 +76,7 @@ class StoredState(CascadeState):
         stored, analysis = self._stored.findings, self.analysis
         rows = np.arange(len(stored.ids), len(self.iterations))
         ids = np.append(stored.ids, stored.ids.max(initial=analysis.retired_id) + 1 + np.arange(len(rows)))
-        found = describe(self.graph, self.cover(), self.iterations, analysis.settings, analysis.totals, ids=ids)
+        found = self.describe(analysis.settings, analysis.totals, ids)
         found, nothing = replace(found, names=stored.names), Stored.nothing(self._snapshot)
         waiting, handles = found.part(rows), []
         whole = diff(nothing, waiting)

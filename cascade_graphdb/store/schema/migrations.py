@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ..locking.writer import Writer
-from . import format_2
+from . import format_2, format_3
 
 FIRST_FORMAT = 1
 
@@ -25,4 +25,5 @@ class Migration(NamedTuple):
 
 MIGRATIONS: tuple[Migration, ...] = (
     Migration(2, "communities get captions, and memberships their strength", format_2.apply),
+    Migration(3, "communities get a level, and the evidence for their verdict", format_3.apply),
 )

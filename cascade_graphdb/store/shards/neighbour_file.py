@@ -10,7 +10,7 @@ import pandas as pd
 
 from ... import progress
 from ...analysis.detecting import sharding
-from ...analysis.weights import Scale, refuse_bad, scale_of, used_weights
+from ...analysis.weights import refuse_bad, used_weights
 from ...detectors.registry import reads_weights
 from ...measures.significance import Totals
 from ...model.combining import combined
@@ -25,14 +25,14 @@ from ..scope import Scope
 
 
 class NeighbourFile:
-    """Reads all edges once. Of a weighted network it keeps the `scale`, which takes every weight to work out."""
+    """Reads all edges once, and refuses weights that can't be used."""
 
     def __init__(
         self, file: IO[bytes], connection: Connection, scope: Scope, settings: Settings, ids: AnyArray, handles: Handles
     ) -> None:
         self._file, self._chunks, self.edges = file, 0, 0
         self._bad = Graph.from_ends([], [])
-        numbers_of, linked, kept = _finder(ids), np.zeros(len(ids), np.bool_), [np.empty(0)]
+        numbers_of, linked, any_given = _finder(ids), np.zeros(len(ids), np.bool_), False
         weighted, present = reads_weights(settings), 0
         with progress.task("Reading edges for the cut", len(ids)) as advance:
             for first in range(0, len(ids), sharding.CHUNK_NODES):
@@ -51,14 +51,14 @@ class NeighbourFile:
                 linked[near[counted]], present, self.edges = True, present + int(counted.sum()), self.edges + len(keys)
                 if weights is not None:
                     self._note_bad(ids, near, far, weights)
-                    kept.append(weights[(near < far) & ~np.isnan(weights)])
+                    any_given |= not np.isnan(weights).all()
                 np.save(file, offsets_of(np.bincount(near - first, minlength=len(some))))
                 np.save(file, far.astype(np.int32))
                 self._chunks += 1
                 advance(len(some))
         self.edges //= 2
         self.totals = Totals(int(linked.sum()), present // 2)
-        self.scale = self._checked(np.concatenate(kept), settings)
+        self._refuse_bad(any_given, settings)
 
     def chunks(self) -> Iterator[Groups]:
         self._file.seek(0)
@@ -70,13 +70,11 @@ class NeighbourFile:
         if len(bad) and not self._bad.edge_count:
             self._bad = Graph.from_ends(ids[near[bad]], ids[far[bad]], weights=weights[bad])
 
-    def _checked(self, weights: AnyArray, settings: Settings) -> Scale | None:
-        if not len(weights):
+    def _refuse_bad(self, any_given: bool, settings: Settings) -> None:
+        if not any_given:
             used_weights(self._bad, settings)
-            return None
-        if self._bad.weights is not None:
+        elif self._bad.weights is not None:
             refuse_bad(self._bad, self._bad.weights, asked=bool(settings.weighted))
-        return scale_of(weights) if weights.any() else None
 
 
 def _finder(ids: AnyArray) -> Callable[[AnyArray], AnyArray]:

@@ -14,10 +14,9 @@ import pandas as pd
 from ... import progress
 from ...analysis.describe import recounted
 from ...analysis.detecting.sharding import Found, joined, shard_count, view_of
-from ...analysis.weights import Scale
+from ...measures.communities import nested, tiers_of
 from ...measures.roles import primary_of
-from ...measures.significance import paying
-from ...model.cover import Groups
+from ...model.cover import Groups, Refined
 from ...model.graph import AnyArray
 from ...model.machine import release_memory
 from ...model.settings import Settings
@@ -41,14 +40,14 @@ class ShardedRun:
     def __init__(self, connection: Connection, network: NetworkRecord, settings: Settings, cluster: Executor) -> None:
         self._connection, self._network, self._settings, self._cluster = connection, network, settings, cluster
         self._shards = range(shard_count(settings))
-        self._found, edges, scale = self._detect()
-        described = ((part, self.totals, scale) for _, part in self._parts())
-        self._judge(self._on_workers("Describing communities", tasks.describe_own, described), edges)
+        self._found, edges = self._detect()
+        described = ((part, self.totals) for _, part in self._parts())
+        self._combine(self._on_workers("Describing communities", tasks.describe_own, described), edges)
         sizes = {"nodes": len(self._homes), "edges": edges, "assignable_edges": self.totals.edges}
         self.described = {**sizes, "fingerprint": total_of(self._digests)}
 
-    def _detect(self) -> tuple[Found, int, Scale | None]:
-        """Cut the network and join what the shards find. Also return the count of edges, and the weights' scale."""
+    def _detect(self) -> tuple[Found, int]:
+        """Cut the network and join what the shards find. Also return the count of edges."""
         from ...detectors.auto.cutting import cut
 
         with tempfile.TemporaryFile() as file:
@@ -59,7 +58,7 @@ class ShardedRun:
         self.totals, self._homes, self._handles = lists.totals, parts.homes, nodes.handles
         views = ((self._handles[view[0]], *view) for view in (view_of(parts, shard) for shard in self._shards))
         found = self._on_workers("Finding communities", tasks.find, views)
-        return joined(found, len(self._homes)), lists.edges, lists.scale
+        return joined(found, len(self._homes)), lists.edges
 
     def properties_in_use(self) -> set[str]:
         text = self._network.scope.statement("read.keys")
@@ -71,7 +70,8 @@ class ShardedRun:
         analysis = catalog.save_analysis(
             writer, analysis, replace(analysis, highest_id=analysis.retired_id + len(self._table))
         )
-        table = self._table.assign(community=self._table["community"] + analysis.retired_id)
+        shift, parents = analysis.retired_id, self._table["parent"]
+        table = self._table.assign(community=self._table["community"] + shift, parent=parents + shift * (parents > 0))
         Digests.of_all(self._connection, self._digests, analysis).write(writer, analysis)
 
         def arguments() -> Iterator[tuple]:
@@ -84,7 +84,7 @@ class ShardedRun:
 
     def _parts(self) -> Iterator[tuple[tuple[AnyArray, AnyArray], Part]]:
         """Yield each shard's part, after the rows and the entries that its communities have among all."""
-        members, iterations, shards, _ = self._found
+        (members, iterations, evidence), shards = self._found
         for shard in self._shards:
             inner = self._homes == shard
             inner[members.select(np.flatnonzero(shards == shard)).items] = True
@@ -92,26 +92,22 @@ class ShardedRun:
             items = np.searchsorted(nodes, members.items[entries]).astype(np.int32)
             within = Groups(np.searchsorted(entries, members.offsets), items)
             rows, own = np.flatnonzero(within.sizes > 1), self._homes[nodes] == shard
-            part = Part(self._handles[nodes], own, within.select(rows), iterations[rows], shards[rows] == shard)
+            part = Part(
+                self._handles[nodes], own, Refined(within, iterations, evidence).select(rows), shards[rows] == shard
+            )
             yield (rows, entries[within.entries(rows)]), part
 
-    def _judge(self, parts: list[Description], edges: int) -> None:
-        """Put the shards' descriptions in order, leave out what claims no edge, and give verdicts and homes."""
-        members, iterations, shards, _ = self._found
-        history, by_shard = self._found.history(self._settings), np.argsort(shards, kind="stable")
+    def _combine(self, parts: list[Description], edges: int) -> None:
+        """Put the shards' descriptions in order, and give ids, parents and homes."""
+        (members, iterations, _), by_shard = self._found.communities, np.argsort(self._found.shards, kind="stable")
         tables, *arrays = zip(*parts, strict=True)
-        terms, assigned, strength, self._digests = map(np.concatenate, arrays)
-        table, places = pd.concat(tables), np.argsort(by_shard)
-        kept = np.flatnonzero(table["edges"].to_numpy()[places])
-        places, ids = places[kept], np.arange(1, len(kept) + 1)
-        self._found = self._found._replace(
-            members=members.select(kept), iterations=iterations[kept], shards=shards[kept]
-        )
-        significant = paying(*terms[places].T)
-        self._table = table.iloc[places].reset_index(drop=True).assign(community=ids, significant=significant)
+        assigned, strength, self._digests = map(np.concatenate, arrays)
+        places, ids, history = np.argsort(by_shard), np.arange(1, len(members) + 1), self._found.history(self._settings)
+        table = pd.concat(tables).iloc[places].reset_index(drop=True).assign(community=ids)
+        self._table = nested(table, members, len(self._homes))
         self._strength = strength[members.select(by_shard).entries(places)]
-        self._primary = primary_of(self._found.members, self._strength, ids, significant)
-        assigned = np.bincount(iterations[kept] - 1, assigned[places], len(history)).astype(np.int64)
+        self._primary = primary_of(members, self._strength, ids, tiers_of(self._table))
+        assigned = np.bincount(iterations - 1, assigned[places], len(history)).astype(np.int64)
         self._history = recounted(history, self._table, assigned, edges)
 
     def _on_workers(self, description: str, task: Callable[..., Any], arguments: Iterable[tuple]) -> list[Any]:

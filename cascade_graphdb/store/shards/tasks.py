@@ -11,14 +11,13 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.describe import claims_of, describe
-from ...analysis.detecting.sharding import Found, find_in_shard
+from ...analysis.detecting.sharding import find_in_shard
 from ...analysis.diff import diff
-from ...analysis.weights import Scale
 from ...detectors.registry import reads_weights
 from ...detectors.runtime.workers import Workers
 from ...measures.communities import Findings
 from ...measures.significance import Totals
-from ...model.cover import Cover, Groups
+from ...model.cover import Cover, Groups, Refined
 from ...model.graph import AnyArray, BoolArray, Graph, Int64Array
 from ...model.machine import release_memory
 from ...model.settings import Settings
@@ -51,8 +50,7 @@ class Part(NamedTuple):
 
     handles: Handles
     own: BoolArray
-    members: Groups
-    iterations: Int64Array
+    communities: Refined
     ours: BoolArray
     """Flags the shard's own communities, which are whole. The order of all is that of their ids."""
 
@@ -61,7 +59,6 @@ class Description(NamedTuple):
     """Of a shard's own communities, and of its own nodes."""
 
     table: pd.DataFrame
-    terms: AnyArray
     assigned: Int64Array
     """The edges of which each is the first claimant."""
     strength: AnyArray
@@ -78,21 +75,22 @@ def connected(job: Job, task: Callable[..., Any], *arguments: Any) -> tuple[Any,
 
 def find(
     connection: Connection, job: Job, handles: Handles, nodes: AnyArray, own: BoolArray, degrees: AnyArray
-) -> Found:
+) -> Refined:
     graph = read_among(connection, job.network, handles, weights=reads_weights(job.settings)).graph
     with Workers(1) as workers:
         return find_in_shard(graph, nodes, own, degrees, job.settings, workers)
 
 
-def describe_own(connection: Connection, job: Job, part: Part, totals: Totals, scale: Scale | None) -> Description:
+def describe_own(connection: Connection, job: Job, part: Part, totals: Totals) -> Description:
     ours, weighted = np.flatnonzero(part.ours), reads_weights(job.settings)
     graph, inner = read_around(connection, job.network, part.handles, weights=weighted)
-    cover = _cover(graph, part.members.renumbered(np.flatnonzero(inner)), part.iterations)
+    members, iterations, evidence = part.communities
+    cover = _cover(graph, members.renumbered(np.flatnonzero(inner)), iterations)
     first = np.full(graph.edge_count, len(part.ours), np.int32)
     np.minimum.at(first, cover.claims.items, cover.claims.owners())
-    found = describe(graph, cover.select(ours), part.iterations[ours], job.settings, totals, scale=scale)
+    found = describe(graph, cover.select(ours), iterations[ours], evidence[ours], job.settings, totals)
     assigned, digests = np.bincount(first, minlength=len(part.ours)), node_digests(graph, weighted=weighted)
-    return Description(found.table, found.terms, assigned[ours], found.own_roles.strength, digests[inner][part.own])
+    return Description(found.table, assigned[ours], found.own_roles.strength, digests[inner][part.own])
 
 
 def write(
@@ -109,7 +107,7 @@ def write(
     weighted, writer, ours = reads_weights(job.settings), Writer.sharing(connection, share), np.flatnonzero(part.ours)
     snapshot = read_among(connection, job.network, part.handles, weights=weighted)
     graph = replace(snapshot.graph, attributes=read_names(connection, job.network, snapshot.nodes))
-    found = Findings(graph, _cover(graph, part.members, part.iterations), table, weighted)
+    found = Findings(graph, _cover(graph, *part.communities[:2]), table, weighted)
     found = replace(found, given_roles=found.own_roles._replace(strength=strength, primary=primary))
     # A try that was cut off may have left some of them.
     ids = found.ids[ours].tolist()

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ...analysis.describe import adjusted
-from ...analysis.detecting.revision import revised_region
+from ...analysis.detecting.revision import extended, revised_region
 from ...detectors.registry import is_refined, reads_weights
 from ...detectors.runtime.workers import Workers
 from ...model.graph import AnyArray, BoolArray, Int64Array
 from ...model.statements import quote
+from ...model.summary import Iteration
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.connection import Connection
 from ..read.communities import Stored, read_communities
@@ -49,29 +50,35 @@ def plan(
     asked[snapshot.nodes.numbers(told)] = asked[edit.new_nodes] = inner[edit.new_nodes] = True
     digests, touched = _digests(connection, edit, analysis, asked)
     old, partial = _stored(connection, snapshot, analysis, touched)
-    new = revised_region(
-        old.findings, partial, inner, touched, analysis.settings, analysis.history, analysis.totals, workers
-    )
+    known = analysis.settings, analysis.history, analysis.totals, workers
+    new = revised_region(old.findings, partial, inner, touched, *known, complete=analysis.status == "complete")
     difference = difference_from(snapshot, analysis, old, new, partial)
 
     now, was = digests.of_nodes, digests.replaced()
     more_edges = (int(now["degree"].sum()) - int(was["degree"].sum())) // 2
     edges, present = analysis.edges + more_edges, _iterations(snapshot, analysis)
+    history = extended(analysis.history, int(new.iterations.max(initial=0)))
     if snapshot.scope.loaded:
-        lost = _tally(_iterations(edit.before, analysis), analysis) - _tally(present, analysis)
+        lost = _tally(_iterations(edit.before, analysis), history) - _tally(present, history)
     else:
-        lost = _lost(connection, snapshot, analysis, old.select(np.arange(partial, len(old.handles))), touched)
-    gained = _tally(difference.marks.iteration, analysis) - _tally(present, analysis) - lost
-    history = adjusted(analysis.history, old.findings.table, new.table, gained, edges)
+        lost = _lost(
+            connection,
+            snapshot,
+            replace(analysis, history=tuple(history)),
+            old.select(np.arange(partial, len(old.handles))),
+            touched,
+        )
+    gained = _tally(difference.marks.iteration, history) - _tally(present, history) - lost
+    counted = adjusted(history, old.findings.table, new.table, gained, edges)
     moved = max(int(lost.sum() + np.count_nonzero(present != difference.marks.iteration)), abs(more_edges))
-    assignable = min(max(analysis.assignable_edges + more_edges, edges - history[-1].remaining_edges), edges)
+    assignable = min(max(analysis.assignable_edges + more_edges, edges - counted[-1].remaining_edges), edges)
     sizes: dict[str, Any] = {
         "nodes": analysis.nodes + len(now) - len(was),
         "edges": edges,
         "assignable_edges": assignable,
     }
     total = total_of(now, int(analysis.fingerprint, 16) - int(total_of(was), 16))
-    target = replace(analysis, history=history, drift=analysis.drift + moved, fingerprint=total, **sizes)
+    target = replace(analysis, history=counted, drift=analysis.drift + moved, fingerprint=total, **sizes)
     return Step.of(connection, edit.network, snapshot, analysis, target, old, difference, digests, whole=False)
 
 
@@ -112,8 +119,8 @@ def _iterations(snapshot: Snapshot, analysis: AnalysisRecord) -> Int64Array:
     return iterations
 
 
-def _tally(iterations: AnyArray, analysis: AnalysisRecord, counts: AnyArray | None = None) -> Int64Array:
-    return np.bincount(iterations, counts, len(analysis.history) + 1)[1 : len(analysis.history) + 1].astype(np.int64)
+def _tally(iterations: AnyArray, history: Sequence[Iteration], counts: AnyArray | None = None) -> Int64Array:
+    return np.bincount(iterations, counts, len(history) + 1)[1 : len(history) + 1].astype(np.int64)
 
 
 def _lost(
@@ -125,7 +132,7 @@ def _lost(
     losers = found.cover.members.select(np.flatnonzero(missing)).to_matrix(len(touched))[:, np.flatnonzero(touched)]
     shared = (losers @ losers.T).tocoo()
     if not np.any((shared.row != shared.col) & (shared.data > 1)):
-        return _tally(found.iterations, analysis, missing)
+        return _tally(found.iterations, analysis.history, missing)
     text = snapshot.scope.statement("regions.assigned", iteration=quote(analysis.edge_property))
     left = dict(map(tuple, connection.read(text, snapshot.scope.parameters)))
     return np.array([each.assigned_edges - left.get(each.number, 0) for each in analysis.history])

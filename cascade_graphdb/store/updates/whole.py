@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from ... import progress
-from ...analysis.describe import describe
 from ...analysis.detecting.revision import revised_cascade
 from ...analysis.detecting.sharding import run_analysis
 from ...analysis.detecting.stages import Held
@@ -16,8 +15,8 @@ from ...analysis.weights import totals_of
 from ...detectors.registry import is_refined
 from ...detectors.runtime.workers import Workers
 from ...measures.communities import Findings
-from ...model.cover import Groups
-from ...model.graph import AnyArray, BoolArray, Int64Array
+from ...model.cover import Groups, Refined
+from ...model.graph import AnyArray, BoolArray
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.connection import Connection
 from ..read.communities import read_communities
@@ -44,14 +43,12 @@ def plan(
     complete = (analysis.status_after_update or analysis.status) == "complete"
     if refined and held:
         start = _starting_point(snapshot, analysis, old.finished(analysis).findings, digests.touched())
-        state = revised_cascade(graph, settings, workers, analysis.history, *start)
+        state = revised_cascade(graph, settings, workers, analysis.history, *start, complete=complete)
     else:
         state, limit = CascadeState(graph), None if complete else len(analysis.history)
         complete = run_analysis(state, settings, workers, held=held, limit=limit)
     totals = analysis.totals if held else totals_of(graph, settings)
-    difference = difference_from(
-        snapshot, analysis, old, describe(graph, state.cover(), state.iterations, settings, totals)
-    )
+    difference = difference_from(snapshot, analysis, old, state.describe(settings, totals))
     target = replace(
         analysis,
         totals=totals,
@@ -66,8 +63,8 @@ def plan(
 
 def _starting_point(
     snapshot: Snapshot, analysis: AnalysisRecord, old: Findings, touched: BoolArray
-) -> tuple[Groups, Int64Array, BoolArray]:
-    """Return the members and iterations that a refined analysis goes on from, and the nodes that choose again.
+) -> tuple[Refined, BoolArray]:
+    """Return the communities that a refined analysis goes on from, and the nodes that choose again.
 
     Communities and memberships that someone deleted are put back from the marks that name them. Where that is not
     enough, they are sought among the edges that have no mark.
@@ -92,7 +89,9 @@ def _starting_point(
     communities, memberships = np.sum([(each.communities, each.memberships) for each in analysis.history], axis=0)
     if len(members) < communities or (same_edges and len(members.items) < memberships):
         touched[links.starts[~marked]] = touched[links.ends[~marked]] = True
-    return members, np.append(old.iterations, marks.iteration[rows])[firsts], touched
+    touched[members.select(np.flatnonzero(firsts >= len(old.ids))).items] = True
+    evidence = np.append(old.table["evidence"], np.zeros(len(rows)))
+    return Refined(members, np.append(old.iterations, marks.iteration[rows])[firsts], evidence[firsts]), touched
 
 
 def _edges_moved(snapshot: Snapshot, analysis: AnalysisRecord, wanted: AnyArray) -> int:

@@ -39,6 +39,7 @@ class AnalysisWriter:
         removal.unmark_departed(self._writer, scope, self._analysis, set(old.departed_nodes), 0)
         handles = np.append(old.handles, objects([None]))[difference.before]
         handles[difference.born] = self.create_communities(new, difference.born)
+        self.set_parents(handles, new, difference.reparented)
         self.describe_communities(handles, difference.properties, new.ids)
         self.describe_memberships(handles, difference, difference.rewritten)
         self.create_memberships(handles, difference, difference.joining)
@@ -52,13 +53,22 @@ class AnalysisWriter:
 
     def create_communities(self, findings: Findings, chosen: AnyArray) -> AnyArray:
         """Create the communities of these rows, and return their handles."""
-        figures = {str(name): column.to_numpy() for name, column in findings.table.items()}
+        figures = {str(name): column.to_numpy() for name, column in findings.table.drop(columns="parent").items()}
         figures |= zip(OF_COMMUNITIES, findings.own_roles[2:], strict=True)
 
         def columns(rows: AnyArray) -> dict[str, Any]:
             return {name: values[chosen[rows]].tolist() for name, values in figures.items()}
 
         return np.asarray(self._write("Writing communities", "create_communities", halves(len(chosen)), columns))
+
+    def set_parents(self, handles: AnyArray, findings: Findings, chosen: AnyArray) -> None:
+        """Link the communities of these rows to those that they lie within, or to none."""
+        values = {"communities": handles, "ids": findings.ids, "parents": findings.table["parent"].to_numpy()}
+
+        def columns(rows: AnyArray) -> dict[str, Any]:
+            return {name: each[chosen[rows]].tolist() for name, each in values.items()}
+
+        self._write("Linking groups", "set_parents", len(chosen), columns)
 
     def describe_communities(self, handles: AnyArray, changes: dict[int, dict[str, Any]], ids: AnyArray) -> None:
         """Set properties on the communities at these places."""

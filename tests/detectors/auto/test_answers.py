@@ -54,7 +54,7 @@ def test_no_edges_give_none():
 
 def test_a_path_falls_into_stretches():
     found = node_sets(cg.cascade(nx.path_graph(1000), "auto"))
-    assert all(each == list(range(each[0], each[-1] + 1)) and len(each) <= 100 for each in found)
+    assert all(each == list(range(each[0], each[-1] + 1)) and len(each) <= 500 for each in found)
     assert set().union(*found) == set(range(1000))
 
 
@@ -151,7 +151,11 @@ def test_a_clique_that_is_most_of_the_network_is_found_beside_a_small_one():
     assert node_sets(cg.cascade(edges, "auto")) == [list(range(50)), list(range(50, 55))]
 
 
-def test_a_later_iteration_finds_the_committees_across_the_teams():
+def test_a_later_iteration_finds_the_committees_across_the_teams_and_the_shift_within_one():
     result = cg.cascade(ROOT / "examples" / "office.csv", "auto")
     teams = [{node.split("-")[0] for node in nodes} for nodes in result.to_sets()]
-    assert list(zip(result.communities["iteration"], map(len, teams), strict=True)) == [(1, 1)] * 6 + [(2, 5)] * 2
+    assert result.communities.loc[6, ["size", "level", "parent"]].tolist() == [7, -1, 1]
+    assert (
+        list(zip(result.communities["iteration"], map(len, teams), strict=True))
+        == [(1, 1)] * 6 + [(2, 1)] + [(2, 5)] * 2
+    )

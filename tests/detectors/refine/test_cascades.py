@@ -8,9 +8,6 @@ import pandas as pd
 import pytest
 
 import cascade_graphdb as cg
-from cascade_graphdb.detectors.refine.search import Search
-from cascade_graphdb.detectors.runtime.workers import Workers
-from cascade_graphdb.detectors.structures import ranked_graph
 from tests.data import assert_same, clustered, node_sets
 from tests.detectors.graphs import FineWorkers
 from tests.detectors.own_detectors import largest_clique
@@ -80,7 +77,7 @@ def test_an_edge_of_weight_zero_is_absent(detector):
     without, found = (cg.cascade(each, detector, refine=True, weighted=True) for each in (graph, padded))
     assert found.to_sets() == without.to_sets() != []
     assert found.edges["assigned_iter"].count() == without.edges["assigned_iter"].count()
-    verdicts = ["surprise", "significant"]
+    verdicts = ["surprise", "significant", "evidence"]
     pd.testing.assert_frame_equal(found.communities[verdicts], without.communities[verdicts])
 
 
@@ -97,8 +94,7 @@ def test_the_result_is_the_same_on_any_threads_and_in_any_edge_order(detector, g
     graph, rng = with_weights(graph), random.Random(0)
     edges = [(*rng.sample([a, b], 2), data) for a, b, data in graph.edges(data=True)]
     mixed = nx.Graph(rng.sample(edges, len(edges)))
-    with patch.object(ranked_graph, "LANE_ARCS", 200), patch("cascade_graphdb.analysis.memory.Workers", FineWorkers):
-        assert len(ranked_graph.ranked_graph_of(cg.read_graph(graph).edges, None, Workers(1)).lanes) >= 4
+    with patch("cascade_graphdb.analysis.memory.Workers", FineWorkers):
         first, *others = (
             cg.cascade(each, detector, refine=True, weighted=weighted, threads=threads)
             for each, threads in [(graph, 1), (graph, 2), (mixed, 3)]
@@ -108,8 +104,6 @@ def test_the_result_is_the_same_on_any_threads_and_in_any_edge_order(detector, g
         assert_same(first, other)
 
 
-def test_faint_blocks_are_drawn_out_at_random():
-    with patch.object(Search, "poll", autospec=True, side_effect=Search.poll) as poll:
-        found = cg.cascade(faint(), "auto").to_sets()
-    assert poll.called
+def test_faint_blocks_are_found():
+    found = cg.cascade(faint(), "auto").to_sets()
     assert cg.measures.nmi_max(found, [set(range(first, first + 30)) for first in range(0, 240, 30)]) > 0.6

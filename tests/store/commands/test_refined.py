@@ -10,7 +10,6 @@ import networkx as nx
 import pytest
 
 import cascade_graphdb as cg
-from cascade_graphdb.detectors.structures import ranked_graph
 from cascade_graphdb.model import machine
 from cascade_graphdb.store.commands import update
 from cascade_graphdb.store.write import digests
@@ -217,7 +216,6 @@ def test_refine_without_a_detector_means_the_only_analysis_where_it_changes_no_s
 def test_saving_memory_as_on_a_large_network_changes_nothing(db, cypher, name, monkeypatch):
     expected = cg.cascade(LAYERED, "lca", refine=True)
     monkeypatch.setattr(machine, "_LARGE_BYTES", 1)
-    monkeypatch.setattr(ranked_graph, "LARGE_EDGES", 0)
     network = db.load(LAYERED, name)
     network.run("lca", refine=True, iterations=1)
     assert_same(network.run("lca", refine=True), expected)

@@ -157,10 +157,14 @@ def test_a_store_of_format_1_gives_the_same_answers_before_it_is_raised(cleared)
 
     def answers():
         frames = [club.query(query, analysis="cpa", **given) for query, given in asked.items()]
-        return club.overview("cpa"), [frame.to_json() for frame in frames]
+        return club.overview("cpa"), [frame.drop(columns="evidence", errors="ignore").to_json() for frame in frames]
 
     worked_out = answers()
+    assert club.query("largest", analysis="cpa")["evidence"].isna().all()
     assert everything(cleared.cypher) == before
     cleared.db.load([(1, 2)], name="other")
     assert answers() == worked_out
     assert all(each.caption for each in worked_out[0].largest)
+    largest = club.query("largest", analysis="cpa")
+    assert largest["evidence"].notna().all()
+    assert (largest["evidence"] > 0).tolist() == largest["significant"].tolist()

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from cascade_graphdb.store.schema.version import VERSION
 from tests.database.roles import assert_roles
 from tests.database.support import everything, restore
 
@@ -42,7 +43,7 @@ def test_the_first_write_stores_what_readers_worked_out(empty):
     before, read = everything(empty.cypher), empty.db.network("club").result("cpa")
     assert everything(empty.cypher) == before
     empty.db.load([(1, 2)], name="other")
-    assert empty.cypher(STATE) == [[2, None]]
+    assert empty.cypher(STATE) == [[VERSION, None]]
     assert_only_added(before, everything(empty.cypher))
     for analysis in ANALYSES:
         assert_roles(empty.cypher, *analysis)
@@ -82,4 +83,4 @@ def test_a_network_that_cannot_be_read_can_still_be_dropped(empty, caplog):
     empty.cypher(f"MATCH (n:{label}) WITH n LIMIT 1 REMOVE n.{key}")
     empty.db.drop("people")
     assert "gets its captions at its next `update`" in caplog.text
-    assert empty.cypher(STATE) == [[2, None]]
+    assert empty.cypher(STATE) == [[VERSION, None]]

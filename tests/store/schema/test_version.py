@@ -119,6 +119,23 @@ def test_format_2_opens_whole(cleared):
     assert cleared.cypher("MATCH (:Actor)-[r]->() RETURN DISTINCT type(r)") == [["ACTED_IN"]]
 
 
+def test_format_3_opens_whole(cleared):
+    restore(cleared.cypher, 3)
+    before, office = everything(cleared.cypher), cleared.db.network("office")
+    stored = cleared.cypher(
+        """MATCH (c:CascadeCommunity {network: 'office'}) OPTIONAL MATCH (c)-[:SUBCOMMUNITY_OF]->(parent)
+        RETURN c.id, c.size, c.evidence, c.level, coalesce(parent.id, 0), coalesce(c.name, c.caption) ORDER BY c.id"""
+    )
+    read = office.result().communities.fillna({"parent": 0})
+    assert read[["community", "size", "evidence", "level", "parent", "caption"]].values.tolist() == stored
+    assert [row[3:] for row in stored if row[3]] == [[-1, 1, "The night shift"]]
+    assert everything(cleared.cypher) == before
+
+    changes = office.update().analyses["auto"]
+    assert (changes.born, changes.changed, changes.dissolved, changes.marks) == ([], [], [], 0)
+    assert cleared.db.network("ring").run(analysis="lca").status == "complete"
+
+
 def test_a_newer_format_is_refused(empty):
     empty.cypher("CREATE (:CascadeSchema {version: $newer})", newer=VERSION + 1)
     with pytest.raises(cg.ConflictError, match=rf"newer cascade-graphdb \(format {VERSION + 1}"):
