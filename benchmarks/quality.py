@@ -36,10 +36,22 @@ def known_networks() -> dict[str, Path]:
     return files
 
 
+def held_out_networks() -> dict[str, tuple[cg.Graph, list[set[Any]]]]:
+    """Return networks with known communities on which no constant was chosen."""
+    found = {}
+    for name in "high-school", "cora-full":
+        if not (path := DATA / "levels" / f"{name}.edges.txt.gz").exists():
+            raise MissingDataError(f"{path.name} is not under CASCADE_GRAPHDB_DATA")
+        graph = cg.read_graph(path)
+        known = true_communities(path.with_name(f"{name}.fine.txt.gz"), graph)
+        found[name] = graph, list(map(set, known.to_lists(graph.node_ids)))
+    return found
+
+
 def nmi_max(result: cg.Result, truth: list[set[Any]], last: int | None = None) -> float:
-    """Score the communities of three or more, of all iterations or of those up to the `last`, over all nodes."""
+    """Score the level 0 communities of three or more, of all iterations or up to the `last`, over all nodes."""
     table = result.communities
-    wanted = (table["size"] >= 3) & (table["iteration"] <= (last or np.inf))
+    wanted = (table["size"] >= 3) & (table["level"] == 0) & (table["iteration"] <= (last or np.inf))
     found = [nodes for nodes, kept in zip(result.to_sets(), wanted, strict=True) if kept]
     return cg.measures.nmi_max(found, truth, nodes=result.graph.node_ids)
 
@@ -68,7 +80,7 @@ def quality() -> Iterator[Figure]:
     print(by_network[[*ours["method"].unique(), *PEERS[:2]]].round(3).to_string(), end="\n\n")
     print(families.T.assign(overall=families.mean()).round(3).to_string(), end="\n\n")
 
-    yield Figure("auto, overall", families["auto"].mean(), at_least=0.57)
+    yield Figure("auto, overall", families["auto"].mean(), at_least=0.579)
     # The bar is set by every recorded method, our own unrefined detectors too.
     others = families[[method for method in recorded["method"].unique() if method != "sketch"]]
     for family, rival in others.idxmax(axis="columns").items():
@@ -121,4 +133,4 @@ def auto_on_dblp() -> Iterator[Figure]:
         once(lambda: cg.cascade(graph, "auto")),
     )
     detail = f"{theirs:.1f} s / the mean of {before:.1f} s and {after:.1f} s"
-    yield Figure("com-DBLP in memory, infomap / auto", 2 * theirs / (before + after), detail, at_least=2)
+    yield Figure("com-DBLP in memory, infomap / auto", 2 * theirs / (before + after), detail, at_least=2.5)

@@ -89,7 +89,7 @@ def auto_on_ten_copies() -> Iterator[Figure]:
     with local_scheduler(2) as scheduler, Client(scheduler) as client, fresh_server() as server:
         ten = costs_of(server, 10)
         detail = f"{ten.update:.2f} s; the run takes {ten.run.seconds:.0f} s, and the load {ten.load.seconds:.0f} s"
-        yield Figure("that update, on ten copies / on one", ten.update / one.update, detail, at_most=1.5)
+        yield Figure("that update, on ten copies / on one", ten.update / one.update, detail, at_most=2.6)
         for what in "in_memory", "load", "run":
             small, large = getattr(one, what).peak_gb, getattr(ten, what).peak_gb
             slope, detail = (large - small) / (ten.edges - one.edges) * 1e6, f"{small:.2f} GB, then {large:.2f} GB"

@@ -17,6 +17,7 @@ from cascade_graphdb.analysis.detecting.revision import revised_cascade
 from cascade_graphdb.analysis.succession import predecessors
 from cascade_graphdb.detectors.runtime.workers import Workers
 from cascade_graphdb.measures import nmi_max
+from cascade_graphdb.model.cover import Refined
 from cascade_graphdb.store.driver.connection import Transaction
 
 from .harness import DATA, DBLP, Figure, MissingDataError, benchmark, fresh_server, network_file, once
@@ -72,16 +73,15 @@ def grown(graph: cg.Graph, updates: int = 20) -> tuple[list[list], float]:
     parts = (replace(graph, edges=graph.edges.select(np.sort(shuffled[:cut]))) for cut in cuts)
     first = cg.cascade(next(parts), "auto")
     settings, history = first.summary.settings, first.summary.history
-    members, iterations = first.findings.cover.members, first.findings.iterations
-    original = np.ones(len(members), np.bool_)
+    found = Refined(first.findings.cover.members, first.findings.iterations, first.communities["evidence"].to_numpy())
+    original = np.ones(len(found.members), np.bool_)
     with Workers(None, None) as workers:
         for part, added in zip(parts, np.split(shuffled, cuts)[1:-1], strict=True):
             touched = graph.edges.select(np.sort(added)).degrees() > 0
-            ledger = revised_cascade(part, settings, workers, history, members, iterations, touched)
-            original = np.append(original, False)[predecessors(members, members.sizes, ledger.members(), len(touched))]
-            members, history = ledger.members(), ledger.history
-            iterations = np.repeat([each.number for each in history], [each.communities for each in history])
-    return members.to_lists(graph.node_ids), int(original.sum()) / len(first.communities)
+            state = revised_cascade(part, settings, workers, history, found, touched)
+            before = predecessors(found.members, found.members.sizes, state.members(), len(touched))
+            original, found, history = np.append(original, False)[before], state.refined(), state.history
+    return found.members.to_lists(graph.node_ids), int(original.sum()) / len(first.communities)
 
 
 @benchmark
