@@ -17,7 +17,7 @@ _MORE_EDGES = (
 
 def advice(result: Result) -> str | None:
     """Say why a complete analysis says little, and what to try."""
-    found = result.findings
+    found = result.findings.select(np.flatnonzero(result.findings.iterations))
     members, significant = found.cover.members, int(found.table["significant"].sum())
     largest, covered = int(members.sizes.max(initial=0)), len(np.unique(members.items))
     return explain(result.summary, largest, covered, significant, result.graph)

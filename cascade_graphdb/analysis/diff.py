@@ -86,7 +86,7 @@ class Difference(NamedTuple):
     joining: AnyArray
     """New entries."""
     rewritten: AnyArray
-    """New entries of memberships that stay, with another strength or flag."""
+    """New entries of memberships that stay, with another role."""
     leaving: AnyArray
     """Old entries, in communities that stay."""
     marks: Marks
@@ -164,7 +164,7 @@ def _properties(old: Recorded, new: Findings, before: AnyArray, taken: Taken) ->
         name: (old.findings.table[name].to_numpy(), new.table[name].to_numpy())
         for name in new.table.columns.drop("parent")
     }
-    columns |= zip(OF_COMMUNITIES, zip(old.roles[2:], new.own_roles[2:], strict=True), strict=True)
+    columns |= zip(OF_COMMUNITIES, zip(old.roles[-2:], new.own_roles[-2:], strict=True), strict=True)
     for name, (written, wanted) in columns.items():
         written, wanted = written[before[rows]], wanted[rows]
         same = np.isclose(written, wanted, _TOLERANCE, _TOLERANCE) if wanted.dtype.kind == "f" else written == wanted

@@ -15,6 +15,7 @@ from ..model.options import ReadingKeywords, check_count, declared
 from ..model.settings import Detectors
 from ..model.summary import Summary
 from .advice import advice
+from .detecting.levels import with_levels
 from .detecting.sharding import run_analysis
 from .detecting.stages import held_resolutions
 from .detecting.state import CascadeState
@@ -84,7 +85,9 @@ def cascade(
         present = present_part(graph, used_weights(graph, settings))
         counting = workers.meanwhile(count_assignable, present.edges, settings, workers)
         complete = run_analysis(state, settings, workers, held=held, limit=iterations)
-        assignable = counting()
+        assignable, totals, tree = counting(), totals_of(graph, settings), None
+        if complete and settings.levels:
+            tree = with_levels(state.describe(settings, totals), settings, totals, workers)
     summary = Summary(
         network=None,
         analysis=settings.name,
@@ -97,7 +100,7 @@ def cascade(
         history=tuple(state.history),
         warnings=() if complete else (f"The analysis is unfinished: it was stopped after iteration {iterations}.",),
     )
-    result = Result(summary, lambda: state.describe(settings, totals_of(graph, settings)))
+    result = Result(summary, lambda: tree or state.describe(settings, totals))
     if not summary.history and (hint := advice(result)):
         progress.notice(f"No community was found. {hint}")
     return result

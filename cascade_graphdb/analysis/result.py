@@ -15,6 +15,7 @@ import pandas as pd
 from ..errors import OutputError
 from ..measures.communities import Findings
 from ..model.graph import AnyArray, Graph
+from ..model.options import check_level
 from ..model.summary import Summary
 from .describe import recounted
 
@@ -80,7 +81,7 @@ class Result:
 
     @cached_property
     def memberships(self) -> pd.DataFrame:
-        """One row for each membership: `node`, `community`, `iteration`, any `name`, `strength`, `primary`, `level`."""
+        """One row for each membership: node, community, iteration, any name, strength, primary, level, importance."""
         found = self.findings
         nodes, rows = found.cover.members.items, found.cover.members.owners()
         columns = {
@@ -97,6 +98,7 @@ class Result:
                 "strength": found.roles.strength,
                 "primary": found.roles.primary,
                 "level": found.table["level"].to_numpy()[rows],
+                "importance": found.roles.importance,
             }
         )
 
@@ -126,7 +128,35 @@ class Result:
         >>> result.significant().communities["size"].tolist()
         [6, 6, 6, 6, 6, 6]
         """
-        found = self.findings.select(np.flatnonzero(self.findings.table["significant"]))
+        return self._with_only(self.findings.select(np.flatnonzero(self.findings.table["significant"])))
+
+    def at_level(self, level: int) -> Result:
+        """Return the result cut at a level, with whatever was not divided or grouped that far.
+
+        Each node has one `primary` membership in the cut.
+
+        Parameters
+        ----------
+        level : int
+            0 for the cascade's own communities, 1 or more for groups of them, and -1 or less for their parts.
+
+        Returns
+        -------
+        Result
+            A new result, with the same graph and ids.
+
+        Examples
+        --------
+        >>> import cascade_graphdb as cg
+        >>> import networkx as nx
+        >>> result = cg.cascade(nx.complete_graph(12), "auto", max_size=4)
+        >>> result.at_level(-1).communities["size"].tolist()
+        [4, 4, 4]
+        """
+        check_level(level, self.findings.table["level"].tolist())
+        return self._with_only(replace(self.findings.select(self.findings.cut(level)), is_cut=True))
+
+    def _with_only(self, found: Findings) -> Result:
         assigned = np.bincount(found.marks().iteration, minlength=len(self.summary.history) + 1)
         counts = recounted(self.summary.history, found.table, assigned[1:], self.summary.edges)
         history = [replace(new, size_cv=old.size_cv) for new, old in zip(counts, self.summary.history, strict=True)]
@@ -137,7 +167,7 @@ class Result:
     ) -> pd.DataFrame:
         """Describe the first pass, the communities up to each further iteration, and the significant ones.
 
-        Tight groups within a community are left out: only level 0 counts.
+        Only level 0 counts. To score another, call `at_level` first.
 
         Parameters
         ----------

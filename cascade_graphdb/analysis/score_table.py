@@ -34,10 +34,8 @@ def score(
     kinds = np.arange(2 * last)
     holds = np.vstack([kinds // 2 <= np.arange(last)[:, None], kinds % 2 == 1])
     flags = findings.table["significant"].to_numpy()
-    parts = Parts(findings.cover.members, 2 * (findings.iterations - 1) + flags, holds)
-    parts = parts.select(
-        np.flatnonzero((flags | (not significant)) & (parts.members.sizes > 0) & (findings.table["level"] == 0))
-    )
+    parts = Parts(findings.cover.members, 2 * np.maximum(findings.iterations - 1, 0) + flags, holds)
+    parts = parts.select(np.flatnonzero((flags | (not significant)) & (parts.members.sizes > 0) & findings.outer()))
 
     names = ["first pass", *(f"iterations 1-{number}" for number in range(2, last + 1)), "significant"]
     rows = pd.DataFrame({"cover": names, "iteration": np.minimum(np.arange(1, last + 2), iterations)})

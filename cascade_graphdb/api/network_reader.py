@@ -75,13 +75,15 @@ class NetworkReader:
         record = catalog.pick_analysis(self._connection, self.name, analysis, dropping=True)
         return state.summary_of(self._connection, network, record).announced()
 
-    def overview(self, analysis: str | None = None) -> Overview:
+    def overview(self, analysis: str | None = None, *, level: int | None = None) -> Overview:
         """Return what an analysis found, as `run` and `show` print it first, without reading its edges.
 
         Parameters
         ----------
         analysis : str, optional
             Which analysis, if the network has several.
+        level : int, optional
+            Take only the cut at this level, as `Result.at_level` does. That reads the edges.
 
         Returns
         -------
@@ -95,6 +97,8 @@ class NetworkReader:
         >>> [each.caption for each in network.overview().largest]
         ['a, b, c', 'c, d, e']
         """
+        if level is not None:
+            return overview.overview_of_cut(self.result(analysis, level=level))
         return overview.overview(self._connection, self.name, analysis)
 
     def query(self, name: str, /, **parameters: Any) -> pd.DataFrame:
@@ -121,13 +125,15 @@ class NetworkReader:
         """
         return cookbook.ask(self._connection, name, {**parameters, "network": self.name})
 
-    def result(self, analysis: str | None = None) -> Result:
+    def result(self, analysis: str | None = None, *, level: int | None = None) -> Result:
         """Read an analysis's finished iterations into memory.
 
         Parameters
         ----------
         analysis : str, optional
             Which analysis, if the network has several.
+        level : int, optional
+            Take only the cut at this level, as `Result.at_level` does.
 
         Returns
         -------
@@ -141,9 +147,10 @@ class NetworkReader:
         >>> network.result().communities["size"].tolist()
         [3, 3]
         """
-        return state.with_sources_checked(
+        result = state.with_sources_checked(
             self._connection, communities.read_result(self._connection, self.name, analysis)
         )
+        return result if level is None else result.at_level(level)
 
     def export(
         self,
@@ -154,6 +161,7 @@ class NetworkReader:
         format: str | None = None,
         raw: bool = False,
         significant: bool = False,
+        level: int | None = None,
     ) -> None:
         """Write an analysis to a file, whole or not at all.
 
@@ -165,6 +173,8 @@ class NetworkReader:
             Which analysis, if the network has several.
         table, format, raw, significant
             As in `Result.export`.
+        level : int, optional
+            Take only the cut at this level, as `Result.at_level` does.
 
         Examples
         --------
@@ -175,9 +185,9 @@ class NetworkReader:
         6
         """
         export_target(path, table=table, format=format)
-        self.result(analysis).export(path, table=table, format=format, raw=raw, significant=significant)
+        self.result(analysis, level=level).export(path, table=table, format=format, raw=raw, significant=significant)
 
-    def report(self, path: str | PathLike[str], analysis: str | None = None) -> None:
+    def report(self, path: str | PathLike[str], analysis: str | None = None, *, level: int | None = None) -> None:
         """Write an analysis as one HTML page, as `Result.report` does.
 
         Parameters
@@ -186,6 +196,8 @@ class NetworkReader:
             An .html file; "-" is standard output.
         analysis : str, optional
             Which analysis, if the network has several.
+        level : int, optional
+            Take only the cut at this level, as `Result.at_level` does.
 
         Examples
         --------
@@ -197,7 +209,7 @@ class NetworkReader:
         True
         """
         report_target(path)
-        self.result(analysis).report(path)
+        self.result(analysis, level=level).report(path)
 
     def score(
         self,
@@ -206,6 +218,7 @@ class NetworkReader:
         *,
         analysis: str | None = None,
         truth_layout: str | None = None,
+        level: int | None = None,
     ) -> pd.DataFrame:
         """Describe an analysis, and compare it with known communities, as `Result.score` does.
 
@@ -219,6 +232,8 @@ class NetworkReader:
             Which analysis, if the network has several.
         truth_layout : {"communities", "named", "nodes", "pairs", "labels"}, optional
             How the file is laid out, where that is in doubt.
+        level : int, optional
+            Take only the cut at this level, as `Result.at_level` does.
 
         Returns
         -------
@@ -232,4 +247,4 @@ class NetworkReader:
         >>> network.score([{"a", "b", "c"}, {"c", "d", "e"}])["average_f1"].tolist()[0]
         1.0
         """
-        return self.result(analysis).score(truth, significant, truth_layout=truth_layout)
+        return self.result(analysis, level=level).score(truth, significant, truth_layout=truth_layout)

@@ -63,16 +63,33 @@ def print_answer(summary: Summary, found: Overview) -> None:
         say(f"No community was found{so_far}.")
     if found.advice:
         say(found.advice)
-    if found.largest:
+    if found.top:
+        _print_tree(found)
+    elif found.largest:
         say()
         rows = [
             [each.community, each.iteration, each.size, "yes" if each.significant else "no", each.caption or ""]
             for each in found.largest
         ]
         print_table(["community", "iter", "size", "significant", "caption"], rows)
-    if count > len(found.largest):
+    if count > len(found.largest) and not found.top:
         say(f"These are the {len(found.largest)} largest. `query largest --param limit={count}` lists all.")
     say()
+
+
+def _print_tree(found: Overview) -> None:
+    counts = ", ".join(f"{count:,} at level {level}" for level, count in found.levels.items())
+    say(f"With levels, there are {counts}. The top of the tree:")
+    say()
+    rows = [
+        [
+            *(each.community, each.level, each.size, each.children, "yes" if each.significant else "no"),
+            "- " * (each.parent is not None) + (each.caption or ""),
+        ]
+        for each in found.top
+    ]
+    print_table(["community", "level", "size", "children", "significant", "caption"], rows)
+    say("`query tree` lists more, and `show --level N` one level.")
 
 
 def print_result(result: Result, found: Overview, cypher: str, connection: list[str], *, named: bool) -> None:
@@ -148,7 +165,7 @@ def _shadowed(result: Result) -> int | None:
     found = result.findings
     nodes, owners = found.cover.members.items, found.cover.members.owners()
     later = found.iterations[owners] > 1
-    early = np.bincount(nodes[~later], minlength=found.graph.node_count) > 0
+    early = np.bincount(nodes[found.iterations[owners] == 1], minlength=found.graph.node_count) > 0
     table = found.table.iloc[np.unique(owners[later & early[nodes]])]
     ranked = table.sort_values(["significant", "size"], ascending=False, kind="stable")
     return int(ranked["community"].iloc[0]) if len(ranked) else None

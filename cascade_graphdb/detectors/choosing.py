@@ -12,7 +12,16 @@ from ..model.settings import DetectorFunction, Detectors, Settings, Stage
 from .entry import Weights
 from .identity import function_digest
 from .importing import function_name, import_function
-from .registry import DEFAULT, DETECTORS, EXAMPLE_LIST, RECOMMENDED, SettingKeywords, all_settings, detector_of
+from .registry import (
+    DEFAULT,
+    DETECTORS,
+    EXAMPLE_LIST,
+    RECOMMENDED,
+    SettingKeywords,
+    all_settings,
+    detector_of,
+    is_refined,
+)
 
 _BY_POSITION = "preset", "threshold", "min_density", "k", "extensive_ratio", "alpha", "phi", "epsilon", "min_size_cv"
 """The order in which release 0.1.0 took settings. Later ones go by keyword alone."""
@@ -30,6 +39,7 @@ class ChosenSettings(Settings):
         for name in named.keys() - options.keys():
             raise TypeError(f"there is no setting {name!r}")
         values = {name: each.default if known.get(name) is None else known[name] for name, each in options.items()}
+        values["levels"] = values["levels"] or values["max_size"] is not None
         idle = _idle_switches(stages, values)
         values.update(dict.fromkeys(idle))
         super().__init__(stages, values, tuple(name for name in values if name in used - idle))
@@ -66,6 +76,7 @@ def chosen_settings(given: Mapping[str, Any], old: Settings | None = None) -> Se
         del values[name]
     settings = ChosenSettings(stages, values={**old.values, **values})
     _check_weighted(settings)
+    _check_levels(settings)
     if (settings.shards or 1) > 1 and "shards" in used and stages != (Stage(RECOMMENDED),):
         raise UsageError(f"--shards needs --detector {RECOMMENDED} alone. Leave out the one, or the other detectors.")
     return settings
@@ -83,13 +94,13 @@ def check_given(given: Mapping[str, Any]) -> None:
     _checked(given)
 
 
-def analysis_name(detector: Detectors, refine: bool | None) -> str:
+def analysis_name(detector: Detectors, refine: bool | None, levels: bool = False) -> str:
     """Return the name of an analysis by what the user gave as a detector.
 
     >>> analysis_name("GCE:1, lca", refine=True)
     'gce:1,lca-refined'
     """
-    return ChosenSettings(_unnumbered(user_stages(detector)), refine=refine).name
+    return ChosenSettings(_unnumbered(user_stages(detector)), refine=refine, levels=levels).name
 
 
 def user_stages(detector: Detectors) -> tuple[Stage, ...]:
@@ -136,7 +147,20 @@ def _idle_switches(stages: tuple[Stage, ...], values: Mapping[str, Any]) -> set[
     detectors = [detector_of(stage) for stage in stages]
     refines = values["refine"] and not all(each.always_refined for each in detectors)
     declines = values["weighted"] is False and any(each.weights is Weights.BY_DEFAULT for each in detectors)
-    return {name for name, acts in (("refine", refines), ("weighted", values["weighted"] or declines)) if not acts}
+    acting = {"refine": refines, "weighted": values["weighted"] or declines}
+    acting |= {name: values[name] for name in ("levels", "max_size")}
+    return {name for name, acts in acting.items() if not acts}
+
+
+def _check_levels(settings: Settings) -> None:
+    asked = flag("max_size" if settings.max_size else "levels")
+    if settings.levels and not is_refined(settings):
+        raise UsageError(
+            f"{asked} needs a refined analysis, which {settings.detector} is not. "
+            f"Use --detector {RECOMMENDED}, or add --refine."
+        )
+    if settings.levels and (settings.to_dict().get("shards") or 1) > 1:
+        raise UsageError(f"{asked} does not work with --shards, since levels need the whole network. Leave one out.")
 
 
 def _check_weighted(settings: Settings) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..model.cover import Cover, Groups
-from ..model.graph import AnyArray, Graph, Int64Array
+from ..model.graph import AnyArray, BoolArray, Graph, Int64Array
 from .inside import inside
 from .marks import Marks, marks_of_claims
 from .nesting import parents_of
@@ -29,7 +29,10 @@ COLUMNS = {
     "level": np.int64,
     "parent": np.int64,
 }
-"""A community that lies within another has the level -1. Any other has the level 0, and 0 for its parent."""
+"""The cascade's communities have the level 0, or -1 within another. Those that levels add have the iteration 0.
+
+0 stands for no parent.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,8 @@ class Findings:
     """The roles, where they can't be worked out from this graph and these communities alone."""
     inner_degrees: AnyArray | None = None
     """Each member's neighbours in its community, where they have been counted already."""
+    is_cut: bool = False
+    """Whether these are one cut of a tree, in which all levels are alike."""
 
     @classmethod
     def describe(
@@ -84,13 +89,24 @@ class Findings:
     def select(self, rows: AnyArray) -> Findings:
         """Return some of the communities, whose roles are those that they would have alone."""
         table = self.table.iloc[rows].reset_index(drop=True)
-        return Findings(self.graph, self.cover.select(rows), table, self.weighted, self.names)
+        return Findings(self.graph, self.cover.select(rows), table, self.weighted, self.names, is_cut=self.is_cut)
 
     def part(self, rows: AnyArray) -> Findings:
         """Return some of the communities, with the roles that they have among all."""
         if np.array_equal(rows, np.arange(len(self.table))):
             return self
         return replace(self.select(rows), given_roles=self.own_roles.select(self.cover.members, rows))
+
+    def cut(self, level: int) -> Int64Array:
+        """Return the rows of a level, and of whatever was not divided or grouped that far."""
+        levels, members = self.table["level"].to_numpy(), self.cover.members
+        parents = pd.Index(self.ids).get_indexer(self.table["parent"])
+        if level >= 0:
+            reaching = (parents < 0) | (levels[parents] > level)
+            return np.flatnonzero((levels == level) | ((levels >= 0) & (levels < level) & reaching))
+        within = parents[members.owners()]
+        covered = Groups.of_pairs(len(levels), within[within >= 0], members.items[within >= 0]).sizes == members.sizes
+        return np.flatnonzero((levels == level) | ((levels <= 0) & (levels > level) & ~covered))
 
     def then(self, more: Findings) -> Findings:
         """Return these communities and some more, each with the roles that it has."""
@@ -107,8 +123,12 @@ class Findings:
         found = replace(self, table=self.table.assign(community=ids, parent=np.append(ids, 0)[rows]))
         if (roles := self.given_roles) is None:
             return found
-        primary = primary_of(self.cover.members, roles.strength, ids, tiers_of(self.table))
+        primary = primary_of(self.cover.members, roles.strength, ids, tiers_of(self.table, self.outer()))
         return replace(found, given_roles=roles._replace(primary=primary))
+
+    def outer(self) -> BoolArray:
+        """Flag the communities that a score or a map starts from: those of level 0, or all of a cut."""
+        return (self.table["level"] == 0).to_numpy() | self.is_cut
 
     def shown_edges(self) -> Groups:
         """Return the edges that each community claims or, where it claims none, those between its members."""
@@ -120,7 +140,7 @@ class Findings:
     @cached_property
     def own_roles(self) -> Roles:
         """The strength and home of the members, and our captions."""
-        known = self.graph, self.cover.members, self.ids, tiers_of(self.table)
+        known = self.graph, self.cover.members, self.ids, tiers_of(self.table, self.outer())
         return self.given_roles or roles_of(*known, weighted=self.weighted, inner=self.inner_degrees)
 
     @cached_property
@@ -143,9 +163,9 @@ class Findings:
         return marks_of_claims(self.graph.edge_count, self.cover.claims, self.ids, self.iterations)
 
 
-def tiers_of(table: pd.DataFrame) -> Int64Array:
-    """Rank communities as homes: the significant ones first, and those within another last."""
-    return ((table["level"] == 0) * (1 + table["significant"])).to_numpy()
+def tiers_of(table: pd.DataFrame, outer: AnyArray) -> Int64Array:
+    """Rank communities as homes: the `outer` ones, of those the significant first, and then the cascade's own."""
+    return outer * (1 + (table["iteration"] > 0) + 2 * table["significant"]).to_numpy()
 
 
 def nested(table: pd.DataFrame, members: Groups, node_count: int, settled: int = 0) -> pd.DataFrame:

@@ -60,10 +60,17 @@ def components_of(edges: EdgeList) -> AnyArray:
     ]
 
 
+def side_by_side(edges: EdgeList, members: Groups) -> tuple[EdgeList, AnyArray]:
+    """Return the communities' own graphs as one, with a node for each entry of `items`, and its edges' old numbers."""
+    inner, keys = inside(edges, members).edges, members.owners() << 31 | members.items
+    near, far = (np.searchsorted(keys, inner.owners() << 31 | ends[inner.items]) for ends in edges[1:])
+    order = np.argsort(near << 31 | far)
+    return EdgeList(len(keys), near[order].astype(np.int32), far[order].astype(np.int32)), inner.items[order]
+
+
 def pieces_of(edges: EdgeList, members: Groups) -> tuple[Groups, AnyArray]:
     """Cut each community into the pieces that its own edges hold together. Also return the community of each piece."""
-    inner, keys = inside(edges, members).edges, members.owners() << 31 | members.items
-    ends = (np.searchsorted(keys, inner.owners() << 31 | each[inner.items]).astype(np.int32) for each in edges[1:])
-    pieces = components_of(EdgeList(len(keys), *ends)) if len(keys) else keys
+    owners = members.owners()
+    pieces = components_of(side_by_side(edges, members)[0]) if len(owners) else owners
     firsts = np.unique(pieces, return_index=True)[1]
-    return Groups.of_pairs(len(firsts), pieces, members.items), keys[firsts] >> 31
+    return Groups.of_pairs(len(firsts), pieces, members.items), owners[firsts]

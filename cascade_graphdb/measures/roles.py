@@ -1,4 +1,4 @@
-"""Each member's strength and home, and the members after whom a community is called."""
+"""Each member's strength, home and importance, and the members after whom a community is called."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from ..model.graph import AnyArray, BoolArray, FloatArray, Graph
 from .inside import inside
 
 OF_COMMUNITIES = "caption", "top_members"
-OF_MEMBERSHIPS = "strength", "primary"
+OF_MEMBERSHIPS = "strength", "primary", "importance"
 """The properties that hold the roles."""
 TOP_MEMBERS = 5
 IN_CAPTION = 3
@@ -25,10 +25,12 @@ _ELEMENT_ID = re.compile(r"\d+:[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}:(\d+)
 
 
 class Roles(NamedTuple):
-    """Two values for each entry of the members' `items`, and two for each community."""
+    """Three values for each entry of the members' `items`, and two for each community."""
 
     strength: FloatArray
     primary: BoolArray
+    importance: FloatArray
+    """The member's share of its community's inner edges or weight. Each edge counts half for each of its ends."""
     captions: AnyArray
     top_members: AnyArray
     """Lists of text."""
@@ -39,7 +41,8 @@ class Roles(NamedTuple):
 
     def select(self, members: Groups, rows: AnyArray) -> Roles:
         entries = members.entries(rows)
-        return Roles(self.strength[entries], self.primary[entries], self.captions[rows], self.top_members[rows])
+        of_memberships = self.strength[entries], self.primary[entries], self.importance[entries]
+        return Roles(*of_memberships, self.captions[rows], self.top_members[rows])
 
 
 def roles_of(
@@ -64,9 +67,11 @@ def roles_of(
     whole = (np.bincount(sources, weights, count) + np.bincount(targets, weights, count))[members.items]
     strength = np.divide(inner, whole, out=np.zeros(len(whole)), where=whole > 0)
     strength = strength if weights is None else strength.round(_DIGITS)
+    totals = np.bincount(members.owners(), inner, len(members)).repeat(members.sizes)
+    importance = np.divide(inner, totals, out=np.zeros(len(totals)), where=totals > 0).round(_DIGITS)
     top_members = _names(graph, _leaders(members, inner))
     captions = np.fromiter((", ".join(names[:IN_CAPTION]) for names in top_members), object, len(top_members))
-    return Roles(strength, primary_of(members, strength, ids, tiers), captions, top_members)
+    return Roles(strength, primary_of(members, strength, ids, tiers), importance, captions, top_members)
 
 
 def primary_of(members: Groups, strength: FloatArray, ids: AnyArray, tiers: AnyArray) -> BoolArray:

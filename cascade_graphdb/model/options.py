@@ -4,7 +4,7 @@ Each is one field of a `TypedDict`, annotated with an `Option`. Its keyword, fla
 """
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from numbers import Integral, Real
@@ -92,6 +92,14 @@ def check_count(name: str, value: object, least: int = 1) -> None:
         raise UsageError(f"{flag(name)} must be a whole number of at least {least}, not {value!r}.")
 
 
+def check_level(level: object, present: Iterable[int]) -> None:
+    """Refuse a level that is not among those `present`. Level 0 always is."""
+    levels = sorted({0, *present})
+    if isinstance(level, bool) or not isinstance(level, Integral) or level not in levels:
+        has = f"Give one from {levels[0]} to {levels[-1]}." if len(levels) > 1 else "It has only level 0."
+        raise UsageError(f"the analysis has no level {level!r}. {has} A run with --levels or --max-size adds levels.")
+
+
 class SharedSettings(TypedDict, total=False):
     """The settings of every detector."""
 
@@ -109,6 +117,15 @@ class SharedSettings(TypedDict, total=False):
     refine: Annotated[bool | None, Option("Refine each iteration's communities before recording them.", check=switch)]
     weighted: Annotated[
         bool | None, Option("Use the edges' weights, or do not. Default: only auto does.", check=switch, negatable=True)
+    ]
+    levels: Annotated[bool | None, Option("Add the coarser and finer levels that the graph supports.", check=switch)]
+    max_size: Annotated[
+        int | Auto | None,
+        Option(
+            "Add levels, and divide until no leaf has over N members.",
+            check=number("a whole number of at least 2, such as 10", lambda x: x >= 2 and x.is_integer(), int),
+            metavar="N",
+        ),
     ]
 
 

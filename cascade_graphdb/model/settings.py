@@ -49,7 +49,7 @@ class Settings:
     @property
     def name(self) -> str:
         """What an analysis with these settings is called, unless the user names it."""
-        return f"{self.detector}-refined" if self.refined else self.detector
+        return self.detector + "-refined" * self.refined + "-levels" * bool(self.values.get("levels"))
 
     @property
     def unnamed_detectors(self) -> list[str]:

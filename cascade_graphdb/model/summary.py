@@ -66,6 +66,19 @@ class Listed:
 
 
 @dataclass(frozen=True)
+class Branch:
+    """A community near the top of a tree, with the number of its children."""
+
+    community: int
+    caption: str | None
+    level: int
+    size: int
+    significant: bool
+    parent: int | None
+    children: int
+
+
+@dataclass(frozen=True)
 class Overview:
     """What an analysis found: how many communities, how many nodes are in one, and the largest."""
 
@@ -77,6 +90,10 @@ class Overview:
     """Why the answer is poor and what to try, if it is."""
     within: int = 0
     """How many of the communities are tight groups within others."""
+    levels: dict[int, int] = field(default_factory=dict, hash=False)
+    """In an analysis with levels, the communities of each. The figures above are those of the cascade alone."""
+    top: tuple[Branch, ...] = ()
+    """The largest communities that have no parent, each followed by its largest children."""
 
 
 def counted_apart(communities: int, within: int) -> str:

@@ -59,29 +59,30 @@ WHERE r.{{iteration}} IS NULL AND CASE WHEN b:{{labels}} THEN true END
 WITH r SKIP $skip LIMIT $limit
 RETURN count(*) AS rows, collect(elementId(r)) AS handles;
 
+// Levels have the iteration 0, and come after every other.
 // name: communities
 MATCH (c:CascadeCommunity)
 USING INDEX c:CascadeCommunity(network, analysis, id)
-WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND c.iteration > $after
+WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND (c.iteration > $after OR c.iteration = 0)
 RETURN collect(elementId(c)) AS handles;
 
 // name: communities_one_by_one
 MATCH (c:CascadeCommunity)
 USING INDEX c:CascadeCommunity(network, analysis, id)
-WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND c.iteration > $after
+WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND (c.iteration > $after OR c.iteration = 0)
 RETURN [elementId(c)] AS handles;
 
 // name: community_figures
 UNWIND $communities AS handle
 MATCH (c) WHERE elementId(c) = handle
-WITH handle, c, NOT 'level' IN {{theirs}} AND c.level = -1 AS within,
+WITH handle, c, CASE WHEN NOT 'level' IN {{theirs}} THEN toIntegerOrNull(c.level) END AS level,
      CASE WHEN NOT 'evidence' IN {{theirs}} THEN toFloatOrNull(c.evidence) END AS evidence
-WITH handle, c, within, evidence, CASE WHEN within THEN [(c)-[r:SUBCOMMUNITY_OF]->(p) WHERE {{own_parent}} | p.id][0] END AS parent
+WITH handle, c, level, evidence, [(c)-[r:SUBCOMMUNITY_OF]->(p) WHERE {{own_parent}} | p.id][0] AS parent
 RETURN collect(handle) AS handles,
        [collect(c.id), collect(c.iteration), collect(coalesce(c.size, 0)), collect(coalesce(c.edges, 0)),
         collect(coalesce(c.density, 0.0)), collect(coalesce(c.surprise, 0.0)),
         collect(coalesce(c.significant, false)), collect(coalesce(evidence, {{old_evidence}})),
-        collect(CASE WHEN within THEN -1 ELSE 0 END), collect(coalesce(parent, 0))] AS figures,
+        collect(coalesce(level, 0)), collect(coalesce(parent, 0))] AS figures,
        collect([c.caption, c.top_members]) AS captions,
        collect(CASE WHEN c.name IS NOT NULL THEN [c.id, left(toStringOrNull(c.name), 200)] END) AS names,
        collect(CASE WHEN c.cascade_user_properties IS NOT NULL THEN [c.id, [] + c.cascade_user_properties,
@@ -97,4 +98,5 @@ RETURN count(*) AS rows, [collect(i), collect(elementId(n)){{extras}}] AS column
 // -1 stands for no value, and -2 for one that can't be ours.
 // name: extra_roles
 collect(CASE WHEN m.strength IS NULL THEN -1 WHEN 0 <= m.strength <= 1 THEN m.strength ELSE -2 END),
-collect(CASE WHEN m.primary IS NULL THEN -1 WHEN m.primary = true THEN 1 WHEN m.primary = false THEN 0 ELSE -2 END)
+collect(CASE WHEN m.primary IS NULL THEN -1 WHEN m.primary = true THEN 1 WHEN m.primary = false THEN 0 ELSE -2 END),
+collect(CASE WHEN m.importance IS NULL THEN -1 WHEN 0 <= m.importance <= 1 THEN m.importance ELSE -2 END)

@@ -4,13 +4,9 @@
 // name: own_community
 CASE WHEN n:CascadeCommunity THEN n.network = $network AND n.analysis = $analysis END
 
-// Whether `r` leads from one of our groups to its parent. Any other SUBCOMMUNITY_OF is the user's.
+// Whether `r` leads from a community to its parent. Any other SUBCOMMUNITY_OF is the user's.
 // name: own_parent
-CASE WHEN type(r) = 'SUBCOMMUNITY_OF' AND startNode(r).level = -1
-  AND NOT 'level' IN coalesce(startNode(r).cascade_user_properties, [])
-THEN 'CascadeCommunity' IN labels(startNode(r)) AND 'CascadeCommunity' IN labels(endNode(r))
-  AND startNode(r).analysis = endNode(r).analysis
-ELSE false END
+(type(r) = 'SUBCOMMUNITY_OF' AND coalesce(r.cascade = true, false))
 
 // name: own_node
 CASE WHEN n:CascadeNode THEN n.network = $network END
@@ -87,7 +83,7 @@ WHERE pair
 
 // name: membership_count
 UNWIND $nodes AS handle
-MATCH (n) WHERE elementId(n) = handle
+MATCH (n) WHERE elementId(n) = handle AND n.iteration > 0
 RETURN sum(COUNT { (n)<-[:IN_COMMUNITY]-() }) AS memberships;
 
 // All of a network's communities, whether or not their analysis is on record.

@@ -29,12 +29,12 @@ RETURN sum(assigned) AS assigned, sum(free) AS unassigned;
 // name: communities
 MATCH (c:CascadeCommunity)
 USING INDEX c:CascadeCommunity(network, analysis, id)
-WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND c.iteration <= $finished
+WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND 0 < c.iteration <= $finished
 
 // name: counts
 {{communities}}
 RETURN count(*) AS communities, count(CASE WHEN c.significant THEN 1 END) AS significant,
-       count(CASE WHEN c.level = -1 THEN [(c)-[r:SUBCOMMUNITY_OF]->() WHERE {{own_parent}} | r][0] END) AS within;
+       count(CASE WHEN c.level < 0 THEN [(c)-[r:SUBCOMMUNITY_OF]->() WHERE {{own_parent}} | r][0] END) AS within;
 
 // name: covered
 {{communities}}
@@ -46,3 +46,30 @@ RETURN count(DISTINCT n) AS covered;
 WITH c ORDER BY c.size DESC, c.id LIMIT $limit
 RETURN c.id AS community, coalesce(toStringOrNull(c.name), c.caption) AS caption, c.iteration AS iteration,
        coalesce(c.size, 0) AS size, coalesce(c.significant, false) AS significant;
+
+// name: levels
+MATCH (c:CascadeCommunity)
+USING INDEX c:CascadeCommunity(network, analysis, id)
+WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL
+RETURN c.level AS level, count(*) AS communities
+ORDER BY level DESC;
+
+// The largest communities that have no parent, each followed by its largest children.
+// name: top
+MATCH (root:CascadeCommunity)
+USING INDEX root:CascadeCommunity(network, analysis, id)
+WHERE root.network = $network AND root.analysis = $analysis AND root.id IS NOT NULL
+  AND size([(root)-[r:SUBCOMMUNITY_OF]->() WHERE {{own_parent}} | r]) = 0
+WITH root ORDER BY root.size DESC, root.id LIMIT $limit
+CALL {
+  WITH root
+  RETURN root AS c
+  UNION
+  WITH root
+  MATCH (root)<-[r:SUBCOMMUNITY_OF]-(c) WHERE {{own_parent}}
+  RETURN c ORDER BY c.size DESC, c.id LIMIT $children
+}
+RETURN c.id AS community, coalesce(toStringOrNull(c.name), c.caption) AS caption, c.level AS level, c.size AS size,
+       c.significant AS significant, CASE WHEN c <> root THEN root.id END AS parent,
+       size([(c)<-[r:SUBCOMMUNITY_OF]-() WHERE {{own_parent}} | r]) AS children
+ORDER BY root.size DESC, root.id, level DESC, size DESC, community;

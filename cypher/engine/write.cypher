@@ -84,16 +84,15 @@ MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
 SET c += $properties[i]
 RETURN count(*) AS matched;
 
-// The level changes with the link, since it tells our link from one of the user's. 0 stands for no parent.
+// 0 stands for no parent.
 // name: set_parents
 UNWIND range(0, size($communities) - 1) AS i
 MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
 FOREACH (link IN [(c)-[r:SUBCOMMUNITY_OF]->() WHERE {{own_parent}} | r] | DELETE link)
-SET c.level = CASE $parents[i] WHEN 0 THEN 0 ELSE -1 END
 WITH i, c
 OPTIONAL MATCH (p:CascadeCommunity {network: $network, analysis: $analysis, id: $parents[i]})
 USING INDEX p:CascadeCommunity(network, analysis, id)
-FOREACH (found IN CASE WHEN p IS NULL THEN [] ELSE [p] END | CREATE (c)-[:SUBCOMMUNITY_OF]->(found))
+FOREACH (found IN CASE WHEN p IS NULL THEN [] ELSE [p] END | CREATE (c)-[:SUBCOMMUNITY_OF {cascade: true}]->(found))
 RETURN count(CASE WHEN p IS NOT NULL OR $parents[i] = 0 THEN i END) AS matched;
 
 // name: membership_ends
@@ -111,14 +110,15 @@ WITH i, nodes[$members[i]] AS n, communities[$owners[i]] AS c
 
 // name: create_memberships
 {{ends}}
-CREATE (n)-[:IN_COMMUNITY {strength: $strength[i], primary: $primary[i]}]->(c)
+CREATE (n)-[:IN_COMMUNITY {strength: $strength[i], primary: $primary[i], importance: $importance[i]}]->(c)
 RETURN count(*) AS matched;
 
 // A null leaves the value that is there, which is the user's.
 // name: describe_memberships
 {{ends}}
 MATCH (n)-[m:IN_COMMUNITY]->(c)
-SET m.strength = coalesce($strength[i], m.strength), m.primary = coalesce($primary[i], m.primary)
+SET m.strength = coalesce($strength[i], m.strength), m.primary = coalesce($primary[i], m.primary),
+    m.importance = coalesce($importance[i], m.importance)
 RETURN count(DISTINCT i) AS matched;
 
 // name: delete_memberships

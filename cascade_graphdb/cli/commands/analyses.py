@@ -17,6 +17,7 @@ from ..options import (
     Connecting,
     Detecting,
     Force,
+    Level,
     NetworkName,
     NewName,
     Printing,
@@ -161,7 +162,9 @@ def rewind(
 
 
 @command()
-def show(network: NetworkName, analysis: Analysis = None, *, connecting: Connecting, printing: Printing) -> None:
+def show(
+    network: NetworkName, analysis: Analysis = None, level: Level = None, *, connecting: Connecting, printing: Printing
+) -> None:
     """Show what an analysis found, what state it is in, and its iterations.
 
     \b
@@ -178,7 +181,7 @@ def show(network: NetworkName, analysis: Analysis = None, *, connecting: Connect
         # Stored Cypher can be read before anything has run it.
         summary = None if flags and analysis is None and not info["analyses"] else stored.show(analysis)
         readable = summary is not None and summary.status not in ("updating", "dropping")
-        found = stored.overview(analysis) if readable else None
+        found = stored.overview(analysis, level=level) if readable else None
 
     def for_people() -> None:
         if summary is not None and found is not None:
@@ -210,6 +213,7 @@ def export(
     significant: Annotated[bool, Option("--significant", help="Keep only the significant communities.")] = False,
     raw: Annotated[bool, Option("--raw", help="Keep text that a spreadsheet would run as a formula.")] = False,
     analysis: Analysis = None,
+    level: Level = None,
     *,
     connecting: Connecting,
     printing: Printing,
@@ -227,7 +231,7 @@ def export(
         raise UsageError("-o - and --json both want standard output. Leave one out.")
     export_target(output, table=table, format=format)
     with connecting.open() as database:
-        result = database.network(network).result(analysis)
+        result = database.network(network).result(analysis, level=level)
     result.export(output, table=table, format=format, raw=raw, significant=significant)
     printing.print_written(result, output, f"Wrote {output}.")
 

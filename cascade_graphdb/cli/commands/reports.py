@@ -6,7 +6,7 @@ from typer import Option
 
 from ...errors import UsageError
 from ..app import command
-from ..options import Analysis, Connecting, NetworkName, Printing
+from ..options import Analysis, Connecting, Level, NetworkName, Printing
 
 
 @command()
@@ -14,6 +14,7 @@ def report(
     network: NetworkName,
     output: Annotated[str, Option("--output", "-o", metavar="FILE", help="An .html file; - is standard output.")],
     analysis: Analysis = None,
+    level: Level = None,
     *,
     connecting: Connecting,
     printing: Printing,
@@ -30,6 +31,6 @@ def report(
         raise UsageError("-o - and --json both want standard output. Leave one out.")
     report_target(output)
     with connecting.open() as database:
-        result = database.network(network).result(analysis)
+        result = database.network(network).result(analysis, level=level)
     result.report(output)
     printing.print_written(result, output, f"Wrote {output}. Open it in a browser.")

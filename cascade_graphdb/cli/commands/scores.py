@@ -6,7 +6,7 @@ from typer import Option
 
 from ...model.options import check_truth_layout
 from ..app import command
-from ..options import Analysis, Connecting, NetworkName, Printing, TruthLayout
+from ..options import Analysis, Connecting, Level, NetworkName, Printing, TruthLayout
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,6 +27,7 @@ def score(
     truth_layout: TruthLayout = None,
     significant: Annotated[bool, Option("--significant", help="Count only significant ones in every row.")] = False,
     analysis: Analysis = None,
+    level: Level = None,
     *,
     connecting: Connecting,
     printing: Printing,
@@ -40,7 +41,9 @@ def score(
     """
     check_truth_layout(truth_layout, has_truth=truth is not None)
     with connecting.open() as database:
-        table = database.network(network).score(truth, significant, analysis=analysis, truth_layout=truth_layout)
+        table = database.network(network).score(
+            truth, significant, analysis=analysis, truth_layout=truth_layout, level=level
+        )
     printing.print(table, lambda: _print_scores(table))
 
 

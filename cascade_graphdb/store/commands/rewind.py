@@ -17,7 +17,7 @@ from ..write.apply import AnalysisWriter
 
 
 def rewind(connection: Connection, network_name: str, name: str | None, to: int, *, force: bool) -> Summary:
-    """Undo the iterations after `to`, and leave the analysis paused there."""
+    """Undo the iterations after `to` and any levels, and leave the analysis paused there."""
     catalog.ready_network(connection, network_name)
     name = catalog.pick_analysis(connection, network_name, name).name
     with writing(connection, network_name, name) as writer:
@@ -26,7 +26,8 @@ def rewind(connection: Connection, network_name: str, name: str | None, to: int,
         catalog.refuse_if_updating(analysis)
         if to > len(analysis.history):
             raise UsageError(f"analysis {name!r} has only {len(analysis.history)} iterations. Give --to at most that.")
-        if to == len(analysis.history) and analysis.status != "running":
+        has_levels = analysis.settings.levels and analysis.status == "complete"
+        if to == len(analysis.history) and analysis.status != "running" and not has_levels:
             return analysis.summary()
         if not force:
             removal.refuse_tied_analysis(connection, network.scope, analysis, to)

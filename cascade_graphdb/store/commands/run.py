@@ -94,9 +94,9 @@ def _run(
             complete = finished or run_analysis(state, settings, workers, limit=limit)
         except DetectorError:
             if state.history or old is not None:
-                state.finish("running")
+                state.finish("running", workers)
             else:
                 removal.drop_analysis(writer, network.scope, state.analysis, force=False)
             raise
-        findings = state.finish("complete" if complete else "paused")
+        findings = state.finish("complete" if complete else "paused", workers)
     return Result(state.analysis.summary(), lambda: findings)

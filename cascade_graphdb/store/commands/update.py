@@ -113,7 +113,9 @@ def _plan_region(
         or not regional.fits_a_region(network, analyses)
     ):
         if told is not None and network.large and not request.retune:
-            progress.info("The whole network is read: --changed-where serves refined analyses of one plain label.")
+            progress.info(
+                "The whole network is read: --changed-where serves refined analyses of one plain label, without levels."
+            )
         return None
     try:
         if told is None:

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import fields, replace
 
 import numpy as np
 
 from ...analysis.advice import explain
 from ...analysis.result import Result
 from ...model.statements import statement
-from ...model.summary import Listed, Overview
+from ...model.summary import Branch, Listed, Overview
 from .. import catalog
 from ..driver.connection import Connection
 from ..read.snapshot import read_snapshot
 from . import first_format
 
-_LISTED = 10
+_LISTED, _ROOTS, _CHILDREN = 10, 6, 3
 
 
 def overview(connection: Connection, network_name: str, name: str | None, result: Result | None = None) -> Overview:
@@ -32,7 +32,7 @@ def overview(connection: Connection, network_name: str, name: str | None, result
     if result is None:
         ((nodes,),) = connection.read(covered, values)
     else:
-        nodes = int(np.count_nonzero(np.bincount(result.findings.cover.members.items)))
+        nodes = len(np.unique(result.findings.cover.members.select(np.flatnonzero(result.findings.iterations)).items))
     if communities and first_format.lacks_what_is_asked(connection, largest):
         values |= first_format.worked_out(connection, network, largest, values)
         largest = first_format.rewritten(largest)
@@ -41,4 +41,19 @@ def overview(connection: Connection, network_name: str, name: str | None, result
     if graph is None and not communities and not network.large and analysis.status == "complete":
         graph = read_snapshot(connection, network).graph
     size = found.largest[0].size if communities else 0
+    if analysis.settings.levels and analysis.status == "complete":
+        levels, top = (
+            connection.read(
+                network.scope.statement(f"state.{each}"), {**values, "limit": _ROOTS, "children": _CHILDREN}
+            )
+            for each in ("levels", "top")
+        )
+        found = replace(found, levels=dict(map(tuple, levels)), top=tuple(Branch(*row) for row in top))
     return replace(found, within=within, advice=explain(analysis.summary(), size, nodes, significant, graph))
+
+
+def overview_of_cut(result: Result) -> Overview:
+    table = result.communities.sort_values(["size", "community"], ascending=[False, True])
+    rows = table[[each.name for each in fields(Listed)]].head(_LISTED).to_dict("records")
+    nodes = len(np.unique(result.findings.cover.members.items))
+    return Overview(len(table), int(table["significant"].sum()), nodes, tuple(Listed(*row.values()) for row in rows))

@@ -12,7 +12,7 @@ from ...analysis.result import Result
 from ...detectors.registry import reads_weights
 from ...errors import ConflictError
 from ...measures.communities import COLUMNS, Findings, community_table
-from ...measures.roles import Roles
+from ...measures.roles import OF_MEMBERSHIPS, Roles
 from ...model.cover import Cover, Groups
 from ...model.graph import AnyArray
 from ...model.statements import statement
@@ -46,8 +46,15 @@ class Stored(Recorded):
         return replace(super().select(rows), handles=self.handles[rows])
 
     def finished(self, analysis: AnalysisRecord) -> Stored:
-        """Leave out what lies past the last commit mark, and take the members and marks for right as they are."""
-        kept = self.select(np.flatnonzero(self.findings.iterations <= len(analysis.history)))
+        """Leave out what lies past the last commit mark, and take the members and marks for right as they are.
+
+        The commit mark of levels is the status `complete`.
+        """
+        iterations, first = self.findings.iterations, analysis.status != "complete"
+        kept = self.select(np.flatnonzero((first <= iterations) & (iterations <= len(analysis.history))))
+        if analysis.settings.levels:
+            table = kept.findings.table
+            table["parent"] = table["parent"].where(table["parent"].isin(table["community"]), 0)
         return replace(kept, marks=None, departed=self.departed[:0], departed_nodes=self.departed_nodes[:0])
 
     def then(self, written: Findings, handles: AnyArray) -> Stored:
@@ -66,7 +73,7 @@ def community_handles(connection: Connection, scope: Scope, analysis: AnalysisRe
 def read_members(connection: Connection, scope: Scope, handles: AnyArray, *, roles: bool = False) -> list[AnyArray]:
     """Return every membership of these communities: the community's place among them, and the node's handle.
 
-    With `roles`, its strength and whether it is primary follow, as `Recorded` has them.
+    With `roles`, its `OF_MEMBERSHIPS` follow, as `Recorded` has them.
     """
 
     def digest(rows: AnyArray, records: Records) -> list[AnyArray]:
@@ -75,7 +82,7 @@ def read_members(connection: Connection, scope: Scope, handles: AnyArray, *, rol
 
     text = scope.statement("read.members", extras=f", {statement('read.extra_roles')}" * roles)
     parts = read_slices(connection, "Reading memberships", text, {}, "communities", handles, digest)
-    kinds = [np.int64, object, *[np.float64] * 2 * roles]
+    kinds = [np.int64, object, *[np.float64] * len(OF_MEMBERSHIPS) * roles]
     return [joined([part[place] for part in parts], kind) for place, kind in enumerate(kinds)]
 
 
@@ -84,15 +91,15 @@ def read_communities(
 ) -> Stored:
     """Read all of an analysis's communities. The claims are taken from the snapshot's marks.
 
-    For a region, give its `memberships`: the handles of the nodes and the communities, the strengths and the flags.
+    For a region, give its `memberships`: the handles of the nodes and the communities, and their roles.
     """
     scope = snapshot.scope
     listed = community_handles(connection, scope, analysis) if memberships is None else pd.unique(memberships[1])
     handles, table, captions, names, users = _read_figures(connection, scope, analysis, listed)
     if memberships is None:
-        owners, member_handles, strength, primary = read_members(connection, scope, handles, roles=True)
+        owners, member_handles, *of_members = read_members(connection, scope, handles, roles=True)
     else:
-        member_handles, homes, strength, primary = memberships
+        member_handles, homes, *of_members = memberships
         owners = pd.Index(handles).get_indexer(homes)
     nodes = snapshot.nodes.numbers(member_handles)
     inside = nodes >= 0
@@ -100,7 +107,7 @@ def read_communities(
     ids = table["community"].to_numpy()
     entries = np.flatnonzero(inside)[np.unique((owners << 31 | nodes)[inside], return_index=True)[1]]
     texts = objects([each[0] for each in captions]), objects([each[1] for each in captions])
-    roles = Roles(strength[entries], primary[entries], *texts)
+    roles = Roles._make([*(each[entries] for each in of_members), *texts])
 
     marks = snapshot.links.marks[analysis.name]
     others = [(link, id) for link, listed in marks.shared.items() for id in listed if type(id) is int]

@@ -16,7 +16,7 @@ from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import objects, read_slices
 from ..driver.connection import Connection
 
-NEW_NAMES = {2: (OF_COMMUNITIES, OF_MEMBERSHIPS), 3: (("level", "evidence"), ())}
+NEW_NAMES = {2: (OF_COMMUNITIES, ("strength", "primary")), 3: (("level", "evidence"), ("importance",))}
 """The properties that each format has added to communities, and to memberships."""
 _KEYS = "network", "analysis", "id"
 

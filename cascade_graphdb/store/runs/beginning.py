@@ -143,7 +143,7 @@ def resume(
     snapshot = snapshot or read_snapshot(connection, network, [analysis], details=True)
     stored = read_communities(connection, snapshot, analysis).finished(analysis)
     memberships = sum(iteration.memberships for iteration in analysis.history)
-    if not snapshot.is_described_by(analysis) or len(stored.findings.cover.members.items) != memberships:
+    if not snapshot.is_described_by(analysis) or stored.sizes() @ (stored.findings.iterations > 0) != memberships:
         raise NetworkChangedError(
             f"network {network.name!r} has changed since analysis {analysis.name!r} was made. "
             "Run `update` to take the changes in, or pass --restart."

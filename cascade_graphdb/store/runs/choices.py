@@ -20,13 +20,17 @@ from ..read.region import has_regions
 
 
 def default_name(connection: Connection, network: str, given: dict[str, Any]) -> str:
-    refine = given.get("refine")
+    refine, levels = given.get("refine"), bool(given.get("levels")) or given.get("max_size") not in (None, "auto")
     if given.get("detector") is not None:
-        return analysis_name(given["detector"], refine)
+        return analysis_name(given["detector"], refine, levels)
     stored = [analysis for analysis in catalog.analyses(connection, network) if not analysis.dropping]
-    if len(stored) == 1 and (not refine or _same_under_refine(stored[0].settings)):
+    if (
+        len(stored) == 1
+        and (not refine or _same_under_refine(stored[0].settings))
+        and (stored[0].settings.levels or not levels)
+    ):
         return stored[0].name
-    return analysis_name(DEFAULT, refine)
+    return analysis_name(DEFAULT, refine, levels)
 
 
 def _same_under_refine(settings: Settings) -> bool:

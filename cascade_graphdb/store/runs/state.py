@@ -7,8 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from ...analysis.detecting.levels import with_levels
 from ...analysis.detecting.state import CascadeState
 from ...analysis.diff import diff
+from ...detectors.runtime.workers import Workers
 from ...measures.communities import Findings
 from ...model.cover import Cover
 from ...model.graph import AnyArray, FloatArray, Int32Array
@@ -63,10 +65,17 @@ class StoredState(CascadeState):
         if at_stake >= AHEAD_SECONDS or any(stage.is_own for stage in self.analysis.settings.stages):
             self._catch_up()
 
-    def finish(self, status: str) -> Findings:
-        """Write what waits, bring the verdicts and homes of what was written before in line, and set the status."""
-        earlier, found = self._stored, self._catch_up()
-        if len(earlier.handles):
+    def finish(self, status: str, workers: Workers) -> Findings:
+        """Write what waits and any levels, bring what was written before in line with it, and set the status."""
+        settings, earlier = self.analysis.settings, self._stored
+        if settings.levels and self.analysis.status == "complete":
+            return earlier.findings
+        found = self._catch_up()
+        if settings.levels and status == "complete":
+            found = with_levels(found, settings, self.analysis.totals, workers, self.analysis.retired_id)
+            self._save(status="running", highest_id=int(found.ids.max(initial=self.analysis.highest_id)))
+            self._writes.bring_in_line(self._stored, found)
+        elif len(earlier.handles):
             self._writes.bring_in_line(earlier, found.part(np.arange(len(earlier.handles))))
         self._save(status=status)
         return found

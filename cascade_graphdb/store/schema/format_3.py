@@ -1,4 +1,4 @@
-"""From format 2 to 3: every community gets its level, which is 0, and the evidence for its verdict."""
+"""From format 2 to 3: every community gets the level 0 and its evidence, and every membership its importance."""
 
 from ...model.graph import AnyArray
 from ...model.statements import statement
@@ -6,13 +6,15 @@ from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..locking.writer import Writer
 from ..read.communities import community_handles
-from .new_names import take_new_names
+from .new_names import fill_roles, take_new_names
 
 
 def apply(writer: Writer) -> None:
     for network in catalog.networks(writer.connection):
         for analysis in catalog.analyses(writer.connection, network.name):
-            _fill(writer, network, take_new_names(writer, network, analysis, 3))
+            analysis = take_new_names(writer, network, analysis, 3)
+            _fill(writer, network, analysis)
+            fill_roles(writer, network, analysis)
 
 
 def _fill(writer: Writer, network: NetworkRecord, analysis: AnalysisRecord) -> None:

@@ -106,7 +106,9 @@ class ShardedRun:
         table = pd.concat(tables).iloc[places].reset_index(drop=True).assign(community=ids)
         self._table = nested(table, members, len(self._homes))
         self._strength = strength[members.select(by_shard).entries(places)]
-        self._primary = primary_of(members, self._strength, ids, tiers_of(self._table))
+        self._primary = primary_of(
+            members, self._strength, ids, tiers_of(self._table, self._table["level"].to_numpy() == 0)
+        )
         assigned = np.bincount(iterations - 1, assigned[places], len(history)).astype(np.int64)
         self._history = recounted(history, self._table, assigned, edges)
 

@@ -32,13 +32,13 @@ FEWEST_NODES = 1000
 
 
 def fits_a_region(network: NetworkRecord, analyses: Sequence[AnalysisRecord]) -> bool:
-    """Say whether these analyses can follow a change from its region: refined ones, at rest and not yet behind."""
+    """Say whether these analyses can follow a change from its region: refined, with no levels, and up to date."""
     sizes = network.nodes, network.edges
     at_rest = (
         each.status in ("complete", "paused") and each.history and (each.nodes, each.edges) == sizes
         for each in analyses
     )
-    refined = all(is_refined(each.settings) for each in analyses)
+    refined = all(is_refined(each.settings) and not each.settings.levels for each in analyses)
     return has_regions(network.scope) and network.nodes >= FEWEST_NODES and refined and all(at_rest)
 
 

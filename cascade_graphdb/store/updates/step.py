@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import secrets
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -33,13 +34,18 @@ _FEW_MARKS = 100
 
 
 def difference_from(
-    snapshot: Snapshot, analysis: AnalysisRecord, old: Stored, new: Findings, partial: int = 0
+    snapshot: Snapshot,
+    analysis: AnalysisRecord,
+    old: Stored,
+    new: Findings,
+    partial: int = 0,
+    add_levels: Callable[[Findings, int], Findings] = lambda found, highest: found,
 ) -> Difference:
     """Give the `new` communities their ids, and compare. In a region, the first rows of both are the `partial` ones."""
     refuse_foreign_marks(snapshot, analysis, old)
-    seen = old.select(np.flatnonzero(_was_visible(analysis, old)))
+    seen = old.select(np.flatnonzero(_was_visible(analysis, old) & (old.findings.iterations > 0)))
     highest = int(old.findings.ids.max(initial=analysis.highest_id))
-    return diff(old, with_inherited_ids(new, seen.findings, seen.sizes(), highest, partial))
+    return diff(old, add_levels(with_inherited_ids(new, seen.findings, seen.sizes(), highest, partial), highest))
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ... import progress
+from ...analysis.detecting.levels import with_levels
 from ...analysis.detecting.revision import revised_cascade
 from ...analysis.detecting.sharding import run_analysis
 from ...analysis.detecting.stages import Held
@@ -41,14 +42,19 @@ def plan(
         retune = True
     held = [] if retune else [Held(each.detector, each.resolution) for each in analysis.history]
     complete = (analysis.status_after_update or analysis.status) == "complete"
+    touched = None
     if refined and held:
-        start = _starting_point(snapshot, analysis, old.finished(analysis).findings, digests.touched())
-        state = revised_cascade(graph, settings, workers, analysis.history, *start, complete=complete)
+        start, touched = _starting_point(snapshot, analysis, old.finished(analysis).findings, digests.touched())
+        state = revised_cascade(graph, settings, workers, analysis.history, start, touched, complete=complete)
     else:
         state, limit = CascadeState(graph), None if complete else len(analysis.history)
         complete = run_analysis(state, settings, workers, held=held, limit=limit)
     totals = analysis.totals if held else totals_of(graph, settings)
-    difference = difference_from(snapshot, analysis, old, state.describe(settings, totals))
+
+    def add_levels(found: Findings, highest: int) -> Findings:
+        return with_levels(found, settings, totals, workers, highest, old.findings, touched) if complete else found
+
+    difference = difference_from(snapshot, analysis, old, state.describe(settings, totals), add_levels=add_levels)
     target = replace(
         analysis,
         totals=totals,
@@ -70,6 +76,7 @@ def _starting_point(
     enough, they are sought among the edges that have no mark.
     """
     links, marks = snapshot.links, snapshot.links.marks[analysis.name]
+    old = old.select(np.flatnonzero(old.iterations))
     same_edges = snapshot.fingerprint(analysis.settings) == analysis.fingerprint
     if same_edges and (snapshot.scope.keyed or touched.all()):
         # Someone has deleted digests, or a copy into another database has changed every element id.

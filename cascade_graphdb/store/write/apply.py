@@ -54,7 +54,7 @@ class AnalysisWriter:
     def create_communities(self, findings: Findings, chosen: AnyArray) -> AnyArray:
         """Create the communities of these rows, and return their handles."""
         figures = {str(name): column.to_numpy() for name, column in findings.table.drop(columns="parent").items()}
-        figures |= zip(OF_COMMUNITIES, findings.own_roles[2:], strict=True)
+        figures |= zip(OF_COMMUNITIES, findings.own_roles[-2:], strict=True)
 
         def columns(rows: AnyArray) -> dict[str, Any]:
             return {name: values[chosen[rows]].tolist() for name, values in figures.items()}

@@ -930,4 +930,4 @@ CREATE
 (n167)-[:LINK {assigned_community: 3, assigned_iter: 1}]->(n168),
 (n167)-[:LINK {assigned_community: 3, assigned_iter: 1}]->(n169),
 (n168)-[:LINK {assigned_community: 3, assigned_iter: 1}]->(n169),
-(n153)-[:SUBCOMMUNITY_OF]->(n146);
+(n153)-[:SUBCOMMUNITY_OF {cascade: true}]->(n146);

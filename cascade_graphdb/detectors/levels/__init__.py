@@ -1,0 +1,1 @@
+"""One level from the next: parts of communities, and groups of them. Everything has a ranked graph's numbers."""
