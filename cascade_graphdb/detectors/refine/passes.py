@@ -28,9 +28,14 @@ def first_pass(search: Search, seeds: Groups, own_seeds: bool) -> tuple[Groups, 
         search.add(new_homes(search), sweeps=4)
         search.settle(rounds)
     search.withdraw(np.flatnonzero(overshadowed(search.members, len(search.graph.nodes))))
-    members, bare = search.members, bare_components(search.graph, search.members)
-    evidence = np.append(search.evidence(np.arange(len(search))), np.zeros(len(bare)))
-    members = Groups.concatenate([members, bare])
+    evidence = search.evidence(np.arange(len(search)))
+    # One that is not significant stays only as the home of someone who has none that is.
+    homeless = np.ones(len(search.graph.nodes), np.bool_)
+    homeless[search.members.select(np.flatnonzero(evidence > 0)).items] = False
+    kept = np.flatnonzero((evidence > 0) | (search.members.holding(homeless) > 0))
+    bare = bare_components(search.graph, search.members)
+    members = Groups.concatenate([search.members.select(kept), bare])
+    evidence = np.append(evidence[kept], np.zeros(len(bare)))
     return members, with_whole_components(search.graph, members, evidence)
 
 
