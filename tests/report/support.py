@@ -49,3 +49,12 @@ def code_for(html, community):
     """Return the code that a page gives for a community."""
     settings = re.search(r'<script id="settings"[^>]*>(.*?)</script>', html, re.DOTALL)[1]
     return str(community).join(json.loads(settings)["code"])
+
+
+def two_scales():
+    """Four groups of four K8. The cliques of a group are well linked, and the groups hardly."""
+    graph = nx.disjoint_union_all([nx.complete_graph(8)] * 16)
+    pairs = [(a, b) for a in range(16) for b in range(a) if a // 4 == b // 4]
+    graph.add_edges_from((8 * a + place, 8 * b + (place + a) % 8) for a, b in pairs for place in range(8))
+    graph.add_edges_from((32 * group, (32 * group + 41) % 128) for group in range(4))
+    return graph

@@ -30,7 +30,13 @@ def cdlib_pieces(findings: Findings, summary: Summary) -> Iterator[bytes]:
     """Ids that are neither integers nor text are written as text: cdlib would take a tuple for an edge."""
     ids = [each if isinstance(each, int) else str(each) for each in findings.graph.node_ids.tolist()]
     communities = findings.cover.members.to_lists(np.array(ids, object))
-    yield json.dumps({"communities": communities, **cdlib_details(findings, summary)}, default=str).encode() + b"\n"
+    tree = {
+        "ids": findings.ids.tolist(),
+        "levels": findings.table["level"].tolist(),
+        "parents": [each or None for each in findings.table["parent"].tolist()],
+    }
+    document = {"communities": communities, **cdlib_details(findings, summary), **tree}
+    yield json.dumps(document, default=str).encode() + b"\n"
 
 
 def snap_pieces(findings: Findings, target: Target) -> Iterator[bytes]:

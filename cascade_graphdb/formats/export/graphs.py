@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 from ...measures.communities import Findings
 from ..cells import NOT_XML, shown
-from .marked import Attributes, edge_attributes, node_attributes
+from .marked import TREE_LISTS, Attributes, edge_attributes, node_attributes
 from .targets import Target
 
 _ESCAPES = str.maketrans(
     {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
 )
 _DECLARATION = '<?xml version="1.0" encoding="UTF-8"?>\n'
-_ID_LISTS = ("communities", "assigned_communities")
+_ID_LISTS = ("communities", "assigned_communities", *TREE_LISTS)
 _CYTOSCAPE_COLUMNS = ("name", "shared name", "selected", "suid")
 _GEPHI_LOOKS = ("x", "y", "z", "xpos", "ypos", "size", "color", "r", "g", "b", "d3")
 _LINES_AT_ONCE = 20_000

@@ -7,22 +7,27 @@ import numpy as np
 
 from ... import progress
 from ...measures.communities import Findings
-from ...model.cover import Groups
 from ...model.graph import AnyArray
 from ..cells import shown
+from .tree import cuts, homes_among
 
 if TYPE_CHECKING:
     import networkx as nx
 
 Attributes = dict[str, list[Any]]
 """A value for each node or edge under each name, None where it has none."""
+TREE_LISTS = {"community_levels": "level", "community_parents": "parent"}
+"""The lists that run beside a node's `communities`, and their columns in the table."""
 
 
 def node_attributes(findings: Findings, taken: Iterable[str] = ()) -> Attributes:
     """Return the nodes' own attributes and their communities. One that is `taken`, bar `name`, is renamed."""
     graph, members = findings.graph, findings.cover.members
-    rows = Groups.of_pairs(graph.node_count, members.items, members.owners())
-    lists = [sorted(ids) for ids in rows.to_lists(findings.ids)]
+    by_id = np.argsort(findings.ids)
+    table, rows = findings.table.iloc[by_id], members.select(by_id).transposed(graph.node_count)
+    lists = rows.to_lists(table["community"].to_numpy())
+    outer = findings.select(np.flatnonzero(findings.outer()))
+    outer_lists = outer.cover.members.transposed(graph.node_count).to_lists(outer.ids)
     roles, owners = findings.roles, members.owners()
     at_home = np.flatnonzero(roles.primary)
 
@@ -32,15 +37,20 @@ def node_attributes(findings: Findings, taken: Iterable[str] = ()) -> Attributes
         return column.tolist()
 
     ours: Attributes = {
-        "community": [ids[0] if ids else None for ids in lists],
+        "community": [min(some or every, default=None) for some, every in zip(outer_lists, lists, strict=True)],
         "communities": lists,
         "community_count": list(map(len, lists)),
         "primary_community": of_homes(findings.ids[owners]),
         "primary_caption": of_homes(roles.captions[owners]),
         "primary_strength": of_homes(roles.strength),
     }
+    if table["level"].any() or table["parent"].any():
+        ours |= {name: rows.to_lists(table[column].to_numpy()) for name, column in TREE_LISTS.items()}
+    if len(by_level := cuts(findings)) > 1:
+        ids = np.array([*findings.ids.tolist(), None], object)
+        ours |= {f"home_at_level_{level}": ids[homes_among(findings, cut)].tolist() for level, cut in by_level.items()}
     theirs: Attributes = {}
-    reserved = {*ours, *taken}
+    reserved = {*ours, *TREE_LISTS, *taken}
     for key, column in () if graph.attributes is None else graph.attributes.items():
         name = str(key)
         while (name != "name" and name.lower() in reserved) or (name != key and name in graph.attributes):  # type: ignore[operator]

@@ -11,7 +11,9 @@ import numpy as np
 from ...measures.communities import Findings
 from ...measures.inside import inside
 from ...measures.parts import blocks
+from ...model.cover import Groups
 from ...model.graph import AnyArray
+from .tree import cuts, homes_among, parent_rows
 
 MOST_EDGES = 50
 MOST_NEIGHBOURS = 10
@@ -26,16 +28,22 @@ def profile_pieces(findings: Findings) -> Iterator[bytes]:
     ids = np.array([each if isinstance(each, int) else str(each) for each in graph.node_ids.tolist()], object)
     attributes, inner = _plain(graph.node_properties()), inside(graph.edges, members).edges
     heads = findings.described().to_dict("records")
-    for row, (head, neighbours) in enumerate(zip(heads, _neighbours(findings), strict=True)):
+    parents = parent_rows(findings)
+    children = Groups.of_pairs(len(members), parents[parents >= 0], np.flatnonzero(parents >= 0)).to_lists(findings.ids)
+    by_level = cuts(findings)
+    levels = findings.table["level"].to_numpy() * (len(by_level) > 1)
+    neighbours = {level: _neighbours(findings, cut, levels == level) for level, cut in by_level.items()}
+    for row, head in enumerate(heads):
         nodes, part = members[row], slice(*members.offsets[row : row + 2])
-        strength, primary = roles.strength[part], roles.primary[part]
+        columns = (each[part].tolist() for each in (members.items, roles.importance, roles.strength, roles.primary))
         listed = [
-            {"node": ids[node], "strength": share, "primary": home, "attributes": attributes[node]}
-            for node, share, home in zip(nodes.tolist(), strength.tolist(), primary.tolist(), strict=True)
+            {"node": ids[node], "importance": rank, "strength": share, "primary": home, "attributes": attributes[node]}
+            for node, rank, share, home in zip(*columns, strict=True)
         ]
-        listed.sort(key=lambda each: -each["strength"])
-        line = {"community": head["community"], "caption": head["caption"], **head, "members": listed}
-        line |= {"inner_edges": _strongest(findings, ids, nodes, inner[row]), "neighbours": neighbours}
+        listed.sort(key=lambda each: -each["importance"])
+        line = {"community": head["community"], "caption": head["caption"], **head, "children": sorted(children[row])}
+        line |= {"members": listed, "inner_edges": _strongest(findings, ids, nodes, inner[row])}
+        line["neighbours"] = next(neighbours[levels[row]])
         yield _spelt(line).encode() + b"\n"
 
 
@@ -51,27 +59,27 @@ def _strongest(findings: Findings, ids: AnyArray, nodes: AnyArray, edges: AnyArr
     return [{"source": a, "target": b} | ({"weight": weight} if math.isfinite(weight) else {}) for a, b, weight in rows]
 
 
-def _neighbours(findings: Findings) -> Iterator[list[dict[str, Any]]]:
-    """List the communities that share the most members with each, and then those with the most edges to it.
+def _neighbours(findings: Findings, cut: AnyArray, wanted: AnyArray) -> Iterator[list[dict[str, Any]]]:
+    """For each wanted community, list those of the cut that share the most members with it, and then the most edges.
 
     An edge runs between the homes of its ends.
     """
     from scipy.sparse import coo_array
 
     (count, sources, targets), members, roles = findings.graph.edges, findings.cover.members, findings.roles
-    homes = np.full(count, -1)
-    homes[members.items[roles.primary]] = members.owners()[roles.primary]
+    homes, rows = homes_among(findings, cut), np.flatnonzero(wanted)
     first, second = homes[sources], homes[targets]
     between = (first != second) & (first >= 0) & (second >= 0)
     links = coo_array((np.ones(between.sum(), np.int64), (first[between], second[between])), (len(members),) * 2)
     links = (links + links.T).tocsr()
-    memberships = np.bincount(members.items, minlength=count)
-    memberships[memberships > MOST_MEMBERSHIPS] = 0
-    holding = members.renumbered(np.where(memberships > 0, np.arange(count), -1)).to_matrix(count).astype(np.int64)
+    entries = members.entries(cut)
+    entries = entries[np.bincount(members.items[entries])[members.items[entries]] <= MOST_MEMBERSHIPS]
+    shared = Groups.of_pairs(len(members), members.owners()[entries], members.items[entries])
+    holding = shared.to_matrix(count).astype(np.int64)
     held = holding.T.tocsr()
-    for block in blocks(holding @ memberships, _AT_ONCE):
-        ties = ((holding[block] @ held) * 2**32 + links[block]).tocsr()
-        for row, (start, stop) in enumerate(pairwise(ties.indptr.tolist()), block.start):
+    for block in blocks(holding[rows] @ np.bincount(shared.items, minlength=count), _AT_ONCE):
+        ties = ((holding[rows[block]] @ held) * 2**32 + links[rows[block]]).tocsr()
+        for row, (start, stop) in zip(rows[block], pairwise(ties.indptr.tolist()), strict=True):
             others, counts = ties.indices[start:stop], ties.data[start:stop]
             order = np.lexsort((findings.ids[others], -counts))
             order = order[others[order] != row][:MOST_NEIGHBOURS]

@@ -41,7 +41,8 @@ def test_a_line_holds_what_the_tables_and_the_graph_say(tmp_path, monkeypatch):
         own = row["community"]
         assert {name: line[name] for name in row} == row
         listed = result.memberships[result.memberships["community"] == own]
-        listed = listed.sort_values("strength", ascending=False, kind="stable")[["node", "strength", "primary"]]
+        listed = listed.sort_values("importance", ascending=False, kind="stable")
+        listed = listed[["node", "importance", "strength", "primary"]]
         assert line["members"] == [{**each, "attributes": {}} for each in listed.to_dict("records")]
         heaviest = sorted(graph.subgraph(members[own]).edges(data="weight"), key=lambda edge: -edge[2])[:4]
         assert line["inner_edges"] == [{"source": min(a, b), "target": max(a, b), "weight": w} for a, b, w in heaviest]
