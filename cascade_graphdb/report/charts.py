@@ -10,7 +10,7 @@ from matplotlib import style
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, PercentFormatter, StrMethodFormatter
 
-from .palette import ITERATION_COLOURS, UNASSIGNED, iteration_colour
+from .palette import ITERATION_COLOURS, MADE_BY_LEVELS, UNASSIGNED, iteration_colour
 from .prose import memberships_by_node
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ def overview(findings: Findings, summary: Summary) -> Figure:
     left, right = figure.subplots(1, 2)
     draw_remaining(left, summary)
     draw_sizes(right, findings)
-    left.set_title("Remaining edges", loc="left")
+    left.set_title("Remaining edges" + ", in this cut" * findings.is_cut, loc="left")
     right.set_title("Community sizes", loc="left")
     return figure
 
@@ -75,11 +75,14 @@ def draw_remaining(axes: Axes, summary: Summary) -> None:
         _legend_above(axes)
     axes.set(xlim=(-0.6, max(len(shares), 3) - 0.4), ylim=(0, 1.1))
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    _finish(axes, "After iteration", "Edges in no community")
+    _finish(axes, "After iteration", "Unassigned edges")
 
 
 def draw_sizes(axes: Axes, findings: Findings) -> None:
-    """Draw how many communities have at least each size, by iteration. Those that share a colour are pooled."""
+    """Draw how many communities have at least each size, by iteration. Those that share a colour are pooled.
+
+    So are all that the levels made.
+    """
     sizes, pooled = findings.table["size"].to_numpy(), np.minimum(findings.iterations, len(ITERATION_COLOURS))
     _finish(axes, "Members", "Communities this large or larger")
     if not len(sizes):
@@ -92,11 +95,11 @@ def draw_sizes(axes: Axes, findings: Findings) -> None:
         axes.plot(
             values,
             counts[::-1].cumsum()[::-1],
-            color=iteration_colour(number),
+            color=iteration_colour(number) if number else MADE_BY_LEVELS,
             marker=_MARKERS[(number - 1) % len(_MARKERS)],
             markersize=3.5,
             linewidth=1.2,
-            label=str(number) if last == number else f"{number}–{last}",
+            label=str(number or "levels") if last == number else f"{number}–{last}",
         )
     tallest = np.bincount(pooled).max()
     axes.set(xscale="log", yscale="log", ylim=(0.8, max(tallest * 1.6, 5)))
@@ -108,12 +111,15 @@ def draw_sizes(axes: Axes, findings: Findings) -> None:
 
 
 def draw_overlap(axes: Axes, findings: Findings) -> None:
-    """Draw the share of the nodes by their number of communities, after one pass and in the end."""
-    first, whole = memberships_by_node(findings)
-    series = [("One pass", first, UNASSIGNED), ("Whole cascade", whole, _INK)]
-    series = series if (findings.iterations > 1).any() else series[:1]
+    """Draw the share of the nodes by their number of communities: after one pass and in the end, or else in a cut."""
+    iterations = findings.iterations
+    series = [("One pass", iterations == 1, UNASSIGNED), ("Whole cascade", iterations > 0, _INK)]
+    series = series if (iterations > 1).any() else series[:1]
+    if findings.is_cut:
+        series = [("This cut", iterations >= 0, _INK)]
     places, width = np.arange(len(_OVERLAP_BINS)), 0.8 / len(series)
-    for place, (label, counts, colour) in enumerate(series):
+    for place, (label, rows, colour) in enumerate(series):
+        counts = memberships_by_node(findings, rows)
         nodes, _ = np.histogram(counts, [*_OVERLAP_BINS.values(), np.inf])
         axes.bar(places - 0.4 + (place + 0.5) * width, nodes / max(len(counts), 1), width, color=colour, label=label)
     axes.set_xticks(places, list(_OVERLAP_BINS))

@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..formats.export.tree import cuts, homes_among, parent_rows
 from ..measures.roles import shown_names
 from ..model.cover import Cover, Groups
 from .prose import opening_row
@@ -57,11 +58,14 @@ def pack(findings: Findings) -> Packed:
 
 
 def _fitting(findings: Findings, entries: Int64Array, room: int) -> Int64Array:
-    """Choose the same share of each iteration's communities: the significant ones first, and then the largest."""
+    """Choose level 0 and then those nearest to it, and there the same share of each iteration's communities.
+
+    The significant ones come first, and then the largest.
+    """
     table = findings.table.reset_index(drop=True)[entries <= room]
     table = table.sort_values(["significant", "size"], ascending=False, kind="stable")
-    by_iteration = table.groupby("iteration")["size"]
-    order = (by_iteration.cumcount() / by_iteration.transform("size")).sort_values(kind="stable").index.to_numpy()
+    alike = table.groupby(["level", "iteration"])["size"]
+    order = table.index.to_numpy()[np.lexsort((alike.cumcount() / alike.transform("size"), table["level"].abs()))]
     return np.sort(order[entries[order].cumsum() <= room])
 
 
@@ -74,7 +78,11 @@ def _encode(whole: Findings, rows: Int64Array, others: Int64Array) -> str:
     nodes = np.concatenate([nodes, others])
     names, ids = shown_names(graph, nodes), list(map(str, graph.node_ids[nodes].tolist()))
     owners, sources, targets = _claims_among_members(findings)
-    top = _places_of(roles.top_members[rows], members, np.array(names, object)[numbers], _inner_edges(whole)[kept])
+    importance, greatest = roles.importance[kept], np.zeros(len(rows))
+    np.maximum.at(greatest, members.owners(), importance)
+    top = _places_of(roles.top_members[rows], members, np.array(names, object)[numbers], importance)
+    by_level = cuts(whole)
+    of_cuts = [_of_cut(whole, cut, rows) for cut in by_level.values()]
     columns = {
         "id": findings.ids,
         "iteration": findings.iterations,
@@ -82,17 +90,22 @@ def _encode(whole: Findings, rows: Int64Array, others: Int64Array) -> str:
         "edges": np.bincount(owners, minlength=len(table)),
         "density": _fixed(table["density"].to_numpy(), 100),
         "evidence": _fixed(np.where(table["significant"], np.maximum(table["evidence"], 0.1), table["evidence"]), 10),
-        "parent": pd.Index(findings.ids).get_indexer(table["parent"]),
+        "level": table["level"].to_numpy(),
+        "parent": parent_rows(findings),
+        "parts": np.bincount(parent_rows(whole) + 1, minlength=len(whole.table) + 1)[rows + 1],
         "significant": table["significant"].to_numpy(),
         # Nodes are numbered as they first appear, so 0 can stand for the next new one.
         "members": np.where(numbers > np.maximum.accumulate(np.append(-1, numbers))[:-1], 0, numbers + 1),
         "strength": _fixed(roles.strength[kept], 100),
+        # As a share of the greatest in its community, importance keeps its order among very many members.
+        "greatest": _fixed(greatest, 10**6),
+        "importance": _fixed(importance / np.maximum(greatest, 1e-9)[members.owners()], 1000),
         "primary": roles.primary[kept],
         "tops": np.fromiter(map(len, top), np.int64),
         "top": np.fromiter(chain.from_iterable(top), np.int64),
         "sources": sources,
         "targets": targets,
-        **_ties(whole, rows),
+        **{name: np.concatenate([each[name] for each in of_cuts]) for name in of_cuts[0]},
     }
     head = {
         "lengths": {name: len(column) for name, column in columns.items()},
@@ -100,18 +113,12 @@ def _encode(whole: Findings, rows: Int64Array, others: Int64Array) -> str:
         "ids": None if ids == names else ids,
         "everyNode": len(nodes) == graph.node_count,
         "named": {row: whole.names[id] for row, id in enumerate(findings.ids.tolist()) if id in whole.names},
+        "levels": list(by_level),
         "opening": opening_row(findings),
     }
     planes = (column.astype("<i4").view(np.uint8).reshape(-1, 4).T.tobytes() for column in columns.values())
     stream = b"".join([json.dumps(head, separators=(",", ":")).encode(), b"\n", *planes])
     return base64.b64encode(zlib.compress(stream, 4)).decode()
-
-
-def _inner_edges(findings: Findings) -> AnyArray:
-    """Return each membership's edges to other members, or their weight."""
-    (count, *ends), weights = findings.graph.edges, findings.graph.weights if findings.weighted else None
-    totals = sum(np.bincount(each, weights, count) for each in ends)
-    return findings.roles.strength * np.nan_to_num(totals)[findings.cover.members.items]
 
 
 def _places_of(top_members: AnyArray, members: Groups, names: AnyArray, inner: AnyArray) -> list[list[int]]:
@@ -131,24 +138,23 @@ def _places_of(top_members: AnyArray, members: Groups, names: AnyArray, inner: A
     return found
 
 
-def _ties(whole: Findings, rows: Int64Array) -> dict[str, AnyArray]:
-    """For each of these communities that shares no member, find those at whose homes most of its edges end.
+def _of_cut(whole: Findings, cut: Int64Array, rows: Int64Array) -> dict[str, AnyArray]:
+    """Say which rows are in a cut. For each that shares no member there, find the homes where most of its edges end.
 
-    Without them, the map of a partition would have no line.
+    Without those ties, the map of a partition would have no line.
     """
     (count, sources, targets), members = whole.graph.edges, whole.cover.members
-    owners, primary = members.owners(), whole.roles.primary
-    places, homes = np.full(len(members), -1), np.full(count, -1)
+    places = np.full(len(members) + 1, -1)
     places[rows] = np.arange(len(rows))
-    homes[members.items[primary]] = places[owners[primary]]
-    sharing = np.bincount(members.items, minlength=count)[members.items] > 1
-    apart = np.bincount(owners[sharing], minlength=len(members))[rows] == 0
+    homes = places[homes_among(whole, cut)]
+    apart = members.holding(np.bincount(members.select(cut).items, minlength=count) > 1)[rows] == 0
     near, far = homes[np.concatenate([sources, targets])], homes[np.concatenate([targets, sources])]
     leaving = (near >= 0) & (far >= 0) & (near != far) & apart[near]
     pairs, edges = np.unique(near[leaving] << 31 | far[leaving], return_counts=True)
     near, far = np.divmod(pairs, 2**31)
     best = np.lexsort((-edges, near))[np.arange(len(near)) - np.searchsorted(near, near) < MOST_TIES]
-    return {"ties": np.bincount(near[best], minlength=len(rows)), "tiedTo": far[best], "tiedBy": edges[best]}
+    ties = np.bincount(near[best], minlength=len(rows))
+    return {"inCut": np.isin(rows, cut), "ties": ties, "tiedTo": far[best], "tiedBy": edges[best]}
 
 
 def _claims_among_members(findings: Findings) -> tuple[AnyArray, AnyArray, AnyArray]:

@@ -13,7 +13,7 @@ from jinja2 import Environment, StrictUndefined
 from ..measures.roles import IN_CAPTION
 from . import charts
 from .packing import pack
-from .palette import ITERATION_COLOURS, iteration_colour
+from .palette import ITERATION_COLOURS, MADE_BY_LEVELS, iteration_colour
 from .prose import headline, sentences
 from .snippets import fetching_code
 
@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 _FOLDER = Path(__file__).parent
 _LIBRARY = "vendor/cytoscape-3.35.1.min.js"
 _OWN_SCRIPTS = [
-    f"assets/{name}.js" for name in ("data", "layout", "search", "map", "drawing", "table", "detail", "start")
+    f"assets/{name}.js"
+    for name in ("data", "layout", "view", "trail", "search", "map", "drawing", "table", "detail", "start")
 ]
 
 
@@ -42,7 +43,8 @@ def render(findings: Findings, summary: Summary) -> str:
     environment.filters.update(count="{:,}".format, share="{:.1%}".format, colour=iteration_colour)
     return environment.from_string(_read("assets/page.html")).render(
         summary=summary,
-        answer=headline(findings),
+        answer=headline(findings, summary),
+        cut=findings.is_cut,
         weighted=findings.weighted and findings.graph.weights is not None,
         story=sentences(findings, summary),
         iterations=summary.to_dict()["iterations"],
@@ -50,7 +52,12 @@ def render(findings: Findings, summary: Summary) -> str:
         charts={name: charts.inline_svg(draw) for name, draw in drawn.items() if len(findings.table)},
         found=len(findings.table),
         packed=packed,
-        settings={"colours": ITERATION_COLOURS, "inCaption": IN_CAPTION, "code": fetching_code(summary)},
+        settings={
+            "colours": [MADE_BY_LEVELS, *ITERATION_COLOURS],
+            "inCaption": IN_CAPTION,
+            "levels": summary.settings.levels,
+            "code": fetching_code(summary),
+        },
         style=_read("assets/page.css"),
         scripts=scripts,
         allowed_scripts=" ".join(map(_fingerprint, scripts)) or "'none'",

@@ -4,6 +4,7 @@ ITERATION_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D5
 """The first six are from Okabe and Ito's palette. The last stands for every later iteration too."""
 
 UNASSIGNED = "#B8B8B8"
+MADE_BY_LEVELS = "#64748B"
 
 
 def iteration_colour(iteration: int) -> str:

@@ -61,7 +61,8 @@ RETURN coalesce(n.name, n.id) AS node, count(*) AS communities ORDER BY communit
 MATCH (c:CascadeCommunity {network: {{network}}, analysis: {{analysis}}, id: {{id}}})
 MATCH (network:CascadeNetwork {name: {{network}}})
 MATCH (c)<-[:IN_COMMUNITY]-(a)-[r]->(b)
-WHERE (c.id IN coalesce(r.{{communities}}, [r.{{community}}]) OR (c.edges = 0 AND r.{{community}} IS NOT NULL))
+WHERE (c.iteration = 0 OR c.id IN coalesce(r.{{communities}}, [r.{{community}}])
+    OR (c.edges = 0 AND r.{{community}} IS NOT NULL))
   AND type(r) IN network.types AND (type(r) <> 'CASCADE_LINK' OR r.network = network.name)
   AND EXISTS { (b)-[:IN_COMMUNITY]->(c) }
 RETURN a, r, b

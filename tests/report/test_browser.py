@@ -1,113 +1,24 @@
-"""The page in headless Chromium, which is CASCADE_GRAPHDB_CHROMIUM or else the one on the PATH."""
+"""The page in headless Chromium."""
 
-import os
-import shutil
 from itertools import combinations
 
 import networkx as nx
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import cascade_graphdb as cg
 from cascade_graphdb.report import packing
 from cascade_graphdb.report.palette import iteration_colour
 from tests.data import BOWTIE, LES_MISERABLES, clustered, reference
 
+from .browsing import DRAWN, circle, column, listed, mapped, members_listed, search
 from .support import ODD_NAMES, as_stored, nothing_found, one_clique_at_a_time, thirty_iterations, with_names
 
 pytestmark = pytest.mark.slow
 
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
-# Cytoscape draws on a canvas, and keeps its graph on the container.
-DRAWN = """() => {
-    const graph = document.getElementById("drawing")._cyreg.cy;
-    const inside = ({ x1, y1, x2, y2 }) => x1 > 0 && y1 > 0 && x2 < graph.width() && y2 < graph.height();
-    return {
-        nodes: Object.fromEntries(graph.nodes().map((node) => [node.data("label"), node.data("colour")])),
-        edges: graph.edges().map((edge) => [...edge.connectedNodes().map((end) => end.data("label")).sort(), edge.data("colour")]),
-        inside: graph.nodes().every((node) => inside(node.renderedBoundingBox())),
-    };
-}"""  # noqa: E501
-MAPPED = """() => {
-    const frame = document.getElementById("map").getBoundingClientRect();
-    const circles = [...document.querySelectorAll(".circle")].map((circle) => {
-        const [box, disc] = [circle, circle.firstChild].map((each) => each.getBoundingClientRect());
-        const caption = [...circle.querySelectorAll("bdi")].map((part) => part.textContent).join(", ");
-        const middle = [disc.x + disc.width / 2 - frame.x, disc.y + disc.height / 2 - frame.y];
-        return { id: Number(circle.dataset.community), caption, across: disc.width, middle, box: box.toJSON() };
-    });
-    const at = (x, y) => circles.find(({ middle }) => Math.hypot(middle[0] - x.baseVal.value, middle[1] - y.baseVal.value) < 4).id;
-    const lines = (kind) => [...document.querySelectorAll(`#lines .${kind}`)].map((line) => [at(line.x1, line.y1), at(line.x2, line.y2)]);
-    return { frame: frame.toJSON(), circles, shares: lines("shares"), ties: lines("tie") };
-}"""  # noqa: E501
-
-
-@pytest.fixture(scope="module")
-def browser():
-    named = filter(None, [os.environ.get("CASCADE_GRAPHDB_CHROMIUM"), "chromium", "chromium-browser", "google-chrome"])
-    program = next(filter(None, map(shutil.which, named)), None)
-    assert program, "Chromium is not on the PATH. Install it, or set CASCADE_GRAPHDB_CHROMIUM."
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=FLAGS)
-
-
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Open a result's report. The test fails if the page then logs anything, opens a dialog or asks for a file."""
-    file, page, faults = tmp_path / "report.html", browser.new_page(offline=True), []
-    for event in ("console", "pageerror"):
-        page.on(event, lambda fault: faults.append(str(fault)))
-    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: request.url == file.as_uri() or faults.append(request.url))
-
-    def open_report(result, width=1300):
-        result.report(file)
-        page.set_viewport_size({"width": width, "height": 900})
-        page.goto(file.as_uri())
-        if len(result.communities):
-            page.wait_for_selector("#code:not(:empty)")
-        return page
-
-    yield open_report
-    page.close()
-    assert faults == []
-
-
-def column(page, place):
-    return page.locator(f"#communities td:nth-child({place})").all_text_contents()
-
-
-def listed(page):
-    return list(map(int, column(page, 1)))
-
-
-def members_listed(page):
-    return set(page.locator("#members td:first-child").all_text_contents())
-
-
-def circle(page, id):
-    return page.locator(f".circle[data-community='{id}']")
-
-
-def mapped(page):
-    """Return what the map shows, once it is clear that each circle is in the frame and none is on another."""
-    shown = page.evaluate(MAPPED)
-    frame, boxes = shown["frame"], [each["box"] for each in shown["circles"]]
-    for low, high in [("left", "right"), ("top", "bottom")]:
-        assert all(frame[low] <= box[low] and box[high] <= frame[high] for box in boxes)
-    for a, b in combinations(boxes, 2):
-        assert max(a["left"] - b["right"], b["left"] - a["right"], a["top"] - b["bottom"], b["top"] - a["bottom"]) >= 0
-    return {**shown, "ids": [each["id"] for each in shown["circles"]]}
-
 
 def largest(result, count):
     return result.communities.sort_values("size", ascending=False, kind="stable")["community"][:count].tolist()
-
-
-def search(page, text):
-    page.fill("#search", text)
-    expect(page.locator("#matches")).to_contain_text(f"“{text}”")
-    return sorted(listed(page))
 
 
 def test_the_page_opens_on_a_map_of_the_whole(opened):
@@ -131,8 +42,10 @@ def test_the_page_opens_on_a_map_of_the_whole(opened):
     assert page.text_content("#top") == ", ".join(table["top_members"][id])
     members = result.memberships.set_index("node")
     homes, cells = members.query("primary")["community"], page.locator("#members td").all_text_contents()
-    for name, strength, home in zip(cells[::3], cells[1::3], cells[2::3], strict=True):
-        assert float(strength) == pytest.approx(members.query(f"community == {id}")["strength"][name], abs=0.0051)
+    importance = members.query(f"community == {id}")["importance"]
+    assert importance[cells[::3]].is_monotonic_decreasing
+    for name, share, home in zip(cells[::3], cells[1::3], cells[2::3], strict=True):
+        assert float(share.removesuffix("%")) == pytest.approx(100 * importance[name], abs=0.07)
         assert home == ("here" if homes[name] == id else table["caption"][homes[name]])
     assert members_listed(page) == sets[id]
 
@@ -167,6 +80,31 @@ def test_by_keyboard_alone(opened):
     home = result.memberships.query("node == 'Javert' and primary")["community"].item()
     assert page.text_content("#chosen") == captions[home]
     assert page.text_content("#members .sought td") == "Javert"
+
+
+def test_keys_work_in_the_chosen_community(opened):
+    page = opened(cg.cascade(LES_MISERABLES, "cpa,lca"))
+    page.locator(".circle").first.click()
+    page.keyboard.press("Tab")
+    expect(page.locator("#back")).to_be_focused()
+    page.keyboard.press("PageDown")
+    expect(page.locator("#chosen")).not_to_be_in_viewport()
+
+
+def test_the_address_holds_the_chosen_community(opened):
+    result = cg.cascade(LES_MISERABLES, "cpa,lca")
+    page, captions = opened(result), result.communities.set_index("community")["caption"]
+    expect(page.locator("#trail")).to_be_hidden()
+    opening = page.text_content("#chosen")
+    for id in (1, 2, 3):
+        circle(page, id).click()
+    assert page.url.endswith("#community=3")
+    for caption in (captions[2], captions[1], opening):
+        page.go_back()
+        expect(page.locator("#chosen")).to_have_text(caption)
+    page = opened(result, address="#community=6")
+    assert page.title() == f"{captions[6]} – Communities"
+    expect(page.locator("#chosen")).to_be_in_viewport()
 
 
 def test_the_map_shows_the_largest_and_search_reaches_the_rest(opened):

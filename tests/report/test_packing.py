@@ -32,6 +32,8 @@ def test_standing_is_that_of_the_whole_result_whatever_is_left_out(monkeypatch, 
     members = result.memberships.query(f"community in {data['id']}")
     assert data["primary"] == members["primary"].tolist()
     assert data["strength"] == pytest.approx((100 * members["strength"]).tolist(), abs=0.501)
+    importance = np.repeat(data["greatest"], data["size"]) / 1e9 * data["importance"]
+    assert importance.tolist() == pytest.approx(members["importance"].tolist(), abs=0.0003)
     nodes, top_members = (
         members.groupby("community")["node"].agg(list),
         result.communities.set_index("community")["top_members"],

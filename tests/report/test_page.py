@@ -50,7 +50,10 @@ def test_the_story_of_a_clique_that_shadows_a_triangle():
         "That leaves 0% of the edges unassigned.",
         "12.5% of the nodes are in several communities, against 0% after one pass.",
     ]
-    assert prose.headline(found.findings) == "2 communities cover 75.0% of the nodes. The largest holds 50.0%."
+    assert (
+        prose.headline(found.findings, found.summary)
+        == "2 communities cover 75.0% of the nodes. The largest holds 50.0%."
+    )
     assert prose.opening_row(found.findings) == 1
 
 
@@ -64,7 +67,7 @@ def test_warnings_stand_first_and_stay_text(make):
     found, warnings = make(), ("It is unfinished.", f"Network {ODD_NAMES[0]} has changed.")
     html = page.render(found.findings, replace(found.summary, warnings=warnings))
     lines = Parsed(html.partition("</h1>")[2]).text.strip().splitlines()
-    assert [line.strip() for line in lines[:3]] == [*warnings, prose.headline(found.findings)]
+    assert [line.strip() for line in lines[:3]] == [*warnings, prose.headline(found.findings, found.summary)]
 
 
 def test_results_with_little_or_much_to_tell():

@@ -7,7 +7,7 @@ import pytest
 import cascade_graphdb as cg
 from tests.data import BOWTIE, clustered
 from tests.database.support import create_graph
-from tests.report.support import code_for
+from tests.report.support import code_for, two_scales
 
 
 def assert_fetches_each_community(driver, network, analysis, folder):
@@ -44,6 +44,16 @@ def test_cypher_for_a_second_analysis_with_shared_edges(db, driver, name, tmp_pa
     network.run()
     assert network.run("gce").findings.marks().shared
     assert_fetches_each_community(driver, network, "gce", tmp_path)
+
+
+def test_cypher_for_a_group_of_communities_fetches_the_edges_between_them_too(db, driver, name, tmp_path):
+    network = db.load(graph := two_scales(), name=name)
+    result = network.run("auto", levels=True)
+    network.report(tmp_path / "report.html")
+    html = (tmp_path / "report.html").read_text("utf-8")
+    assert result.communities["level"].max() == 1
+    for community, members in zip(result.communities["community"], result.to_sets(), strict=True):
+        assert len(driver.execute_query(code_for(html, community)).records) == graph.subgraph(members).size()
 
 
 @pytest.mark.parametrize("odd", ["a`b'c\"{d} $x </script> {{id}} é² 日本", "\\u0027 \\\\u0060 \\' \\"])

@@ -34,8 +34,11 @@ function folded(text) {
 }
 
 class Communities {
-  constructor({ names, ids, everyNode, named, opening }, columns) {
-    Object.assign(this, { names, ids, everyNode, named, opening, columns, count: columns.id.length });
+  constructor({ names, ids, everyNode, named, levels, opening }, columns) {
+    Object.assign(this, { names, ids, everyNode, named, levels, opening, columns, count: columns.id.length });
+    // Tight groups alone make no tree to walk, since they do not cover their parent.
+    this.tree = SETTINGS.levels && levels.length > 1;
+    this.firstLevel = levels.reduce((best, level) => (Math.abs(level) < Math.abs(best) ? level : best));
     this.topOffsets = offsetsOf(columns.tops);
     this.memberOffsets = offsetsOf(columns.size);
     this.edgeOffsets = offsetsOf(columns.edges);
@@ -52,11 +55,40 @@ class Communities {
       for (let i = this.memberOffsets[row]; i < this.memberOffsets[row + 1]; i++) {
         this.rows[next[columns.members[i]]++] = row;
         if (columns.primary[i]) this.homes[columns.members[i]] = row;
-        columns.atHome[row] += columns.primary[i];
         columns.meanStrength[row] += columns.strength[i] / columns.size[row];
       }
     }
+    for (let row = 0; row < this.count; row++) for (const node of this.members(row)) columns.atHome[row] += this.isAtHome(node, row);
     this.bySize = this.sorted("size", false);
+  }
+
+  inCut(row, level) {
+    return this.columns.inCut[this.levels.indexOf(level) * this.count + row] === 1;
+  }
+
+  /** Return the children that the page holds, the largest first. */
+  children(row) {
+    return this.bySize.filter((each) => this.columns.parent[each] === row);
+  }
+
+  /** Whether the map can show the community's children. */
+  opens(row) {
+    return this.tree && this.columns.parent.includes(row);
+  }
+
+  /** Return the way from the top of the tree down to this community. */
+  lineage(row) {
+    return row < 0 ? [] : [...this.lineage(this.columns.parent[row]), row];
+  }
+
+  /** Whether a community is the other, or lies within it. */
+  liesIn(row, other) {
+    return row >= 0 && (row === other || this.liesIn(this.columns.parent[row], other));
+  }
+
+  /** A node is at home in its home, and in the ancestors and descendants of that. */
+  isAtHome(node, row) {
+    return this.liesIn(this.homes[node], row) || this.liesIn(row, this.homes[node]);
   }
 
   sorted(column, ascending) {
@@ -79,10 +111,16 @@ class Communities {
     return this.captionParts(row).join(", ");
   }
 
-  /** Return the strength of each member, in hundredths. */
-  strengths(row) {
-    const first = this.memberOffsets[row];
-    return new Map(Array.from(this.members(row), (node, place) => [node, this.columns.strength[first + place]]));
+  /** Return the members, the most important first. `relative` is a share of the first one's importance. */
+  roles(row) {
+    const { importance, greatest, strength } = this.columns;
+    const top = this.topMembers(row).reverse();
+    const roles = Array.from(this.members(row), (node, place) => {
+      const i = this.memberOffsets[row] + place;
+      const relative = importance[i] / 1000;
+      return { node, relative, importance: (relative * greatest[row]) / 1e6, strength: strength[i] };
+    });
+    return roles.sort((a, b) => b.relative - a.relative || top.indexOf(b.node) - top.indexOf(a.node));
   }
 
   strength(row, node) {
@@ -118,11 +156,12 @@ class Communities {
     return [...found.values()].sort((a, b) => (b.row === parent[row]) - (a.row === parent[row]) || b.shared.length - a.shared.length || size[b.row] - size[a.row] || a.row - b.row);
   }
 
-  /** For a community that shares no member, return those to which most of its edges lead. */
-  ties(row) {
+  /** For a community that shares no member in the cut at a level, return those to which most of its edges lead. */
+  ties(row, level) {
     const { ties, tiedTo, tiedBy } = this.columns;
+    const at = this.levels.indexOf(level) * this.count + row;
     this.tieOffsets ??= offsetsOf(ties);
-    return Array.from({ length: ties[row] }, (_, place) => this.tieOffsets[row] + place).map((i) => ({ row: tiedTo[i], edges: tiedBy[i] }));
+    return Array.from({ length: ties[at] }, (_, place) => this.tieOffsets[at] + place).map((i) => ({ row: tiedTo[i], edges: tiedBy[i] }));
   }
 
   /**

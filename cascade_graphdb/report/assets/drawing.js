@@ -4,18 +4,13 @@ const MOST_DRAWN = { shadows: 4, edges: 400, letters: 22 };
 // The square pixels that a labelled node needs. The size of the frame then decides how many are drawn.
 const AREA = { member: 9000, shadowMember: 14000 };
 
-/** Choose `room` members: the sought, the top members, the neighbours of those drawn already, then the best connected. */
+/** Choose `room` members: the sought, the top members, the neighbours of those drawn already, then the most important. */
 function membersToDraw(data, row, drawn, room, sought) {
   const top = new Set(data.topMembers(row));
-  const ties = new Map(Array.from(data.members(row), (node) => [node, { near: 0, degree: 0 }]));
-  const tie = (node, other) => {
-    ties.get(node).degree++;
-    if (drawn.has(other)) ties.get(node).near = 1;
-  };
-  data.eachEdge(row, (a, b) => (tie(a, b), tie(b, a)));
-  const fresh = [...ties].filter(([node]) => !drawn.has(node));
-  fresh.sort(([one, a], [other, b]) => sought.has(other) - sought.has(one) || top.has(other) - top.has(one) || b.near - a.near || b.degree - a.degree);
-  return fresh.slice(0, room).map(([node]) => node);
+  const near = new Set();
+  data.eachEdge(row, (a, b) => (drawn.has(a) && near.add(b), drawn.has(b) && near.add(a)));
+  const fresh = data.roles(row).map(({ node }) => node).filter((node) => !drawn.has(node));
+  return fresh.sort((a, b) => sought.has(b) - sought.has(a) || top.has(b) - top.has(a) || near.has(b) - near.has(a)).slice(0, room);
 }
 
 /** Return the nodes and edges to draw of these communities, of which the first is the chosen one, and how many there are in all. */
@@ -88,18 +83,19 @@ class Drawing {
 
   show(rows, sought) {
     const shown = scene(this.data, rows, this.graph.width() * this.graph.height(), sought);
-    const [strengths, top] = [this.data.strengths(rows[0]), this.data.topMembers(rows[0])];
+    const importances = new Map(this.data.roles(rows[0]).map(({ node, relative }) => [node, relative]));
+    const top = this.data.topMembers(rows[0]);
     const colour = (row) => colourOf(this.data.columns.iteration[row]);
     const classes = (row) => (row === rows[0] ? "chosen" : "");
     const own = shown.edges.filter(({ row }) => row === rows[0]).length;
     const [width, opacity] = own > 120 ? [1, 0.3] : own > 40 ? [1.3, 0.4] : [2, 0.6];
-    const standing = (node) => `${top.includes(node) ? "top" : ""} ${this.data.homes[node] === rows[0] ? "" : "away"}`;
+    const standing = (node) => `${top.includes(node) ? "top" : ""} ${this.data.isAtHome(node, rows[0]) ? "" : "away"}`;
     const nodes = Array.from(shown.nodes, ([node, { row, shadow }], place) => ({
       data: {
-        id: `n${node}`, label: this.label(node), colour: colour(row), across: 10 + 0.14 * (strengths.get(node) ?? 0),
+        id: `n${node}`, label: this.label(node), colour: colour(row), across: 8 + 20 * Math.sqrt(importances.get(node) ?? 0),
         ...(shadow === undefined ? {} : { ring: colour(shadow) }),
       },
-      classes: `${classes(row)} ${strengths.has(node) ? standing(node) : ""} ${sought.has(node) ? "sought" : ""}`,
+      classes: `${classes(row)} ${importances.has(node) ? standing(node) : ""} ${sought.has(node) ? "sought" : ""}`,
       position: this.start(rows, row, place),
     }));
     const edges = shown.edges.map(({ source, target, row }) => ({

@@ -3,7 +3,7 @@
 const MAP = { height: 700, leastHeight: 220, filled: 0.46, mostCircles: 240, gap: 10, plainLines: 80, linesEach: 3 };
 
 /** Return the links among these communities, strongest first. Their `ends` are places in `rows`. */
-function linksAmong(data, rows) {
+function linksAmong(data, rows, { level, within }) {
   const places = new Map(rows.map((row, place) => [row, place]));
   const placesOf = new Map();
   const links = new Map();
@@ -18,8 +18,14 @@ function linksAmong(data, rows) {
       for (const other of earlier) link(other, place).shared++;
       earlier.push(place);
     }
-    for (const tie of data.ties(row)) if (places.has(tie.row)) link(place, places.get(tie.row)).edges = tie.edges;
+    for (const tie of within < 0 ? data.ties(row, level) : []) if (places.has(tie.row)) link(place, places.get(tie.row)).edges = tie.edges;
   });
+  if (within >= 0) {
+    data.eachEdge(within, (...ends) => {
+      const [a, b] = ends.map((node) => placesOf.get(node));
+      if (a && b && !a.some((place) => b.includes(place))) link(a[0], b[0]).edges++;
+    });
+  }
   const all = [...links.values()];
   const [mostShared, mostEdges] = ["shared", "edges"].map((count) => all.reduce((most, each) => Math.max(most, each[count]), 4));
   for (const each of all) each.pull = Math.sqrt(each.shared / mostShared) || 0.7 * Math.sqrt(each.edges / mostEdges);
@@ -34,8 +40,8 @@ function strongest(links) {
 }
 
 class CommunityMap {
-  constructor(data, choose) {
-    Object.assign(this, { data, choose, screens: 1, circles: [] });
+  constructor(data, view, choose) {
+    Object.assign(this, { data, view, choose, screens: 1, circles: [] });
     byId("more").onclick = () => {
       const shown = this.circles.length;
       this.screens++;
@@ -46,23 +52,31 @@ class CommunityMap {
     new ResizeObserver(() => requestAnimationFrame(() => this.width === byId("map").clientWidth || this.show(this.selection))).observe(byId("map"));
   }
 
-  /** Show the largest communities. If a search found others, show what it found, among its neighbours. */
+  /**
+   * Show the largest communities of the level, or parts of the opened one, where those that a search found come first.
+   * If a search of the level found others, show what it found, among its neighbours.
+   */
   show(selection) {
-    const { allowed, matching, found } = (this.selection = selection);
-    const { bySize } = this.data;
+    const { passing, allowed, matching, found } = (this.selection = selection);
+    const { data } = this;
+    const { within } = this.view;
     this.width = byId("map").clientWidth;
-    // The map starts from level 0. A group within a community shows where the filters leave out its parent.
-    const { parent } = this.data.columns;
-    const candidates = bySize.filter((row) => allowed[row] && !allowed[parent[row]]);
-    const hits = found ? bySize.filter((row) => matching[row]) : [];
+    // Without levels, a tight group shows where the filters leave out its parent.
+    const { parent } = data.columns;
+    const covered = (row) => !data.tree && data.levels.length > 1 && allowed[parent[row]];
+    const sought = (row) => !found || found.named.includes(row) || data.members(row).some((node) => found.nodes.has(node));
+    const candidates = within < 0
+      ? data.bySize.filter((row) => allowed[row] && !covered(row))
+      : data.children(within).filter((row) => passing[row]).sort((a, b) => sought(b) - sought(a));
+    const hits = found && within < 0 ? data.bySize.filter((row) => matching[row]) : [];
     const shown = new Set(this.fill(candidates));
     const elsewhere = hits.some((row) => !shown.has(row) && !shown.has(parent[row]));
     const wanted = elsewhere ? this.around(hits, found, allowed) : candidates;
     if (elsewhere) this.fill(wanted);
-    this.links = linksAmong(this.data, this.circles.map(({ row }) => row));
+    this.links = linksAmong(data, this.circles.map(({ row }) => row), this.view);
     this.place();
-    for (const { row, button } of this.circles) button.classList.toggle("aside", Boolean(found) && !matching[row]);
-    this.stopAt(this.circles.find(({ row }) => matching[row]) ?? this.circles[0]);
+    for (const { row, button } of this.circles) button.classList.toggle("aside", !sought(row));
+    this.stopAt(this.circles.find(({ row }) => sought(row)) ?? this.circles[0]);
     this.mark(this.chosen);
     this.join();
     byId("more").hidden = this.circles.length >= Math.min(wanted.length, MAP.mostCircles);
@@ -73,7 +87,7 @@ class CommunityMap {
   around(hits, found, allowed) {
     const homes = new Set(Array.from(found.nodes, (node) => this.data.homes[node]));
     const first = [...hits.filter((row) => homes.has(row)), ...hits.filter((row) => !homes.has(row))];
-    const near = first.slice(0, 8).flatMap((row) => [...this.data.neighbours(row), ...this.data.ties(row)].filter((each) => allowed[each.row]).slice(0, 8));
+    const near = first.slice(0, 8).flatMap((row) => [...this.data.neighbours(row), ...this.data.ties(row, this.view.level)].filter((each) => allowed[each.row]).slice(0, 8));
     return [...new Set([...first, ...near.map(({ row }) => row)])];
   }
 
@@ -96,8 +110,10 @@ class CommunityMap {
 
   circle(row, across) {
     const { id, iteration, size, significant } = this.data.columns;
+    const inside = this.data.opens(row) ? [counted(this.data.columns.parts[row], "part", "parts")] : [];
     const parts = this.data.captionParts(row);
-    const title = `${this.data.caption(row)}\nCommunity ${id[row]}: ${counted(size[row], "member", "members")}, iteration ${iteration[row]}, ${verdict(significant[row])}`;
+    const facts = [counted(size[row], "member", "members"), ...inside, iteration[row] ? `iteration ${iteration[row]}` : "made by the levels", verdict(significant[row])];
+    const title = `${this.data.caption(row)}\nCommunity ${id[row]}: ${facts.join(", ")}`;
     const figure = size[row].toLocaleString("en", { notation: "compact" });
     const diameter = Math.round(Math.max(across, 8 * figure.length + 6));
     const button = element(
@@ -105,6 +121,7 @@ class CommunityMap {
       { className: significant[row] ? "circle significant" : "circle", title, ariaLabel: title, tabIndex: -1, onclick: () => this.choose(row) },
       element("span", { className: "disc", style: `--across: ${diameter}px; --colour: ${colourOf(iteration[row])}` }, figure),
       element("span", { className: parts.length > 1 ? "label parts" : "label" }, ...parts.map((part) => element("bdi", {}, part))),
+      ...inside.map((text) => element("span", { className: "opens" }, `${text} ›`)),
     );
     button.dataset.community = id[row];
     const circle = { row, button, diameter };
@@ -157,18 +174,22 @@ class CommunityMap {
     const { iteration, significant } = this.data.columns;
     const rows = this.circles.map(({ row }) => row);
     const iterations = [...new Set(rows.map((row) => iteration[row]))].sort((a, b) => a - b);
-    const colours = SETTINGS.colours.length;
+    const { within } = this.view;
+    const colours = SETTINGS.colours.length - 1;
     const entries = [
-      ...iterations.filter((each) => each < colours).map((each) => [true, swatch(each), `Iteration ${each}`]),
+      ...iterations.filter((each) => each < colours).map((each) => [true, swatch(each), each ? `Iteration ${each}` : "Made by the levels"]),
       [iterations.at(-1) >= colours, swatch(colours), `Iteration ${colours} or later`],
       [rows.some((row) => !significant[row]), key("hollow"), "Not significant"],
       [this.links.some(({ shared }) => shared), key("shares"), "Shared members"],
-      [this.links.some(({ shared }) => !shared), key("tie"), "Edges from a community that shares no member"],
+      [this.links.some(({ shared }) => !shared), key("tie"), within < 0 ? "Edges from a community that shares no member" : "Edges between parts that share no member"],
     ];
     byId("map-legend").replaceChildren(...entries.filter(([used]) => used).map(([, ...entry]) => element("span", {}, ...entry)));
     const [some, all] = [rows.length, wanted.length].map(number);
     const cut = rows.length < wanted.length;
-    const scope = searched
+    const parts = this.data.columns.parts[within];
+    const scope = within >= 0
+      ? `The map shows ${rows.length < parts ? `${some} of ` : ""}the ${counted(parts, "part", "parts")} of community ${this.data.columns.id[within]}.`
+      : searched
       ? `The map shows ${cut ? `${some} of the ${all} that the search found` : "what the search found, and its nearest neighbours"}.`
       : cut ? `The map shows the ${some} largest of ${all} communities. The search and the table reach the rest.` : "";
     const lines = strongest(this.links).length < this.links.length ? "Only the strongest lines are drawn: point at a circle for all of its own." : "";
@@ -178,6 +199,12 @@ class CommunityMap {
   mark(chosen) {
     this.chosen = chosen;
     for (const { row, button } of this.circles) button.setAttribute("aria-current", row === chosen);
+  }
+
+  /** Move the focus to the first of these that has a circle, or else to the map's stop for the Tab key. */
+  focus(rows) {
+    const circle = this.circles.find(({ row }) => rows.includes(row)) ?? this.circles.find(({ button }) => !button.tabIndex);
+    (circle?.button ?? byId("level")).focus({ preventScroll: true });
   }
 
   /** The map is one stop for the Tab key. */

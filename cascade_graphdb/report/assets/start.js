@@ -7,9 +7,11 @@ const number = (value) => value.toLocaleString("en");
 const counted = (count, one, several) => `${number(count)} ${count === 1 ? one : several}`;
 const andMore = (count) => (count > 0 ? ` and ${number(count)} more` : "");
 const hundredths = (value) => (value / 100).toFixed(2);
+const percent = (share) => `${(100 * share).toFixed(share < 0.001 ? 2 : 1)}%`;
+const signed = (level) => String(level).replace("-", "−");
 const verdict = (significant) => (significant ? "significant" : "not significant");
 const key = (kind) => element("span", { className: `key ${kind}` });
-const colourOf = (iteration) => SETTINGS.colours[Math.min(iteration, SETTINGS.colours.length) - 1];
+const colourOf = (iteration) => SETTINGS.colours[Math.min(iteration, SETTINGS.colours.length - 1)];
 const swatch = (iteration) => element("span", { className: "swatch", style: `background: ${colourOf(iteration)}` });
 
 function element(tag, properties, ...children) {
@@ -34,30 +36,51 @@ function linkTo(data, row, choose) {
   return element("button", { className: "link", title, onclick: () => choose(row) }, data.caption(row));
 }
 
+function onEscape(area, button) {
+  byId(area).addEventListener("keydown", ({ key }) => key === "Escape" && byId(button).click());
+}
+
 unpack(byId("packed").textContent).then((data) => {
   byId("packed").remove();
   byId("loading").hidden = true;
   byId("explorer").hidden = false;
-  const show = (row) => {
-    detail.show(row, search.found?.nodes ?? new Set());
-    table.mark(row);
-    map.mark(row);
-  };
+  const title = document.title;
+  const view = new View(data, (before) => {
+    if (view.level !== before.level) search.run();
+    else if (view.within !== before.within) map.show(map.selection);
+    detail.show(view.drawn, view.level, search.found?.nodes ?? new Set());
+    for (const part of [map, table]) part.mark(view.drawn);
+    trail.show();
+    document.title = view.community < 0 ? title : `${data.caption(view.community)} – ${title}`;
+  });
   // Choosing leads to the drawing, and Back or Escape returns to where the reader was.
   let origin = { focus: byId("search"), top: 0 };
-  const choose = (row) => {
-    if (!byId("detail").contains(document.activeElement)) origin = { focus: document.activeElement, top: scrollY };
-    show(row);
+  const toDrawing = () => {
     byId("detail").scrollIntoView();
     byId("chosen").focus({ preventScroll: true });
+  };
+  const choose = (community, within) => {
+    if (!byId("detail").contains(document.activeElement)) origin = { focus: document.activeElement, top: scrollY };
+    view.go({ community, within });
+    toDrawing();
+  };
+  // Going up or down the tree stays at the map.
+  const walk = (community) => {
+    const from = data.lineage(view.community);
+    view.go({ community });
+    map.focus(from);
+    byId("trail").scrollIntoView({ block: "nearest" });
   };
   byId("back").onclick = () => {
     (origin.focus.isConnected ? origin.focus : byId("search")).focus({ preventScroll: true });
     scrollTo(0, origin.top);
   };
-  byId("detail").onkeydown = (event) => event.key === "Escape" && byId("back").click();
-  const [map, detail, table] = [CommunityMap, Detail, Table].map((Part) => new Part(data, choose));
-  const search = new Search(data, choose, (selection) => [map, table].forEach((part) => part.show(selection)));
-  search.run();
-  show(data.opening);
+  onEscape("detail", "back");
+  onEscape("circles", "up");
+  const map = new CommunityMap(data, view, (row) => (data.opens(row) ? walk(row) : choose(row, view.within)));
+  const [detail, table] = [Detail, Table].map((Part) => new Part(data, choose));
+  const trail = new Trail(data, view, walk);
+  const search = new Search(data, view, choose, (selection) => [map, table].forEach((part) => part.show(selection)));
+  view.follow();
+  if (view.community >= 0 && view.community !== view.within) toDrawing();
 });

@@ -54,8 +54,9 @@ class Table {
 
   line(row) {
     const { data } = this;
-    const { id, iteration, size, atHome, meanStrength, edges, density, evidence, significant } = data.columns;
-    const hits = data.members(row).filter((node) => this.selection.found?.nodes.has(node));
+    const { id, iteration, level, size, atHome, meanStrength, edges, density, evidence, significant } = data.columns;
+    const { found } = this.selection;
+    const hits = found ? data.roles(row).map(({ node }) => node).filter((node) => found.nodes.has(node)) : [];
     const withStrength = (node) => `${data.names[node]} (${hundredths(data.strength(row, node))}${data.homes[node] === row ? ", home" : ""})`;
     const names = hits.length ? namesOf(data, hits, FOUND_IN_A_ROW, withStrength) : namesOf(data, data.topMembers(row));
     const cell = (className, ...children) => element("td", { className }, ...children);
@@ -64,7 +65,8 @@ class Table {
       { onclick: ({ target }) => target.closest("button") || this.choose(row) },
       cell("text", id[row]),
       element("td", { className: "text names caption", title: data.caption(row) }, linkTo(data, row, this.choose)),
-      cell("text", swatch(iteration[row]), iteration[row]),
+      ...(SETTINGS.levels ? [cell("", signed(level[row]))] : []),
+      cell("text", swatch(iteration[row]), iteration[row] || "–"),
       cell("", number(size[row])),
       cell("wide", number(atHome[row])),
       cell("wide", hundredths(meanStrength[row])),
