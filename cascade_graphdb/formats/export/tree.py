@@ -1,11 +1,9 @@
 """The tree of communities, as the exports and the report walk it."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
-from ...measures.communities import Findings
+from ...measures.communities import Findings, tiers_of
 from ...measures.roles import primary_of
 from ...model.graph import Int64Array
 
@@ -25,8 +23,8 @@ def cuts(findings: Findings) -> dict[int, Int64Array]:
 def homes_among(findings: Findings, rows: Int64Array) -> Int64Array:
     """Return the row of each node's home as it would be in a cut of these rows, or -1."""
     members = findings.cover.members
-    entries, tiers = members.entries(rows), replace(findings, is_cut=True).tiers()
-    primary = primary_of(members.select(rows), findings.roles.strength[entries], findings.ids[rows], tiers[rows])
+    entries, tiers = members.entries(rows), tiers_of(findings.table.iloc[rows], np.ones(len(rows), bool))
+    primary = primary_of(members.select(rows), findings.roles.strength[entries], findings.ids[rows], tiers)
     homes = np.full(findings.graph.node_count, -1)
     homes[members.items[entries[primary]]] = members.owners()[entries[primary]]
     return homes
