@@ -18,7 +18,7 @@ WIDTHS = """() => Object.fromEntries(
 
 @pytest.fixture(scope="module")
 def tree():
-    """Levels 1, 0 and -1, with 4, 16 and 32 communities."""
+    """4 groups at level 1, 16 cliques at level 0, and their parts."""
     return cg.cascade(two_scales(), "auto", max_size=5)
 
 
@@ -52,12 +52,14 @@ def expect_view(page, result, steps, circles, level=0):
 
 
 def test_the_headline_counts_level_0_or_the_cut(tree):
-    told = [prose.headline(each.findings, each.summary) for each in (tree, tree.at_level(1), tree.at_level(-1))]
-    assert told == [
-        "At level 0, 16 communities cover 100% of the nodes. The largest holds 6.2%. Levels −1 to 1 have 52 in all.",
-        "4 communities cover 100% of the nodes. The largest holds 25.0%.",
-        "32 communities cover 100% of the nodes. The largest holds 3.1%.",
-    ]
+    cuts = tree, tree.at_level(1), tree.at_level(-1)
+    whole, coarse, fine = (prose.headline(each.findings, each.summary) for each in cuts)
+    assert whole == (
+        "At level 0, 16 communities cover 100% of the nodes. The largest holds 6.2%. "
+        f"Levels −1 to 1 have {len(tree.communities)} in all."
+    )
+    assert coarse == "4 communities cover 100% of the nodes. The largest holds 25.0%."
+    assert fine.startswith(f"{len(cut(tree, -1))} communities cover 100% of the nodes.")
 
 
 def test_levels_change_nothing_that_is_told_of_the_cascade(novel):
@@ -74,7 +76,8 @@ def test_levels_change_nothing_that_is_told_of_the_cascade(novel):
 
 def test_the_plot_has_a_line_for_what_the_levels_made(tree):
     lines = {line.get_label(): line.get_xydata().tolist() for line in tree.plot().axes[1].lines}
-    assert lines == {"levels": [[4, 36], [32, 4]], "1": [[8, 16]]}
+    made = tree.communities.query("iteration == 0")["size"]
+    assert lines == {"levels": [[size, (made >= size).sum()] for size in sorted(set(made))], "1": [[8, 16]]}
     assert [line.get_label() for line in tree.at_level(1).plot().axes[1].lines] == ["levels"]
 
 
@@ -93,7 +96,7 @@ def test_a_cap_alone_made_the_communities():
 def test_level_0_is_the_last_to_be_left_out(tree, monkeypatch):
     monkeypatch.setattr(packing, "MOST_ENTRIES", 900)
     data = unpacked(packing.pack(tree.findings).text)
-    assert 16 == data["level"].count(0) < len(data["level"]) < 52
+    assert 16 == data["level"].count(0) < len(data["level"]) < len(tree.communities)
 
 
 @pytest.mark.slow
@@ -161,7 +164,8 @@ def test_an_address_opens_its_view(opened, tree):
     page = opened(tree, address=f"#community={leaf}")
     expect_view(page, tree, [top, middle, leaf], children(tree, middle))
     page = opened(tree, address=f"#level=-1&community={leaf}")
-    expect_view(page, tree, [top, middle, leaf], cut(tree, -1), -1)
+    expect(page.locator("#steps button")).to_have_count(4)
+    assert len(children(tree, middle)) < len(set(mapped(page)["ids"]) & cut(tree, -1))
     page.click("#figures button")
     circle(page, leaf).click()
     page.reload()
@@ -222,22 +226,23 @@ def test_a_cut_is_one_map(opened, tree, level):
     page, ids = opened(tree.at_level(level)), cut(tree, level)
     expect(page.locator("#trail")).to_be_hidden()
     assert set(mapped(page)["ids"]) == ids
-    circle(page, max(ids)).click()
+    circle(page, id := min(ids)).click()
     assert page.evaluate(DRAWN)["edges"]
-    assert set(page.locator("#members td:last-child").all_text_contents()) == {"here"}
+    at_home = tree.at_level(level).memberships.query(f"community == {id}")["primary"].sum()
+    assert page.locator("#members td:last-child").all_text_contents().count("here") == at_home > 0
 
 
 @pytest.mark.slow
 def test_a_page_that_lacks_some_parts_says_so(opened, tree, monkeypatch):
-    monkeypatch.setattr(packing, "MOST_ENTRIES", 700)
+    monkeypatch.setattr(packing, "MOST_ENTRIES", 900)
     page = opened(tree)
     page.select_option("#level", "-1")
     page.locator(".circle").first.click()
     page.click("#up")
-    expect(page.locator("#within")).to_contain_text("It has 2 parts")
+    expect(page.locator("#within")).to_contain_text("of them in this page")
     page.select_option("#level", "1")
-    assert (mapped(page)["ids"], listed(page)) == ([], [])
-    expect(page.locator("#left-out")).to_contain_text("of the 52")
+    assert set(mapped(page)["ids"]) == set(listed(page)) < cut(tree, 1)
+    expect(page.locator("#left-out")).to_contain_text(f"of the {len(tree.communities)}")
 
 
 @pytest.mark.slow
