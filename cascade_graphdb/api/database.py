@@ -118,7 +118,8 @@ class Database:
         name : str
             What to call the network.
         label, type : str or list of str
-            The labels of its nodes, and the types of its relationships.
+            The labels of its nodes, and the types of its relationships. With no type, every type between those nodes
+            counts, even one that comes later.
         id_property : str, list of str or dict, optional
             What names a node: a property, "Label.property", a list of those, or a mapping from labels to properties.
             The default is a unique property, else the element id.

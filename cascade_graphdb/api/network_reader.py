@@ -33,7 +33,8 @@ class NetworkReader:
         dict
             `network`, `kind`, `nodes`, `edges`, `labels`, `types`, `id_properties`, and the names of its `analyses`.
             Where they are set, also `where`, `edge_where`, `edges_query`, `via`, `via_types`, `min_shared`,
-            `max_via_degree`, `weight_property`, `name_properties` and `combine`.
+            `max_via_degree`, `weight_property`, `name_properties` and `combine`. `every_type` is set, and `types` is
+            empty, where no type was named.
 
         Examples
         --------

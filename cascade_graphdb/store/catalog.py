@@ -11,7 +11,7 @@ from ..detectors.choosing import function_digests, stored_settings
 from ..errors import ConflictError, NotFoundError, UsageError
 from ..measures.significance import Totals
 from ..model.settings import Settings
-from ..model.statements import MarkNames, quote, statement
+from ..model.statements import MarkNames, quote, statement, statements
 from ..model.summary import Iteration, Summary
 from .driver.connection import Connection
 from .locking.writer import Writer
@@ -45,13 +45,14 @@ class NetworkRecord:
 
     def info(self) -> dict[str, Any]:
         scope = self.scope
-        named = {"labels": scope.labels, "types": scope.types, "id_properties": scope.id_properties, **scope.choices}
+        types = scope.named_types
+        named = {"labels": scope.labels, "types": types, "id_properties": scope.id_properties, **scope.choices}
         plain = {name: list(value) if isinstance(value, tuple) else value for name, value in named.items()}
         return {"network": self.name, "kind": scope.kind, "nodes": self.nodes, "edges": self.edges, **plain}
 
     def properties(self) -> dict[str, Any]:
         values = {**asdict(self.scope), **{each.name: getattr(self, each.name) for each in fields(self)[1:]}}
-        values |= dict.fromkeys(OPTIONAL) | self.scope.choices
+        values |= dict.fromkeys(OPTIONAL) | self.scope.choices | {"types": self.scope.named_types}
         return {name: value for name, value in values.items() if name != "network"}
 
     @classmethod
@@ -166,7 +167,16 @@ def check_name(kind: str, name: object) -> str:
 def networks(connection: Connection, name: str | EllipsisType = ...) -> list[NetworkRecord]:
     """Return every network, or the one named, whatever its status. None names no network."""
     records = connection.read(statement("catalog.networks"), _named(name))
-    return [NetworkRecord.from_properties(record["network"]) for record in records]
+    found = [NetworkRecord.from_properties(record["network"]) for record in records]
+    return [replace(each, scope=with_present_types(connection, each.scope)) for each in found]
+
+
+def with_present_types(connection: Connection, scope: Scope) -> Scope:
+    """Give a scope that takes every type those that the database has now."""
+    if not scope.every_type:
+        return scope
+    present = set(connection.read(statements("schema/schema")["types"])[0]["names"])
+    return replace(scope, types=tuple(sorted(present - {DERIVED_TYPE, "IN_COMMUNITY"})))
 
 
 def analyses(connection: Connection, network: str | EllipsisType = ...) -> list[AnalysisRecord]:
@@ -234,8 +244,8 @@ def listing(names: Sequence[str], most: int = 20) -> str:
 
 def tally(connection: Connection, scope: Scope) -> int:
     """Count the ends of the relationships that the edges could come from, by the server's totals. It takes no time."""
-    types = [(f":{quote(each)}", "") for each in scope.via_types or scope.types]
-    if scope.edges_query is not None:
+    types = [(f":{quote(each)}", "") for each in scope.via_types or scope.named_types]
+    if scope.edges_query is not None or scope.every_type:
         types = [("", ""), (":IN_COMMUNITY", "-"), (f":{DERIVED_TYPE}", "-")]
     parts = (
         statement("state.tally_part", label=quote(label), type=type, sign=sign)

@@ -35,10 +35,16 @@ class Scope:
     """The types of the user's relationships with the `via` nodes."""
     min_shared: int | None = None
     max_via_degree: int | None = None
+    every_type: bool = False
+    """No type was named. Then `types` is not stored, and holds all but ours that the database has at the moment."""
 
     @property
     def derived(self) -> bool:
         return self.types == (DERIVED_TYPE,)
+
+    @property
+    def named_types(self) -> tuple[str, ...]:
+        return () if self.every_type else self.types
 
     @property
     def filtered(self) -> bool:
@@ -58,6 +64,8 @@ class Scope:
     @property
     def type_pattern(self) -> str:
         """What follows the colon in a pattern for the network's relationships. It may need `$network`."""
+        if self.every_type:
+            return statement("scope.every_type")
         return statement("attached/derived.own") if self.derived else "|".join(map(quote, self.types))
 
     @property

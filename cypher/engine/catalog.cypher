@@ -35,7 +35,7 @@ WITH count(*) AS locked
 MATCH (a:CascadeAnalysis)-[:ANALYSES]->(n:CascadeNetwork)
 WHERE NOT (n.name = $network AND a.name = $analysis)
   AND (n.name = $network OR ($kind = 'attached' AND n.kind = $kind
-                             AND any(t IN n.types WHERE t IN $types AND t <> 'CASCADE_LINK')))
+                             AND any(t IN $types WHERE (t IN n.types OR n.every_type) AND t <> 'CASCADE_LINK')))
 RETURN a.edge_property AS name;
 
 // name: save_analysis

@@ -16,6 +16,9 @@ MATCH (n:{{labels}})
 // name: attached_key
 CASE {{branches}} END
 
+// name: every_type
+!CASCADE_LINK&!IN_COMMUNITY
+
 // name: one_label
 WHEN {{node}}:{{label}} THEN {{value}}
 

@@ -63,7 +63,8 @@ def attach(
         list[str] | None, Option("--label", metavar="LABEL", help="A label of its nodes. May be repeated.")
     ] = None,
     type: Annotated[
-        list[str] | None, Option("--type", metavar="TYPE", help="A relationship type. May be repeated.")
+        list[str] | None,
+        Option("--type", metavar="TYPE", help="A relationship type. May be repeated. Default: every type."),
     ] = None,
     id_property: Annotated[
         list[str] | None,

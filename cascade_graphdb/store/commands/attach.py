@@ -22,7 +22,7 @@ from ..read.derivation import derive
 from ..read.nodes import read_nodes
 from ..read.properties import check_properties, choose_names, did_you_mean, per_label, properties_in
 from ..read.snapshot import Snapshot, read_snapshot
-from ..read.survey import OUR_LABELS, unique_properties
+from ..read.survey import OUR_LABELS, edge_types, unique_properties
 from ..schema.upgrade import writing
 from ..scope import DERIVED_TYPE, Scope
 from ..write import removal
@@ -56,6 +56,9 @@ def attach(connection: Connection, request: Request, *, replacing: bool, force: 
     before = next((old.scope for old in standing_now if _same_selection(old, scope)), None)
     if standing_now and before is None and not replacing:
         raise _taken(name)
+    types = edge_types(connection, scope)
+    if request.weight_property and types:
+        check_properties(connection, "--weight-property", "relationships", types, [request.weight_property])
     scope = _described(connection, request, scope, None if replacing else before)
     network, nodes = NetworkRecord(scope, "ready"), read_nodes(connection, scope)
     derivation = derive(connection, scope, nodes) if scope.derived else None
@@ -67,7 +70,9 @@ def attach(connection: Connection, request: Request, *, replacing: bool, force: 
     else:
         edges, weights, _ = derivation
         network = replace(network, nodes=len(nodes.ids), edges=len(edges.sources), weighted=weights is not None)
-    _check_conditions(connection, scope)
+    _check_conditions(connection, scope, types)
+    if scope.every_type and types:
+        progress.info(f"The edges have the types {catalog.listing(types)}. Any that come later will count too.")
     if not network.edges:
         _say_empty(connection, scope)
     if dry_run:
@@ -107,6 +112,8 @@ def _selection(connection: Connection, request: Request) -> Scope:
     scope = Scope(request.network, "attached", labels, (DERIVED_TYPE,), (), where=request.where)
     if request.edges is not None:
         return replace(scope, edges_query=request.edges)
+    if not (request.types or request.via):
+        return catalog.with_present_types(connection, replace(scope, edge_where=request.edge_where, every_type=True))
     types = _existing(connection, "type", request.types)
     if not request.via:
         return replace(scope, types=types, edge_where=request.edge_where)
@@ -148,8 +155,6 @@ def _described(connection: Connection, request: Request, scope: Scope, before: S
     named = per_label("--id-property", scope.labels, request.id_properties)
     for label, name in named.items():
         check_properties(connection, "--id-property", "nodes", [label], [name])
-    if request.weight_property:
-        check_properties(connection, "--weight-property", "relationships", scope.types, [request.weight_property])
     chosen, kept = {**known, **named}, before or scope
     ids = tuple(chosen[label] if label in chosen else _default(connection, scope, label) for label in scope.labels)
     return replace(
@@ -163,11 +168,12 @@ def _described(connection: Connection, request: Request, scope: Scope, before: S
     )
 
 
-def _check_conditions(connection: Connection, scope: Scope) -> None:
+def _check_conditions(connection: Connection, scope: Scope, types: Sequence[str]) -> None:
     """Refuse a misspelt property, which Cypher takes for null."""
-    where, edge_where, types = scope.where or "", scope.edge_where or "", scope.via_types or scope.types
+    where, edge_where = scope.where or "", scope.edge_where or ""
     check_properties(connection, "--where", "nodes", scope.labels, properties_in(where, "n"), where)
-    check_properties(connection, "--edge-where", "relationships", types, properties_in(edge_where, "r"), edge_where)
+    if types:
+        check_properties(connection, "--edge-where", "relationships", types, properties_in(edge_where, "r"), edge_where)
 
 
 def _say_empty(connection: Connection, scope: Scope) -> None:
@@ -176,6 +182,9 @@ def _say_empty(connection: Connection, scope: Scope) -> None:
         progress.notice(f"No {nodes} share enough {catalog.listing(scope.via)} nodes yet.")
     elif scope.derived:
         progress.notice(f"No row of --edges joins {nodes} yet.")
+    elif scope.every_type:
+        within = " within the filters" if scope.filtered else ". `attach` alone suggests other networks"
+        progress.notice(f"So far no relationship joins {nodes}{within}.")
     elif not scope.filtered and (advice := why_no_edge(connection, scope.labels, scope.types)):
         progress.notice(advice)
     else:

@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 from ...errors import DatabaseError
 from ...model.statements import quote, statement, statements
 from ..driver.connection import Connection
-from ..scope import DERIVED_TYPE
+from ..scope import DERIVED_TYPE, Scope
 
 SAMPLE = 1000
 OUR_LABELS = frozenset(
@@ -20,6 +20,7 @@ OUR_LABELS = frozenset(
 _OUR_ENDS = {
     "LINK": "CascadeNode",
     "IN_COMMUNITY": "CascadeCommunity",
+    "SUBCOMMUNITY_OF": "CascadeCommunity",
     "ANALYSES": "CascadeNetwork",
     "HAS_ITERATION": "CascadeIteration",
     "HAS_DIGEST": "CascadeDigest",
@@ -58,6 +59,13 @@ def type_counts(connection: Connection) -> dict[str, int]:
             connection, statement("attached/survey.relationships_to", names=type, label=_OUR_ENDS[type])
         )
     return _largest_first(counts)
+
+
+def edge_types(connection: Connection, scope: Scope) -> Sequence[str]:
+    """Return the types that the user named or, failing that, those found between the nodes. That takes a scan."""
+    if not scope.every_type:
+        return scope.via_types or scope.types
+    return [type for (type,) in connection.read(scope.statement("attached/survey.types_between")) if "\\" not in type]
 
 
 def sample_properties(connection: Connection, kind: Kind, name: str) -> list[Property]:

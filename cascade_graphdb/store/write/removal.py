@@ -193,7 +193,7 @@ def _unmark_vouched(writer: Writer, scope: Scope, analysis: str, edge_property: 
     if types:
         members = objects(sorted(set(read_members(connection, scope, communities)[1])))
         limits = {"network": scope.network, "analysis": analysis, "after": 0, "last": _UNBOUNDED, "highest": _UNBOUNDED}
-        scope = replace(scope, types=tuple(sorted(types)))
+        scope = replace(scope, types=tuple(sorted(types)), every_type=scope.every_type and types == set(scope.types))
         _unmark(writer, scope, "unmark_members", MarkNames.of(edge_property), limits, members)
 
 

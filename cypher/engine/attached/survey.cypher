@@ -37,12 +37,17 @@ WITH a, b LIMIT $sample
 WITH a, b, COUNT { (a)-[:{{type}}]->() } AS leaving, COUNT { (b)<-[:{{type}}]-() } AS arriving
 RETURN labels(a) AS starts, labels(b) AS ends, count(*) AS count, max(leaving) AS leaving, max(arriving) AS arriving;
 
-// These two are for a selection that `attach` reads whole anyway, and may scan it.
+// These three are for a selection that `attach` reads whole anyway, and may scan it.
 
 // name: has_property
 MATCH {{pattern}}
 WHERE x.{{property}} IS NOT NULL
 RETURN true AS found LIMIT 1;
+
+// name: types_between
+MATCH (:{{labels}})-[r:{{types}}]->(:{{labels}})
+RETURN DISTINCT type(r) AS type
+ORDER BY type;
 
 // name: shared_labels
 MATCH (a:{{labels}})-[:{{types}}]-(shared)

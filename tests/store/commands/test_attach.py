@@ -186,3 +186,47 @@ def test_attaching_again(db, cypher, name):
         db.network(name).update(add=[("a", "e")])
     assert db.attach(name, f"{name}b", name, "id", replace=True).info()["edges"] == 1
     assert cypher(f"MATCH ()-[r:{name}]->() RETURN DISTINCT keys(r)") == [[[]]]
+
+
+@pytest.mark.every_server
+def test_with_no_type_every_type_between_the_nodes_counts_even_a_later_one(db, cypher, cli, name):
+    def link(a, b, type):
+        cypher(f"MATCH (a:{name} {{id: $a}}), (b:{name} {{id: $b}}) CREATE (a)-[:{type}]->(b)", a=a, b=b)
+
+    create_graph(cypher, name, BOWTIE, type=f"{name}First")
+    link("a", "d", "ANALYSES")
+    cypher(f"MATCH (n:{name}) CREATE (n)-[:{name}First]->(:{name}Outside)")
+    db.attach(f"{name} derived", name, id_property="id", edges=f"MATCH (source:{name}), (target:{name}) RETURN *").run()
+    attached = json.loads(cli("attach", name, "--label", name, "--id-property", "id", "--json").stdout)
+    assert (attached["edges"], attached["types"], attached["every_type"]) == (7, [], True)
+    network = db.network(name)
+    assert_same(network.run(), cg.cascade([*BOWTIE, ("a", "d")]))
+    assert not network.show().warnings
+
+    link("b", "e", f"{name}Later")
+    assert "out of date" in network.show().warnings[0]
+    network.update()
+    assert (network.info()["edges"], network.show().warnings) == (8, ())
+    assert cypher(f"MATCH ()-[r:{name}Later]->() RETURN r.assigned_iter > 0") == [[True]]
+    assert db.attach(name, name).info()["analyses"] == ["lca"]
+    assert db.attach(name, name, edge_where="type(r) <> 'ANALYSES'", replace=True, dry_run=True)["edges"] == 7
+    with pytest.raises(cg.UsageError, match="--type"):
+        db.attach(name, name, via=f"{name}Outside")
+    network.drop()
+    assert cypher(f"MATCH (:{name})-[r:!CASCADE_LINK]->(:{name}) RETURN DISTINCT keys(r)") == [[[]]]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_network_of_every_type_shares_no_marks_with_another(db, name, cypher, order):
+    create_graph(cypher, name, BOWTIE, type=name)
+    networks = [db.attach(name, name, id_property="id"), db.attach(f"{name}b", name, name, "id")]
+    first, second = networks[::order]
+    taken = first.run().summary.edge_property
+    first.rewind(0)
+    assert second.run().summary.edge_property != taken
+
+
+def test_with_no_type_and_no_relationship_there_is_a_notice(cleared, caplog):
+    cleared.cypher("CREATE (:Lone {id: 1})")
+    assert cleared.db.attach("lone", "Lone", id_property="id", edge_where="r.since > 1").info()["edges"] == 0
+    assert "no relationship joins two 'Lone' nodes" in caplog.text
