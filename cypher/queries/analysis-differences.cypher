@@ -8,7 +8,7 @@
 //
 // :param {network: 'les-miserables', analysis: 'lca', other_analysis: 'gce', significant: false, limit: 10}
 
-// An iteration counts once it has its commit mark.
+// An iteration counts once it has its commit mark. What the levels made has iteration 0, and is left out.
 MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
 MATCH (rival:CascadeAnalysis {network: $network, name: $other_analysis})
 UNWIND [[analysis, rival], [rival, analysis]] AS sides
@@ -16,11 +16,11 @@ WITH sides[0] AS analysis, sides[1] AS rival
 WITH analysis.name AS side, rival.name AS other_side, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished,
      COUNT { (rival)-[:HAS_ITERATION]->() } AS other_finished
 MATCH (c:CascadeCommunity {network: $network, analysis: side})
-WHERE c.id IS NOT NULL AND c.iteration <= finished AND (c.significant OR NOT $significant)
+WHERE c.id IS NOT NULL AND 0 < c.iteration <= finished AND (c.significant OR NOT $significant)
 CALL {
   WITH c, other_side, other_finished
   OPTIONAL MATCH (c)<-[:IN_COMMUNITY]-()-[:IN_COMMUNITY]->(other:CascadeCommunity {network: $network, analysis: other_side})
-  WHERE other.iteration <= other_finished AND (other.significant OR NOT $significant)
+  WHERE 0 < other.iteration <= other_finished AND (other.significant OR NOT $significant)
   WITH c, other, count(other) AS shared
   RETURN other, shared, toFloat(shared) / (c.size + coalesce(other.size, 0) - shared) AS jaccard
   ORDER BY jaccard DESC, other.id LIMIT 1

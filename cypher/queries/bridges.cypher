@@ -9,15 +9,16 @@
 //
 // :param {network: 'les-miserables', analysis: 'lca', community: 1, other_community: 2, significant: false, limit: 10}
 
-// An iteration counts once it has its commit mark.
+// An iteration counts once it has its commit mark, and the levels, as iteration 0, once the analysis is complete.
 MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
 MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
 USING INDEX c:CascadeCommunity(network, analysis, id)
 MATCH (other:CascadeCommunity {network: $network, analysis: $analysis, id: $other_community})
 USING INDEX other:CascadeCommunity(network, analysis, id)
-WITH c, other, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
-WHERE c.iteration <= finished AND (c.significant OR NOT $significant)
-  AND other.iteration <= finished AND (other.significant OR NOT $significant)
+WITH c, other, range(CASE analysis.status WHEN 'complete' THEN 0 ELSE 1 END,
+                     COUNT { (analysis)-[:HAS_ITERATION]->() }) AS finished
+WHERE c.iteration IN finished AND (c.significant OR NOT $significant)
+  AND other.iteration IN finished AND (other.significant OR NOT $significant)
 UNWIND [c, other] AS either
 MATCH (either)<-[:IN_COMMUNITY]-(a)
 WITH DISTINCT a, c, other

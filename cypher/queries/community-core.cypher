@@ -1,4 +1,4 @@
-// The core of a community: the members that belong to it most.
+// The core of a community: the members with the largest share of its inner edges or weight.
 //
 // $network              the network's name
 // $analysis             the analysis's name
@@ -8,12 +8,13 @@
 //
 // :param {network: 'les-miserables', analysis: 'lca', community: 1, significant: false, limit: 10}
 
-// An iteration counts once it has its commit mark.
+// An iteration counts once it has its commit mark, and the levels, as iteration 0, once the analysis is complete.
 MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
 MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
 USING INDEX c:CascadeCommunity(network, analysis, id)
-WITH c, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
-WHERE c.iteration <= finished AND (c.significant OR NOT $significant)
+WITH c, range(CASE analysis.status WHEN 'complete' THEN 0 ELSE 1 END,
+              COUNT { (analysis)-[:HAS_ITERATION]->() }) AS finished
+WHERE c.iteration IN finished AND (c.significant OR NOT $significant)
 MATCH (c)<-[m:IN_COMMUNITY]-(a)
 CALL {
   WITH a, c
@@ -21,6 +22,7 @@ CALL {
   WHERE b <> a AND (b)-[:IN_COMMUNITY]->(c)
   RETURN count(DISTINCT b) AS inner_edges
 }
-RETURN a.id AS node, a.name AS name, m.strength AS strength, inner_edges, m.primary AS primary
-ORDER BY strength DESC, inner_edges DESC, node
+RETURN a.id AS node, a.name AS name, m.strength AS strength, inner_edges, m.primary AS primary,
+       m.importance AS importance
+ORDER BY importance DESC, strength DESC, inner_edges DESC, node
 LIMIT $limit

@@ -6,12 +6,13 @@
 //
 // :param {network: 'les-miserables', analysis: 'lca', community: 1}
 
-// An iteration counts once it has its commit mark.
+// An iteration counts once it has its commit mark, and the levels, as iteration 0, once the analysis is complete.
 MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
 MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
 USING INDEX c:CascadeCommunity(network, analysis, id)
-WITH c, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
-WHERE c.iteration <= finished
+WITH c, range(CASE analysis.status WHEN 'complete' THEN 0 ELSE 1 END,
+              COUNT { (analysis)-[:HAS_ITERATION]->() }) AS finished
+WHERE c.iteration IN finished
 MATCH (c)<-[:IN_COMMUNITY]-(a)-[r:LINK]-(b)
 // An edge that several communities claim lists them all.
 WHERE CASE WHEN c.edges = 0 THEN a <> b AND EXISTS { (b)-[:IN_COMMUNITY]->(c) }

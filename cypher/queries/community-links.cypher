@@ -8,12 +8,13 @@
 //
 // :param {network: 'les-miserables', analysis: 'lca', community: 1, significant: false, limit: 10}
 
-// An iteration counts once it has its commit mark.
+// An iteration counts once it has its commit mark, and the levels, as iteration 0, once the analysis is complete.
 MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
 MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
 USING INDEX c:CascadeCommunity(network, analysis, id)
-WITH c, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
-WHERE c.iteration <= finished
+WITH c, range(CASE analysis.status WHEN 'complete' THEN 0 ELSE 1 END,
+              COUNT { (analysis)-[:HAS_ITERATION]->() }) AS finished
+WHERE c.iteration IN finished
 MATCH (c)<-[:IN_COMMUNITY]-(a)
 // An edge runs between two communities if each end is in one of them alone.
 CALL {
@@ -30,8 +31,15 @@ CALL {
   RETURN other, 0 AS member, 1 AS edge
 }
 WITH c, other, finished, sum(edge) AS edges, sum(member) AS shared
-WHERE other <> c AND other.iteration <= finished AND (other.significant OR NOT $significant)
+WHERE other <> c AND other.iteration IN finished AND (other.significant OR NOT $significant)
+  // Its peers are the cascade's own communities or, if the levels made it, the cut at its level.
+  AND CASE WHEN c.iteration > 0 THEN other.iteration > 0
+      WHEN other.level < c.level THEN other.level >= 0
+        AND NOT EXISTS { (other)-[:SUBCOMMUNITY_OF {cascade: true}]->(parent) WHERE parent.level <= c.level }
+      WHEN other.level > c.level THEN other.level <= 0
+        AND NOT EXISTS { (other)<-[:SUBCOMMUNITY_OF {cascade: true}]-() }
+      ELSE true END
 RETURN other.id AS community, edges, shared, other.size AS size,
-       coalesce(toStringOrNull(other.name), other.caption) AS caption
+       coalesce(toStringOrNull(other.name), other.caption) AS caption, coalesce(other.level, 0) AS level
 ORDER BY edges + shared DESC, community
 LIMIT $limit

@@ -8,12 +8,13 @@
 //
 // :param {network: 'les-miserables', analysis: 'lca', community: 1, significant: false, limit: 10}
 
-// An iteration counts once it has its commit mark.
+// An iteration counts once it has its commit mark, and the levels, as iteration 0, once the analysis is complete.
 MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
 MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
 USING INDEX c:CascadeCommunity(network, analysis, id)
-WITH c, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
-WHERE c.iteration <= finished AND (c.significant OR NOT $significant)
+WITH c, range(CASE analysis.status WHEN 'complete' THEN 0 ELSE 1 END,
+              COUNT { (analysis)-[:HAS_ITERATION]->() }) AS finished
+WHERE c.iteration IN finished AND (c.significant OR NOT $significant)
 MATCH (c)<-[m:IN_COMMUNITY]-(a)
 CALL {
   WITH a, c
@@ -24,7 +25,7 @@ CALL {
 WITH a, m.strength AS strength, inner_edges, finished
 ORDER BY strength, inner_edges, a.id LIMIT $limit
 OPTIONAL MATCH (a)-[m:IN_COMMUNITY]->(home:CascadeCommunity {network: $network, analysis: $analysis})
-WHERE m.primary AND home.iteration <= finished
+WHERE m.primary AND home.iteration IN finished
 RETURN a.id AS node, a.name AS name, strength, inner_edges, home.id AS home,
        coalesce(toStringOrNull(home.name), home.caption) AS home_caption
 ORDER BY strength, inner_edges, node

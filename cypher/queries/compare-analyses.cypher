@@ -8,16 +8,16 @@
 //
 // :param {network: 'les-miserables', analysis: 'lca', other_analysis: 'gce', significant: false, limit: 10}
 
-// An iteration counts once it has its commit mark.
+// An iteration counts once it has its commit mark. What the levels made has iteration 0, and is left out.
 MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
 WITH COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
 MATCH (c:CascadeCommunity {network: $network, analysis: $analysis})
-WHERE c.id IS NOT NULL AND c.iteration <= finished AND (c.significant OR NOT $significant)
+WHERE c.id IS NOT NULL AND 0 < c.iteration <= finished AND (c.significant OR NOT $significant)
 WITH c ORDER BY c.size DESC, c.id LIMIT $limit
 MATCH (analysis:CascadeAnalysis {network: $network, name: $other_analysis})
 WITH c, COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
 OPTIONAL MATCH (c)<-[:IN_COMMUNITY]-()-[:IN_COMMUNITY]->(other:CascadeCommunity {network: $network, analysis: $other_analysis})
-WHERE other.iteration <= finished AND (other.significant OR NOT $significant)
+WHERE 0 < other.iteration <= finished AND (other.significant OR NOT $significant)
 WITH c, other, count(other) AS shared
 WITH c, other, shared, toFloat(shared) / (c.size + coalesce(other.size, 0) - shared) AS jaccard
 ORDER BY jaccard DESC, other.id

@@ -8,7 +8,7 @@
 MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
 CALL {
   MATCH (c:CascadeCommunity {network: $network, analysis: $analysis})
-  WHERE c.id IS NOT NULL
+  WHERE c.id IS NOT NULL AND c.iteration > 0
   MATCH (n)-[:IN_COMMUNITY]->(c)
   WITH n, min(c.iteration) AS first
   WITH first, count(*) AS nodes

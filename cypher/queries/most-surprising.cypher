@@ -5,13 +5,16 @@
 // $significant = false  true for significant communities only
 // $limit = 10           the most rows to return
 //
+// `query --level K` narrows this to the cut at a level, and --show prints that text.
+//
 // :param {network: 'les-miserables', analysis: 'lca', significant: false, limit: 10}
 
-// An iteration counts once it has its commit mark.
+// An iteration counts once it has its commit mark, and the levels, as iteration 0, once the analysis is complete.
 MATCH (analysis:CascadeAnalysis {network: $network, name: $analysis})
-WITH COUNT { (analysis)-[:HAS_ITERATION]->() } AS finished
+WITH range(CASE analysis.status WHEN 'complete' THEN 0 ELSE 1 END,
+           COUNT { (analysis)-[:HAS_ITERATION]->() }) AS finished
 MATCH (c:CascadeCommunity {network: $network, analysis: $analysis})
-WHERE c.id IS NOT NULL AND c.iteration <= finished AND (c.significant OR NOT $significant)
+WHERE c.id IS NOT NULL AND c.iteration IN finished AND (c.significant OR NOT $significant)
 WITH c ORDER BY c.surprise DESC, c.id LIMIT $limit
 RETURN c.id AS community, c.iteration AS iteration, c.size AS size, c.density AS density,
        c.surprise AS surprise, c.significant AS significant,

@@ -15,7 +15,7 @@ def assert_fetches_each_community(driver, network, analysis, folder):
     html, found = (folder / "report.html").read_text("utf-8"), network.result(analysis).findings
     ends = found.graph.to_pandas().to_numpy().tolist()
     assert len(found.ids)
-    for community, claims in zip(found.ids, found.cover.claims.to_lists(), strict=True):
+    for community, claims in zip(found.ids, found.shown_edges().to_lists(), strict=True):
         records = driver.execute_query(code_for(html, community)).records
         assert sorted(sorted([a["id"], b["id"]]) for a, _, b in records) == [ends[edge] for edge in claims]
 
@@ -64,3 +64,10 @@ def test_cypher_for_attached_networks_that_share_their_nodes(db, driver, cypher,
         network.run()
     for network in networks:
         assert_fetches_each_community(driver, network, None, tmp_path)
+
+
+def test_cypher_for_a_network_of_every_type_with_levels(db, driver, cypher, name, tmp_path):
+    create_graph(cypher, name, [*clustered(1, 45).edges, (1, 1), (100, 101), (101, 102)], type=name)
+    network = db.attach(name, name, id_property="id")
+    assert (network.run("auto", max_size=5).communities["iteration"] == 0).any()
+    assert_fetches_each_community(driver, network, None, tmp_path)

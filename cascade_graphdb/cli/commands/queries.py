@@ -29,6 +29,7 @@ def query(
     param: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="A parameter. May be repeated.")] = None,
     network: Annotated[str | None, Option(metavar="NAME", help="Which network, if several are stored.")] = None,
     analysis: Analysis = None,
+    level: Annotated[int | None, Option(metavar="K", help="Only the cut at this level.")] = None,
     cypher: Annotated[str | None, Option(metavar="TEXT", help="Your own Cypher, which may only read.")] = None,
     show: Annotated[bool, Option("--show", help="Print the query's Cypher, to paste into any client.")] = False,
     format: Annotated[str, Option(metavar="NAME", help="table, csv or json.")] = "table",
@@ -53,7 +54,8 @@ def query(
         raise UsageError("--cypher goes with neither a query's name nor --show. Leave one out.")
     printing = replace(printing, as_json=printing.as_json or format == "json")
     parameters = dict(_parameter(text, typed=name is None) for text in param or [])
-    parameters |= {key: value for key, value in [("network", network), ("analysis", analysis)] if value is not None}
+    flags = {"network": network, "analysis": analysis, "level": level}
+    parameters |= {key: value for key, value in flags.items() if value is not None}
     if name is not None and show:
         text = _text_of(name, parameters, connecting)
         return printing.print({"name": name, "cypher": text}, lambda: _print_cypher(text))
@@ -74,7 +76,10 @@ def _for_terminal(frame: Any, name: str) -> Any:
     """Leave a screen's width to the captions, which say more than a few members picked by chance.
 
     Beside a verdict stands the evidence that decided it, and the surprise only where that is what was asked for.
+    A tree is indented.
     """
+    if "depth" in frame:
+        frame = frame.assign(caption=["  " * row.depth + (row.caption or "") for row in frame.itertuples()])
     if "evidence" in frame and frame["evidence"].notna().all() and "surprising" not in name:
         frame = frame.drop(columns="surprise", errors="ignore")
     captioned = "caption" in frame and frame["caption"].notna().all()
@@ -94,7 +99,7 @@ def _cookbook() -> Any:
 
     def takes(parameters: dict[str, Any]) -> list[str]:
         own = {key: value for key, value in parameters.items() if key not in ("network", "analysis")}
-        return [key if value is None else f"{key}={json.dumps(value)}" for key, value in own.items()]
+        return [key if value is None and key != "level" else f"{key}={json.dumps(value)}" for key, value in own.items()]
 
     rows = [(each.name, takes(each.parameters), each.description) for each in recipes().values()]
     return pd.DataFrame(rows, columns=["name", "parameters", "description"])
@@ -103,7 +108,7 @@ def _cookbook() -> Any:
 def _text_of(name: str, parameters: dict[str, Any], connecting: Connecting) -> str:
     from ...store.driver.credentials import is_configured
 
-    as_written = _recipe(name).text
+    as_written = _recipe(name).at_level(parameters.get("level")).text
     if "network" not in parameters and not is_configured(connecting.uri, connecting.env_file):
         return as_written
     with connecting.open() as database:

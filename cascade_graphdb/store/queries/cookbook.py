@@ -11,14 +11,16 @@ import pandas as pd
 from ... import progress
 from ...errors import NotFoundError, UsageError
 from ...formats import plain_integer
+from ...model.options import check_level
 from ...model.statements import MarkNames, quote, statement
 from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.connection import Connection
 from ..read.nodes import name_of
 from ..read.selection import link_filter, node_filter
+from ..read.user_properties import newer_names
 from ..scope import Scope
-from . import answers, first_format, state
+from . import answers, older_formats, state
 from .recipes import COMMUNITIES, Recipe, recipe, with_example
 from .via import needs_via, written_for_via
 
@@ -36,19 +38,24 @@ class _Fitted(NamedTuple):
 def ask(connection: Connection, name: str, given: dict[str, Any]) -> pd.DataFrame:
     chosen = recipe(name)
     fitted = _fitted(connection, chosen, given)
-    network, values = fitted.network, fitted.values
+    network, analysis, values = fitted.network, fitted.analyses[0], fitted.values
     if missing := [key for key, value in values.items() if value is None]:
         raise UsageError(f"query {name} needs " + " and ".join(f"--param {key}=..." for key in missing) + ".")
-    if first_format.lacks_what_is_asked(connection, chosen.text):
+    chosen = replace(chosen, text=older_formats.with_own_levels(chosen.at_level(values.get("level")).text))
+    values = values | {"newer": newer_names(analysis)}
+    if members := older_formats.lacking_importance(connection, analysis, chosen.text, values.get("community")):
+        values["importance"] = older_formats.importance_of(connection, network, analysis, members)
+        chosen = replace(chosen, text=older_formats.with_given_importance(chosen.text))
+    if older_formats.lacks_what_is_asked(connection, chosen.text):
         node = None
         if "node" in values:
             finding = replace(chosen, text=statement("cookbook.handle"))
             node = connection.read(_text(connection, finding, fitted), values)[0]["handle"]
-        values = values | first_format.worked_out(connection, network, chosen.text, values, node)
-        chosen = replace(chosen, text=first_format.rewritten(chosen.text))
+        values = values | older_formats.worked_out(connection, network, chosen.text, values, node)
+        chosen = replace(chosen, text=older_formats.rewritten(chosen.text))
     frame = answers.ask(connection, _text(connection, chosen, fitted), values)
-    for analysis in fitted.analyses:
-        state.summary_of(connection, network, analysis).announced().noted_on(frame)
+    for each in fitted.analyses:
+        state.summary_of(connection, network, each).announced().noted_on(frame)
     nameless = [column for column in frame if column.endswith("name") and frame[column].isna().all()]
     return frame.drop(columns=nameless)
 
@@ -73,15 +80,17 @@ def ask_own(connection: Connection, text: str, given: dict[str, Any]) -> pd.Data
 def show(connection: Connection, name: str, given: dict[str, Any]) -> str:
     """Return the text to paste. With no analysis to fit it to, that is the file as it is written."""
     if given.get("network") is None and len(_ready_names(connection)) != 1:
-        return recipe(name).text
+        return recipe(name).at_level(given.get("level")).text
     chosen = recipe(name)
     fitted = _fitted(connection, chosen, given)
-    if first_format.lacks_what_is_asked(connection, chosen.text):
+    if older_formats.lacks_what_is_asked(connection, chosen.text):
         progress.notice(
             "The database is in format 1, so this text finds no caption, strength or home in it. "
             "`query` works them out, and any write, such as `update`, stores them."
         )
-    return with_example(_text(connection, chosen, fitted), fitted.values)
+    if older_formats.lacking_importance(connection, fitted.analyses[0], chosen.text, fitted.values.get("community")):
+        progress.notice("Our importance is not stored at this community, so this text lacks it. `query` works it out.")
+    return with_example(_text(connection, chosen.at_level(fitted.values.get("level")), fitted), fitted.values)
 
 
 def first_try(connection: Connection, network: str) -> str:
@@ -100,9 +109,14 @@ def _fitted(connection: Connection, chosen: Recipe, given: dict[str, Any]) -> _F
         analyses.append(catalog.pick_analysis(connection, network.name, values["other_analysis"]))
     for each in analyses:
         catalog.refuse_if_updating(each)
+    finished = list(range(0 if analysis.status == "complete" else 1, len(analysis.history) + 1))
+    if level := values.get("level"):
+        asked = {**analysis.parameters, "finished": finished, "newer": newer_names(analysis)}
+        present = connection.read(older_formats.with_own_levels(statement("cookbook.levels")), asked)
+        check_level(level, (each for (each,) in present))
     for id in (values[key] for key in COMMUNITIES if values.get(key) is not None):
         found = connection.read(statement("cookbook.community"), {**values, "community": id})
-        if not found or found[0]["iteration"] > len(analysis.history):
+        if not found or found[0]["iteration"] not in finished:
             way_on = " ".join(analysis.summary().warnings) or "`query largest` lists some."
             raise NotFoundError(f"analysis {analysis.name!r} has no community {id}. {way_on}")
     if values.get("other_community") is not None and values["other_community"] == values["community"]:

@@ -13,7 +13,7 @@ from ...model.summary import Branch, Listed, Overview
 from .. import catalog
 from ..driver.connection import Connection
 from ..read.snapshot import read_snapshot
-from . import first_format
+from . import older_formats
 
 _LISTED, _ROOTS, _CHILDREN = 10, 6, 3
 
@@ -33,9 +33,9 @@ def overview(connection: Connection, network_name: str, name: str | None, result
         ((nodes,),) = connection.read(covered, values)
     else:
         nodes = len(np.unique(result.findings.cover.members.select(np.flatnonzero(result.findings.iterations)).items))
-    if communities and first_format.lacks_what_is_asked(connection, largest):
-        values |= first_format.worked_out(connection, network, largest, values)
-        largest = first_format.rewritten(largest)
+    if communities and older_formats.lacks_what_is_asked(connection, largest):
+        values |= older_formats.worked_out(connection, network, largest, values)
+        largest = older_formats.rewritten(largest)
     found = Overview(communities, significant, nodes, tuple(Listed(*row) for row in connection.read(largest, values)))
     graph = None if result is None else result.graph
     if graph is None and not communities and not network.large and analysis.status == "complete":

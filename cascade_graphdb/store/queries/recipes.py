@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -26,13 +26,18 @@ _LOADED = re.compile(
     r"|\b(?P<mark>assigned_(?:iter|community|communities))\b"
 )
 _ALL_EDGES = re.compile(r"(?<=-\[r:LINK\]->\(b:CascadeNode \{network: \$network\}\)\n)|(?<=-\[r:LINK\]-\(b\)\n)")
+_FINISHED = re.compile(r"(\w+)\.iteration IN finished(?: AND \(\1\.iteration > 0\))?")
+_TAKES_LEVEL = "\n// `query --level K`"
 COMMUNITIES = ("community", "other_community")
 """The parameters that name a community."""
 
 
 @dataclass(frozen=True)
 class Recipe:
-    """A cookbook query. Its parameters map to their defaults, or to None where one must be given."""
+    """A cookbook query. Its parameters map to their defaults, or to None where one must be given.
+
+    `level` may be left out. A file does not use it, so that it runs in other clients without one.
+    """
 
     name: str
     description: str
@@ -49,15 +54,21 @@ class Recipe:
             if isinstance(self.parameters[name], bool):
                 values[name] = {"true": True, "false": False}.get(str(value).lower())
                 expected = "true or false"
-            elif name in COMMUNITIES or isinstance(self.parameters[name], int):
+            elif name in (*COMMUNITIES, "level") or isinstance(self.parameters[name], int):
                 number = plain_integer(str(value))
-                values[name] = None if number is None or number < 0 else number
+                values[name] = None if number is None or (number < 0 and name != "level") else number
                 expected = "a whole number"
             else:
                 continue
             if values[name] is None:
                 raise UsageError(f"--param {name} must be {expected}, not {value!r}.")
-        return values
+        return {name: value for name, value in values.items() if name != "level" or value is not None}
+
+    def at_level(self, level: int | None) -> Recipe:
+        """Narrow the query to the cut at `$level`, if there is one."""
+        if level is None:
+            return self
+        return replace(self, text=_FINISHED.sub(lambda found: statement("cookbook.in_cut", c=found[1]), self.text))
 
     def written_for(self, scope: Scope, marks: MarkNames, labels: Mapping[str, str], filters: str = "") -> str:
         """Put in a network's own names. `labels` gives the label of each node parameter, where that is known.
@@ -93,6 +104,8 @@ def recipes() -> dict[str, Recipe]:
         text = file.read_text("utf-8")
         declared = re.findall(r"^// \$(\w+)(?: = (\w+))?", text, re.MULTILINE)
         parameters = {name: json.loads(default) if default else None for name, default in declared}
+        if _TAKES_LEVEL in text:
+            parameters["level"] = None
         found[file.stem] = Recipe(file.stem, text.partition("\n")[0].removeprefix("// "), parameters, text)
     return found
 

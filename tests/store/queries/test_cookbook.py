@@ -18,6 +18,8 @@ from tests.data import BOWTIE, clustered
 from tests.database.support import create_graph, error_line, hits_of, plain_driver
 
 GRAPH = clustered(1)
+RELATIVES = "children", "ancestors"
+"""These need levels, and are in test_levels.py."""
 
 
 def plain(detector, iterations=None):
@@ -98,7 +100,7 @@ def answers(found, other):
             rows([c for c in every if {node, neighbour} <= c.nodes], by_iteration),
         ),
         "node-home": ({"node": node}, sorted(own, key=lambda r: (not r[1], -r[2], r[0]))),
-        "community-core": (one, sorted(members, key=lambda r: (-r[1], -r[2], r[0]))[:10]),
+        "community-core": (one, sorted(members, key=lambda r: (-r[2], -r[1], r[0]))[:10]),
         "community-rim": (one, [[*r, found.homes[r[0]]] for r in sorted(members, key=lambda r: (*r[1:], r[0]))[:10]]),
         "bridges": (
             {**one, "other_community": near.id},
@@ -115,6 +117,7 @@ def answers(found, other):
         ),
         "overlaps": ({**one, "limit": 999}, sorted(overlaps, key=lambda r: (-r[3], -r[4], r[0]))),
         "overlapping-pairs": ({}, sorted(pairs, key=lambda r: (-r[2], -r[3], r[0], r[1]))[:10]),
+        "tree": ({}, [[c.id, None, 0, 0, c.size] for c in sorted(every, key=lambda c: (-c.size, c.id))]),
         "largest": ({}, rows(every, lambda c: (-c.size, c.id), 10)),
         "densest": ({}, rows([c for c in every if c.size >= 4], lambda c: (-c.density, -c.size, c.id), 10)),
         "most-surprising": ({"limit": 3}, rows(every, lambda c: (-c.surprise, c.id), 3)),
@@ -153,7 +156,9 @@ def networks(db, cypher):
     return loaded, attached
 
 
-@pytest.mark.parametrize("query", [name for name, recipe in recipes().items() if not needs_via(recipe)])
+@pytest.mark.parametrize(
+    "query", [name for name, each in recipes().items() if not needs_via(each) and name not in RELATIVES]
+)
 @pytest.mark.every_server
 def test_by_name_pasted_and_as_shown(db, driver, networks, expected, query):
     parameters, rows = expected[query]

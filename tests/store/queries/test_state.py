@@ -7,6 +7,7 @@ import networkx as nx
 import pandas as pd
 import pytest
 
+from cascade_graphdb import UsageError
 from cascade_graphdb.store import catalog
 from cascade_graphdb.store.queries.recipes import recipes
 from cascade_graphdb.store.write import apply, removal
@@ -148,6 +149,41 @@ def test_a_hostile_caption_stays_text(db, cypher, cli, name, tmp_path):
         cli("export", name, "--table", "communities", "-o", tmp_path / f"out.{suffix}")
     assert pd.read_csv(tmp_path / "out.csv")["caption"].tolist() == [f"'{caption}"]
     assert pd.read_excel(tmp_path / "out.xlsx", engine="openpyxl")["caption"][0].startswith("=1+1, <b>")
+
+
+@pytest.mark.parametrize(
+    ("format", "network", "analysis"), [(1, "club", "cpa"), (2, "club", "auto"), (2, "casts", "auto")]
+)
+def test_an_older_store_answers_every_query_and_the_users_values_are_not_taken_for_ours(
+    cleared, format, network, analysis
+):
+    restore(cleared.cypher, format)
+    cleared.cypher("MATCH (c:CascadeCommunity {id: 1})<-[m:IN_COMMUNITY]-() SET m.importance = 0.5, c.level = 7")
+    stored, before = cleared.db.network(network), everything(cleared.cypher)
+    result = stored.result(analysis)
+    nodes = result.memberships["node"].unique().tolist()
+    known = {"community": 1, "other_community": 2, "node": nodes[0], "other_node": nodes[1], "other_analysis": analysis}
+
+    def assert_ours():
+        for community in 1, 2:
+            wanted = result.memberships.query("community == @community").set_index("node")["importance"].to_dict()
+            members = stored.query("community-members", analysis=analysis, community=community)
+            core = stored.query("community-core", analysis=analysis, community=community, limit=99)
+            assert dict(members[["node", "importance"]].to_numpy()) == pytest.approx(wanted)
+            assert core["importance"].tolist() == pytest.approx(sorted(wanted.values(), reverse=True))
+        assert stored.query("largest", analysis=analysis, level=0, limit=99)["level"].tolist() == [0] * len(
+            result.communities
+        )
+        with pytest.raises(UsageError, match="no level 7"):
+            stored.query("largest", analysis=analysis, level=7)
+
+    for query, recipe in recipes().items():
+        if (format, network) != (2, "club") and (network == "casts" or query != "held-together-by"):
+            stored.query(query, analysis=analysis, **{key: known[key] for key in known.keys() & recipe.parameters})
+    assert_ours()
+    assert everything(cleared.cypher) == before
+    cleared.db.load([(1, 2)], name="other")
+    assert_ours()
 
 
 def test_a_store_of_format_1_gives_the_same_answers_before_it_is_raised(cleared):
