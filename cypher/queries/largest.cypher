@@ -5,7 +5,7 @@
 // $significant = false  true for significant communities only
 // $limit = 10           the most rows to return
 //
-// `query --level K` narrows this to the cut at a level, and --show prints that text.
+// `query --level N` narrows this to the cut at a level, and --show prints that text.
 //
 // :param {network: 'les-miserables', analysis: 'lca', significant: false, limit: 10}
 

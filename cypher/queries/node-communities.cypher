@@ -5,7 +5,7 @@
 // $node                 a node's id
 // $significant = false  true for significant communities only
 //
-// `query --level K` narrows this to the cut at a level, and --show prints that text.
+// `query --level N` narrows this to the cut at a level, and --show prints that text.
 //
 // :param {network: 'les-miserables', analysis: 'lca', node: 'Valjean', significant: false}
 

@@ -20,6 +20,6 @@ WITH c, earlier, collect(coalesce(n.name, n.id)) AS nodes
 RETURN earlier.id AS community, earlier.iteration AS iteration, earlier.size AS size,
        size(nodes) AS shared, nodes[..6] AS some_shared,
        coalesce(toStringOrNull(earlier.name), earlier.caption) AS caption,
-       EXISTS { (c)-[:SUBCOMMUNITY_OF {cascade: true}]->(earlier) } AS parent
+       EXISTS { (c)-[:SUBCOMMUNITY_OF* {cascade: true}]->(earlier) } AS parent
 ORDER BY parent DESC, shared DESC, size DESC, community
 LIMIT $limit

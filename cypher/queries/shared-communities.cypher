@@ -6,7 +6,7 @@
 // $other_node           another node's id
 // $significant = false  true for significant communities only
 //
-// `query --level K` narrows this to the cut at a level, and --show prints that text.
+// `query --level N` narrows this to the cut at a level, and --show prints that text.
 //
 // :param {network: 'les-miserables', analysis: 'lca', node: 'Valjean', other_node: 'Javert', significant: false}
 

@@ -5,9 +5,10 @@ from itertools import combinations
 
 import networkx as nx
 import pytest
+from typer.testing import CliRunner
 
+from cascade_graphdb.cli import app
 from tests.data import ROOT
-from tests.database.support import in_process
 from tests.manual.test_examples import blocks
 
 _, FINDING, COPYING, _ = (text for _, text in blocks(ROOT / "docs" / "llm-graph-builder.md"))
@@ -58,20 +59,20 @@ def copy_and_check(cypher, network):
 
 @pytest.mark.every_server
 def test_the_recipe_follows_an_update_and_outlasts_a_drop(empty):
-    cypher, graph = empty.cypher, nx.random_partition_graph([32] * 4, 0.12, 0.004, seed=1)
+    cypher, graph = empty.cypher, nx.random_partition_graph([48] * 4, 0.08, 0.002, seed=1)
     extract(cypher, graph.edges, "KNOWS")
-    extract(cypher, nx.caveman_graph(16, 8).edges, "WORKS_WITH")
+    extract(cypher, nx.caveman_graph(16, 12).edges, "WORKS_WITH")
     extract(cypher, [*combinations(range(200, 205), 2), *combinations(range(210, 215), 2)], "MARRIED")
     extract(cypher, nx.star_graph(range(300, 325)).edges, "OWNS")
     cypher("MATCH (e:__Entity__ {id: '0'}) CREATE (e)-[:IN_COMMUNITY]->(:__Community__ {id: '0-1', level: 0})")
     for line in FINDING.splitlines():
-        in_process(empty.environment, *shlex.split(line)[1:])
+        assert CliRunner().invoke(app, shlex.split(line)[1:], env=empty.environment).exit_code == 0
     network = empty.db.network("knowledge")
     before = copy_and_check(cypher, network)
     cypher("MATCH (c:__Community__) SET c.summary = 'Written'")
     assert copy_and_check(cypher, network) == before
 
-    extract(cypher, [*combinations(range(400, 405), 2), *((405, each) for each in range(8))], "FOUNDED")
+    extract(cypher, [*combinations(range(400, 405), 2), *((405, each) for each in range(12))], "FOUNDED")
     cypher("MATCH (e:__Entity__) WHERE e.id IN ['200', '201', '202', '203', '204', '210'] DETACH DELETE e")
     theirs = cypher(THEIRS)
     network.update()

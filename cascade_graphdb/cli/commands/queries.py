@@ -10,7 +10,7 @@ from typer import Argument, Option
 
 from ...errors import UsageError
 from ..app import command
-from ..options import Analysis, Connecting, Printing
+from ..options import Analysis, Connecting, Level, Printing
 
 _FORMATS = ("table", "csv", "json")
 
@@ -29,7 +29,7 @@ def query(
     param: Annotated[list[str] | None, Option(metavar="NAME=VALUE", help="A parameter. May be repeated.")] = None,
     network: Annotated[str | None, Option(metavar="NAME", help="Which network, if several are stored.")] = None,
     analysis: Analysis = None,
-    level: Annotated[int | None, Option(metavar="K", help="Only the cut at this level.")] = None,
+    level: Level = None,
     cypher: Annotated[str | None, Option(metavar="TEXT", help="Your own Cypher, which may only read.")] = None,
     show: Annotated[bool, Option("--show", help="Print the query's Cypher, to paste into any client.")] = False,
     format: Annotated[str, Option(metavar="NAME", help="table, csv or json.")] = "table",

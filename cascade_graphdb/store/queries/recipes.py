@@ -27,7 +27,7 @@ _LOADED = re.compile(
 )
 _ALL_EDGES = re.compile(r"(?<=-\[r:LINK\]->\(b:CascadeNode \{network: \$network\}\)\n)|(?<=-\[r:LINK\]-\(b\)\n)")
 _FINISHED = re.compile(r"(\w+)\.iteration IN finished(?: AND \(\1\.iteration > 0\))?")
-_TAKES_LEVEL = "\n// `query --level K`"
+_TAKES_LEVEL = "\n// `query --level N`"
 COMMUNITIES = ("community", "other_community")
 """The parameters that name a community."""
 

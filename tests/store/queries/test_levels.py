@@ -19,11 +19,14 @@ EVERY = 10_000
 
 
 def nested_graph():
-    """Four groups of four cliques, an office with a tight group in it, and a path that the cascade leaves out."""
-    cliques = nx.random_partition_graph([32] * 4, 0.12, 0.004, seed=1)
+    """Four groups of four cliques, an office with a tight group in it, and noise that the cascade leaves out."""
+    cliques = nx.random_partition_graph([32] * 4, 0.08, 0.002, seed=1)
     cliques.add_edges_from(nx.caveman_graph(16, 8).edges)
     office = nx.Graph(pd.read_csv(ROOT / "examples" / "office.csv").iloc[:, :2].to_numpy().tolist())
-    return nx.disjoint_union_all([cliques, office, nx.star_graph(12), nx.path_graph(2)])
+    graph = nx.disjoint_union_all([cliques, office, nx.star_graph(12), nx.path_graph(2)])
+    count = len(graph)
+    graph.add_edges_from((count + i, (37 * i + 91 * j) % count) for i in range(20) for j in range(3))
+    return graph
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +48,7 @@ def network(db, cypher):
 def result(network):
     found = network.result(LEVELS)
     kinds = set(zip(found.communities["level"], found.communities["iteration"] > 0, strict=True))
-    assert kinds >= {(1, False), (0, True), (0, False), (-1, True), (-1, False), (-2, False)}
+    assert kinds >= {(1, False), (0, True), (0, False), (-1, True), (-1, False), (-2, True), (-2, False)}
     return found
 
 
@@ -120,14 +123,19 @@ def test_pairs_and_counts_take_a_level(ask, result):
 
 
 def test_the_cascades_own_questions_are_answered_as_without_levels(ask, result, network, db):
-    tight = result.communities.query("iteration > 0 and level == -1").iloc[0]
+    sunk = result.communities.query("iteration > 0 and level == -2")["community"].iloc[0]
+    tight = network.result("auto").communities.set_index("community", drop=False).loc[sunk]
     asked = [(query, {}) for query in ("overlapping-pairs", "linked-pairs", "most-memberships", "iterations")]
-    asked += [("unassigned-edges", {}), ("compare-analyses", {"other_analysis": "auto"}), ("node-home", {"node": 0})]
+    asked += [("unassigned-edges", {}), ("node-home", {"node": 0})]
     for community in tight["community"], tight["parent"]:
         asked += [(query, {"community": community}) for query in ("overlaps", "community-links", "shadowed-by")]
     for query, given in asked:
-        assert ask(query, **given).equals(ask(query, "auto", **given)), query
-    assert ask("analysis-differences", other_analysis="auto").empty
+        one, other = (ask(query, each, **given).drop(columns="level", errors="ignore") for each in (LEVELS, "auto"))
+        assert one.equals(other), query
+    for one, other in (LEVELS, "auto"), ("auto", LEVELS):
+        assert ask("analysis-differences", one, other_analysis=other).empty
+        compared = ask("compare-analyses", one, other_analysis=other)
+        assert compared["best_match"].equals(compared["community"])
     assert ask("shadowed-by", community=tight["community"]).query("parent")["community"].tolist() == [tight["parent"]]
     assert ask("largest", "auto", level=-1)["community"].count() == len(network.result("auto").at_level(-1).communities)
     suggested = cookbook.first_try(network._connection, network.name)
@@ -161,13 +169,11 @@ def test_levels_show_only_while_the_analysis_is_complete(ask, result, cypher):
     made = result.communities.query("iteration == 0")["community"].iloc[0]
     cypher(status, status="running")
     try:
-        for query, given in [
-            ("tree", {}),
-            ("largest", {"level": -1}),
-            ("node-communities", {"node": 0}),
-            *((query, {"community": id}) for query in ("children", "ancestors") for id in (1, 5)),
-        ]:
+        for query, given in ("tree", {}), ("largest", {}), ("node-communities", {"node": 0}):
             assert ask(query, **given)["community"].tolist() == ask(query, "auto", **given)["community"].tolist()
+        for each in [each for each in one_of_each_kind(result) if each.iteration]:
+            for query in "children", "ancestors":
+                assert 0 not in ask(query, community=each.community)["iteration"].tolist()
         with pytest.raises(cg.NotFoundError, match=f"no community {made}"):
             ask("community-members", community=made)
         with pytest.raises(cg.UsageError, match="no level 1"):
