@@ -71,3 +71,4 @@ def test_cypher_for_a_network_of_every_type_with_levels(db, driver, cypher, name
     network = db.attach(name, name, id_property="id")
     assert (network.run("auto", max_size=5).communities["iteration"] == 0).any()
     assert_fetches_each_community(driver, network, None, tmp_path)
+    network.drop()

@@ -207,7 +207,7 @@ def test_with_no_type_every_type_between_the_nodes_counts_even_a_later_one(db, c
     assert "out of date" in network.show().warnings[0]
     network.update()
     assert (network.info()["edges"], network.show().warnings) == (8, ())
-    assert cypher(f"MATCH ()-[r:{name}Later]->() RETURN r.assigned_iter > 0") == [[True]]
+    assert cypher(f"MATCH ()-[r:{name}Later]->() RETURN r[$mark] > 0", mark=network.show().edge_property) == [[True]]
     assert db.attach(name, name).info()["analyses"] == ["lca"]
     assert db.attach(name, name, edge_where="type(r) <> 'ANALYSES'", replace=True, dry_run=True)["edges"] == 7
     with pytest.raises(cg.UsageError, match="--type"):

@@ -33,7 +33,7 @@ def nested_graph():
 def network(db, cypher):
     """It is attached, and the user has linked some of the communities too."""
     create_graph(cypher, "Nested", list(nested_graph().edges), "NESTS")
-    network = db.attach("nested", "Nested", id_property="id")
+    network = db.attach("nested", "Nested", "NESTS", "id")
     network.run("auto")
     network.run("auto", max_size=6)
     cypher(
@@ -126,12 +126,17 @@ def test_the_cascades_own_questions_are_answered_as_without_levels(ask, result, 
     sunk = result.communities.query("iteration > 0 and level == -2")["community"].iloc[0]
     tight = network.result("auto").communities.set_index("community", drop=False).loc[sunk]
     asked = [(query, {}) for query in ("overlapping-pairs", "linked-pairs", "most-memberships", "iterations")]
-    asked += [("unassigned-edges", {}), ("node-home", {"node": 0})]
+    asked += [("unassigned-edges", {})]
     for community in tight["community"], tight["parent"]:
         asked += [(query, {"community": community}) for query in ("overlaps", "community-links", "shadowed-by")]
     for query, given in asked:
-        one, other = (ask(query, each, **given).drop(columns="level", errors="ignore") for each in (LEVELS, "auto"))
+        one, other = (
+            ask(query, each, **given).drop(columns=["level", "some_shared"], errors="ignore")
+            for each in (LEVELS, "auto")
+        )
         assert one.equals(other), query
+    wanted = result.memberships.query("node == 0 and (iteration > 0 or level == 0)")["community"]
+    assert set(ask("node-home", node=0)["community"]) == set(wanted)
     for one, other in (LEVELS, "auto"), ("auto", LEVELS):
         assert ask("analysis-differences", one, other_analysis=other).empty
         compared = ask("compare-analyses", one, other_analysis=other)
