@@ -25,7 +25,7 @@ def described(cover):
 
 def memberships(found, entries=slice(None)):
     members, roles = found.cover.members, found.roles
-    columns = found.ids[members.owners()], members.items, roles.strength, roles.primary
+    columns = found.ids[members.owners()], members.items, roles.strength, roles.primary, roles.importance
     return {
         (id, node): figures for id, node, *figures in zip(*(each[entries].tolist() for each in columns), strict=True)
     }

@@ -12,6 +12,9 @@ from .evidence import Weighed, excess
 from .moves import settled
 from .parts import Apart, Children, homes_of
 
+_FILLING = 0.5
+"""Under a cap, chance counts for this much at each node, so that parts fill up. In a clique none would form otherwise."""
+
 
 def divided(
     graph: RankedGraph,
@@ -67,7 +70,7 @@ def _covering(apart: Apart, held: Children, start: Children, most: Int64Array, d
     before = pieces_of(apart.edges, apart.inward(start))[0]
     fitting = (before.sizes > 1) & (before.sizes <= most[before.items[before.offsets[:-1]]])
     before = before.select(np.flatnonzero(fitting & (2 * before.holding(closed) <= before.sizes)))
-    network = apart.network._replace(chances=apart.network.chances * apart.of_nodes(divisible))
+    network = apart.network._replace(chances=apart.network.chances * _FILLING * apart.of_nodes(divisible))
     parts = _grown(apart, before, closed & False, closed, most, network)
     return apart.outward(parts, np.zeros(len(parts)))
 

@@ -1,7 +1,7 @@
 """Levels in memory: on graphs that can be judged by eye, and what holds on any."""
 
 import math
-from itertools import combinations
+from itertools import combinations, permutations
 
 import networkx as nx
 import numpy as np
@@ -47,7 +47,8 @@ def test_a_cap_divides_what_has_no_parts(graph):
     result = cg.cascade(graph, "auto", max_size=10)
     assert_a_tree(result)
     assert not result.communities.set_index("community")["significant"][list(leaves_of(result))].any()
-    assert len(leaves_of(result)) <= len(graph) / 4
+    assert len(leaves_of(result)) <= len(graph) / 5
+    assert not any(one <= other for one, other in permutations(leaves_of(result).values(), 2))
 
 
 @pytest.mark.parametrize(
@@ -116,7 +117,9 @@ def test_a_level_that_is_not_there_is_refused(level):
 def weighed(seed):
     graph = Graph.from_ends(*zip(*nx.gnm_random_graph(14, 40, seed=seed).edges, strict=True))
     weights = np.random.default_rng(seed).uniform(0.2, 2, graph.edge_count)
-    pairs = dict(zip(zip(graph.edges.sources.tolist(), graph.edges.targets.tolist(), strict=True), weights, strict=True))
+    pairs = dict(
+        zip(zip(graph.edges.sources.tolist(), graph.edges.targets.tolist(), strict=True), weights, strict=True)
+    )
     return Weighed.of(graph.edges, weights, np.zeros(graph.node_count, np.int64)), pairs
 
 

@@ -82,5 +82,5 @@ def test_a_network_that_cannot_be_read_can_still_be_dropped(empty, caplog):
     [[label, key]] = empty.cypher("MATCH (n:CascadeNetwork {name: 'people'}) RETURN n.labels[0], n.id_properties[0]")
     empty.cypher(f"MATCH (n:{label}) WITH n LIMIT 1 REMOVE n.{key}")
     empty.db.drop("people")
-    assert "gets its captions at its next `update`" in caplog.text
+    assert "gets its newer properties at its next `update`" in caplog.text
     assert empty.cypher(STATE) == [[VERSION, None]]

@@ -21,7 +21,9 @@ WITH c, collect([n.id, properties(m)]) AS members
 RETURN c.id, [elementId(c), properties(c), [(c)-[:SUBCOMMUNITY_OF]->(p) | p.id], members]"""
 
 
-@pytest.mark.parametrize("graph", [GRAPH, with_hidden_groups(), nx.les_miserables_graph(), *map(random_graph, range(3))])
+@pytest.mark.parametrize(
+    "graph", [GRAPH, with_hidden_groups(), nx.les_miserables_graph(), *map(random_graph, range(3))]
+)
 def test_the_stored_tree_is_the_one_in_memory(db, cypher, name, graph):
     network, expected = db.load(graph, name), cg.cascade(graph, "auto", max_size=5)
     assert_same(network.run("auto", max_size=5), expected)
@@ -52,8 +54,9 @@ def test_an_update_rewrites_what_it_touches_and_the_ancestors(db, cypher, name):
     cypher(f"MATCH (a:`{name}` WHERE a.id IN [1, 2, 3, 4]) MERGE (b:`{name}` {{id: 200}}) CREATE (a)-[:KNOWS]->(b)")
     changes, new = network.update().analyses[ANALYSIS], network.result()
     assert_a_tree(new)
-    assert (changes.born, changes.dissolved, len(changes.changed)) == ([], [], 3)
-    rewritten = {id for id, stored in cypher(WRITTEN, n=name) if before[id] != stored}
+    assert changes.dissolved == []
+    assert {*changes.born, *changes.changed} == {id for id, members in sets_by_id(new).items() if 200 in members}
+    rewritten = {id for id, stored in cypher(WRITTEN, n=name) if before.get(id, stored) != stored}
     assert rewritten == {id for id, members in sets_by_id(old).items() if members & {1, 2, 3, 4}}
 
 
