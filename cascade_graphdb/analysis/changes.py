@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..model.summary import Summary
+from .events import Event
 
 
 @dataclass(frozen=True)
@@ -23,9 +24,13 @@ class AnalysisChanges:
     """The user's own properties on the dissolved communities, by id."""
     membership_properties: list[dict[str, Any]] = field(default_factory=list)
     """The memberships that end with `properties` of the user's, each with its `community` and `node`."""
+    revision: int | None = None
+    """The number of the revision that the update adds. One that has nothing to do adds none."""
+    events: list[Event] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
-        return {**self.summary.to_dict(), **{name: value for name, value in vars(self).items() if name != "summary"}}
+        own = {name: value for name, value in vars(self).items() if name != "summary"}
+        return {**self.summary.to_dict(), **own, "events": [vars(each) for each in self.events]}
 
 
 @dataclass(frozen=True)

@@ -47,3 +47,8 @@ def read_changes(add: Any, remove: Any, **options: Unpack[ReadingKeywords]) -> t
     options.pop("nodes", None)
     options["combine"] = "max"  # The weights of edges that go do not matter.
     return added, None if remove is None else read_graph(remove, **options)
+
+
+def refuse_both(to: Any, add: Any, remove: Any) -> None:
+    if to is not None and (add is not None or remove is not None):
+        raise UsageError("--to gives all the edges, so it can't go with --add or --remove. Leave one out.")

@@ -9,13 +9,15 @@ from ..analysis.result import Result
 from ..cluster import open_cluster
 from ..detectors.registry import SettingKeywords
 from ..detectors.runtime.workers import Workers
+from ..formats import read_graph
 from ..model.options import ReadingKeywords, check_count
 from ..model.settings import Detectors
 from ..model.summary import Summary
+from ..store.catalog import check_name
 from ..store.commands import load, remove, rewind, run, update
 from ..store.driver.connection import Connection
 from ..store.queries import state
-from .edge_changes import read_changes
+from .edge_changes import read_changes, refuse_both
 from .network_reader import NetworkReader
 
 
@@ -36,6 +38,7 @@ class Network(NetworkReader):
         force: bool = False,
         threads: int | None = None,
         scheduler: Any = None,
+        tag: str | None = None,
         **settings: Unpack[SettingKeywords],
     ) -> Result:
         """Run a cascade, or go on with one that was paused or cut off.
@@ -56,6 +59,8 @@ class Network(NetworkReader):
             Threads for detection. The default is all cores.
         scheduler : str or dask.distributed.Client, optional
             Spread the heavy steps over this Dask cluster: a client, an address, or "local".
+        tag : str, optional
+            A name for the revision in the analysis's history.
         **settings
             Those of `cascade`. Those left out are the stored ones, and one that differs needs `restart` or another
             `analysis`.
@@ -84,6 +89,7 @@ class Network(NetworkReader):
                 restart=restart,
                 force=force,
                 pending=self._pending,
+                tag=_checked_tag(tag),
             )
         return state.with_sources_checked(self._connection, result)
 
@@ -100,6 +106,8 @@ class Network(NetworkReader):
         threads: int | None = None,
         scheduler: Any = None,
         changed_where: str | None = None,
+        to: Any = None,
+        tag: str | None = None,
         **options: Unpack[ReadingKeywords],
     ) -> Changes:
         """Bring the analyses in line with the edges, and write only the difference.
@@ -126,6 +134,10 @@ class Network(NetworkReader):
         changed_where : str, optional
             A Cypher condition on the node `n`, true where an attached network's edges have changed. A refined analysis
             then reads only the neighbourhood of those nodes, as it does for `add` and `remove`.
+        to : optional
+            A graph that a loaded network is made equal to first, in place of `add` and `remove`.
+        tag : str, optional
+            A name for the revision in the analysis's history.
         **options
             Those of `read_graph`.
 
@@ -143,8 +155,20 @@ class Network(NetworkReader):
         (3, [3])
         """
         check_count("threads", threads)
-        graphs = read_changes(add, remove, **options)
-        request = update.Request(self.name, analysis, *graphs, detector, retune, dry_run, force, changed_where)
+        refuse_both(to, add, remove)
+        graphs = read_changes(add, remove, **options) if to is None else (read_graph(to, **options), None)
+        request = update.Request(
+            self.name,
+            analysis,
+            *graphs,
+            detector,
+            retune,
+            dry_run,
+            force,
+            changed_where,
+            to is not None,
+            _checked_tag(tag),
+        )
         with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
             return update.update(self._connection, request, workers)
 
@@ -197,3 +221,7 @@ class Network(NetworkReader):
 
     def __repr__(self) -> str:
         return f"<Network {self.name!r}>"
+
+
+def _checked_tag(tag: str | None) -> str | None:
+    return None if tag is None else check_name("tag", tag)

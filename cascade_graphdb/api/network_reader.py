@@ -9,21 +9,18 @@ import pandas as pd
 
 from ..analysis.detecting.sharding import shard_count
 from ..analysis.result import Result
+from ..errors import UsageError
 from ..formats import export_target
 from ..model.summary import Overview, Summary
 from ..report import report_target
 from ..store import catalog
-from ..store.driver.connection import Connection
 from ..store.queries import cookbook, overview, state
 from ..store.read import communities
+from .network_history import NetworkHistory
 
 
-class NetworkReader:
-    """The half of `Network` that needs no lease."""
-
-    def __init__(self, connection: Connection, name: str) -> None:
-        self._connection = connection
-        self.name = name
+class NetworkReader(NetworkHistory):
+    """The part of `Network` that needs no lease."""
 
     def info(self) -> dict[str, Any]:
         """Describe the network.
@@ -162,6 +159,7 @@ class NetworkReader:
         raw: bool = False,
         significant: bool = False,
         level: int | None = None,
+        revision: int | None = None,
     ) -> None:
         """Write an analysis to a file, whole or not at all.
 
@@ -175,6 +173,8 @@ class NetworkReader:
             As in `Result.export`.
         level : int, optional
             Take only the cut at this level, as `Result.at_level` does.
+        revision : int, optional
+            Write the table of `memberships_at` this revision.
 
         Examples
         --------
@@ -184,7 +184,17 @@ class NetworkReader:
         >>> len(pd.read_csv("members.csv"))
         6
         """
-        export_target(path, table=table, format=format)
+        target = export_target(path, table=table, format=format)
+        if revision is not None:
+            from ..formats.export.tables import deliver_table
+
+            if target.table != "memberships" or significant or level is not None:
+                raise UsageError(
+                    "--revision gives the table of all memberships. Write it as csv, tsv, parquet or excel, "
+                    "without --significant and --level."
+                )
+            deliver_table(self.memberships_at(revision, analysis), target, raw)
+            return
         self.result(analysis, level=level).export(path, table=table, format=format, raw=raw, significant=significant)
 
     def report(self, path: str | PathLike[str], analysis: str | None = None, *, level: int | None = None) -> None:

@@ -2,9 +2,9 @@
 
 from ..model.machine import take_over_allocator
 from .app import app
-from .commands import analyses, inspection, networks, queries, reports, scores, server, studies
+from .commands import analyses, history, inspection, networks, queries, reports, scores, server, studies
 
-__all__ = ["analyses", "app", "inspection", "main", "networks", "queries", "reports", "scores", "server", "studies"]
+__all__ = ["analyses", "app", "history", "inspection", "main", "networks", "queries", "reports", "scores", "server", "studies"]
 
 
 def main() -> None:

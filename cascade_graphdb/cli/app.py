@@ -23,6 +23,7 @@ _ORDER = [
     "load",
     "attach",
     "update",
+    "history",
     "rewind",
     "drop",
     "list",

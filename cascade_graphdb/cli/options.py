@@ -22,6 +22,7 @@ NetworkName = Annotated[str, typer.Argument(metavar="NETWORK", help="A network t
 NewName = Annotated[str | None, Option("--network", metavar="NAME", help="Its name. Default: the file's.")]
 Analysis = Annotated[str | None, Option(metavar="NAME", help="Which analysis, if the network has several.")]
 Level = Annotated[int | None, Option(metavar="N", help="Only the cut at this level: above 0 coarser, below it finer.")]
+Tag = Annotated[str | None, Option(metavar="TEXT", help="A name for this revision in the history.")]
 Force = Annotated[bool, Option("--force", help="Also delete your own relationships to what has to go.")]
 Replace = Annotated[bool, Option("--replace", help="Replace a different network of this name, and drop its analyses.")]
 Threads = Annotated[int | None, Option(metavar="N", min=1, help="Threads for detection. Default: all cores.")]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import shlex
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..detectors.registry import DEFAULT, RECOMMENDED
 from ..model.summary import counted_apart
@@ -132,6 +132,32 @@ def print_changes(changes: Changes) -> None:
         for fate, ids in [("born", each.born), ("changed", each.changed), ("dissolved", each.dissolved)]:
             listed = ", ".join(map(str, ids[:_IDS_SHOWN])) + (", ..." if len(ids) > _IDS_SHOWN else "")
             say(f"  {len(ids):,} {fate}" + (f": {listed}" if ids else ""))
+        if each.events:
+            say(f"Revision {each.revision}:")
+            _print_events([vars(event) for event in each.events[:_IDS_SHOWN]], [])
+        if len(each.events) > _IDS_SHOWN:
+            say(f"`history` lists all {len(each.events):,} events.")
+
+
+def print_history(events: pd.DataFrame) -> None:
+    if len(events):
+        _print_events(
+            events.assign(at=events["at"].dt.strftime("%Y-%m-%d %H:%M")).to_dict("records"), ["revision", "tag", "at"]
+        )
+    else:
+        say("There is no such event. Each `update` records what became of the communities.")
+
+
+def _print_events(events: list[dict[Any, Any]], first: list[str]) -> None:
+    rows = [
+        [
+            *(event[name] for name in [*first, "kind", "level"]),
+            *(", ".join(map(str, event[name])) for name in ("before", "after")),
+            *(event[name] for name in ("joined_count", "left_count", "caption")),
+        ]
+        for event in events
+    ]
+    print_table([*first, "kind", "level", "before", "after", "joined", "left", "caption"], rows)
 
 
 def print_advice(advice: Advice, commands: list[str]) -> None:

@@ -96,6 +96,13 @@ class AnalysisRecord:
     """The digests of the user's own detectors, joined by commas, stage by stage."""
     format: int = 1
     """The property names of the formats up to this one are ours, unless a community says otherwise."""
+    first_revision: int | None = None
+    last_revision: int | None = None
+    """The numbers of the revisions that count. An analysis has none until its run has ended, or if it is older."""
+    recorded_memberships: int | None = None
+    """How many there were at the last revision."""
+    behind: bool | None = None
+    """Whether an update has changed the network's edges, and passed this analysis by."""
 
     @property
     def marks(self) -> MarkNames:

@@ -123,6 +123,14 @@ MATCH (n) WHERE elementId(n) = handle AND {{own}}
 DELETE n
 RETURN count(*) AS matched;
 
+// Those of a loaded network's nodes that have no relationship, and no label or property but ours.
+// name: bare_nodes
+UNWIND $nodes AS handle
+MATCH (n) WHERE elementId(n) = handle AND CASE WHEN n:CascadeNode THEN n.network = $network END
+WITH n WHERE NOT (n)--() AND size(labels(n)) = 1 AND all(name IN keys(n) WHERE name IN $ours)
+DELETE n
+RETURN count(*) AS deleted;
+
 // name: nodes_by_force
 UNWIND $nodes AS handle
 MATCH (n) WHERE elementId(n) = handle AND {{own}}
@@ -167,6 +175,6 @@ CALL {
   RETURN n
 }
 MATCH (n)-[r]-(other)
-WHERE NOT (type(r) IN ['ANALYSES', 'HAS_ITERATION', 'HAS_DIGEST']
-           AND (other:CascadeNetwork OR other:CascadeAnalysis OR other:CascadeIteration OR other:CascadeDigest))
+WHERE NOT (type(r) IN ['ANALYSES', 'HAS_ITERATION', 'HAS_DIGEST', 'HAS_REVISION']
+           AND other:CascadeNetwork|CascadeAnalysis|CascadeIteration|CascadeDigest|CascadeRevision)
 RETURN type(r) AS type, count(DISTINCT r) AS ties, min(coalesce(n.name, n.number, n.part)) AS example;

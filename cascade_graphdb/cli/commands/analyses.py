@@ -24,6 +24,7 @@ from ..options import (
     Reading,
     Replace,
     Scheduler,
+    Tag,
     Threads,
     given,
 )
@@ -41,6 +42,7 @@ def run(
     force: Force = False,
     threads: Threads = None,
     scheduler: Scheduler = None,
+    tag: Tag = None,
     *,
     detecting: Detecting,
     reading: Reading,
@@ -82,7 +84,7 @@ def run(
             except NotFoundError as error:
                 raise NotFoundError(f"{what!r} is not a file, and {error}") from error
             del loading
-            options = {"analysis": analysis, "iterations": iterations, "restart": restart, "force": force}
+            options = {"analysis": analysis, "iterations": iterations, "restart": restart, "force": force, "tag": tag}
             result = stored.run(**options, threads=threads, scheduler=cluster, **given(detecting))  # type: ignore[arg-type]
             found, cypher = stored._after_run(result)
     named = "detector" in given(detecting)
@@ -95,6 +97,7 @@ def update(
     network: NetworkName,
     add: Annotated[str | None, Option(metavar="FILE", help="Edges to add to a loaded network.")] = None,
     remove: Annotated[str | None, Option(metavar="FILE", help="Edges to remove from a loaded network.")] = None,
+    to: Annotated[str | None, Option(metavar="FILE", help="Make a loaded network equal to this file.")] = None,
     changed_where: Annotated[
         str | None, Option(metavar="EXPR", help="Cypher that is true of the attached nodes n whose edges changed.")
     ] = None,
@@ -105,6 +108,7 @@ def update(
     force: Force = False,
     threads: Threads = None,
     scheduler: Scheduler = None,
+    tag: Tag = None,
     *,
     reading: Reading,
     connecting: Connecting,
@@ -118,10 +122,13 @@ def update(
     Example:
       cascade-graphdb update edges --add new.csv --remove old.csv
     """
-    from ...api import read_changes
+    from ...api.edge_changes import read_changes, refuse_both
+    from ...formats import read_graph
     from ..views import print_changes
 
-    added, removed = read_changes(add, remove, **given(reading))
+    refuse_both(to, add, remove)
+    wanted = None if to is None else read_graph(to, **given(reading))
+    added, removed = read_changes(add, remove, **given(reading)) if to is None else (None, None)
     with open_cluster(scheduler) as cluster, connecting.open() as database, redirect_stdout(sys.stderr):
         changes = database.network(network).update(
             added,
@@ -134,6 +141,8 @@ def update(
             threads=threads,
             scheduler=cluster,
             changed_where=changed_where,
+            to=wanted,
+            tag=tag,
         )
     printing.print(changes.to_dict(), lambda: print_changes(changes))
 
@@ -211,6 +220,7 @@ def export(
         Option(metavar="NAME", help="csv, tsv, parquet, excel, graphml, gexf, json, jsonl, snap. Default: by suffix."),
     ] = None,
     significant: Annotated[bool, Option("--significant", help="Keep only the significant communities.")] = False,
+    revision: Annotated[int | None, Option(metavar="N", help="The memberships as they were at this revision.")] = None,
     raw: Annotated[bool, Option("--raw", help="Keep text that a spreadsheet would run as a formula.")] = False,
     analysis: Analysis = None,
     level: Level = None,
@@ -231,7 +241,14 @@ def export(
         raise UsageError("-o - and --json both want standard output. Leave one out.")
     export_target(output, table=table, format=format)
     with connecting.open() as database:
-        result = database.network(network).result(analysis, level=level)
+        stored, choices = (
+            database.network(network),
+            {"table": table, "format": format, "raw": raw, "significant": significant},
+        )
+        if revision is not None:
+            stored.export(output, analysis=analysis, level=level, revision=revision, **choices)  # type: ignore[arg-type]
+            return None if output == "-" else printing.print({"network": network, "output": output}, f"Wrote {output}.")
+        result = stored.result(analysis, level=level)
     result.export(output, table=table, format=format, raw=raw, significant=significant)
     printing.print_written(result, output, f"Wrote {output}.")
 

@@ -9,6 +9,7 @@ from ...errors import UsageError
 from ...model.summary import Summary
 from .. import catalog
 from ..driver.connection import Connection
+from ..history.recording import after_run
 from ..read.communities import read_communities
 from ..read.snapshot import read_snapshot
 from ..schema.upgrade import writing
@@ -43,5 +44,6 @@ def rewind(connection: Connection, network_name: str, name: str | None, to: int,
         if in_date:
             found = CascadeState(found.graph, found=found).describe(analysis.settings, analysis.totals, found.ids)
         AnalysisWriter(writer, snapshot, analysis).bring_in_line(stored, found)
-        paused = catalog.save_analysis(writer, analysis, replace(analysis, status="paused"))
+        recorded = after_run(connection, analysis, found, None, keyed=network.scope.keyed).write(writer, analysis)
+        paused = catalog.save_analysis(writer, analysis, replace(analysis, status="paused", **recorded))
         return paused.summary(out_of_date=not in_date).announced()

@@ -31,9 +31,10 @@ def run(
     restart: bool,
     force: bool,
     pending: PendingLoad | None = None,
+    tag: str | None = None,
 ) -> Result:
     """Run an analysis, or go on with it. `given` holds the settings that the user named."""
-    attempt = partial(_run, connection, network_name, name, given, workers, limit, restart, force)
+    attempt = partial(_run, connection, network_name, name, given, workers, limit, restart, force, tag)
     if pending is not None:
         if pending.seems_stored():
             with suppress(_NotStoredError):
@@ -55,6 +56,7 @@ def _run(
     limit: int | None,
     restart: bool,
     force: bool,
+    tag: str | None,
     pending: PendingLoad | None,
 ) -> Result:
     catalog.ready_network(connection, network_name)
@@ -82,7 +84,7 @@ def _run(
             )
         if fresh and choices.goes_to_workers(connection, network, settings, workers, limit):
             snapshot = None
-            return beginning.run_on_workers(writer, network, name, settings, old, force, workers.cluster)
+            return beginning.run_on_workers(writer, network, name, settings, old, force, workers.cluster, tag)
         if old is None or fresh:
             state = beginning.start(writer, network, name, settings, old, force, workers, snapshot)
         else:
@@ -98,5 +100,5 @@ def _run(
             else:
                 removal.drop_analysis(writer, network.scope, state.analysis, force=False)
             raise
-        findings = state.finish("complete" if complete else "paused", workers)
+        findings = state.finish("complete" if complete else "paused", workers, tag)
     return Result(state.analysis.summary(), lambda: findings)

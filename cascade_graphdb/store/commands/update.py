@@ -4,14 +4,16 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ... import progress
 from ...analysis.changes import Changes
 from ...detectors.choosing import user_stages
 from ...detectors.runtime.workers import Workers
 from ...errors import UsageError
-from ...model.graph import Graph
+from ...model.graph import AnyArray, Graph
 from ...model.settings import Detectors
+from ...model.statements import statement
 from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import objects
@@ -44,6 +46,9 @@ class Request:
     dry_run: bool
     force: bool
     changed_where: str | None = None
+    exact: bool = False
+    """Whether the network is to have the edges of `add`, and no others."""
+    tag: str | None = None
 
     @property
     def editing(self) -> bool:
@@ -60,7 +65,7 @@ def update(connection: Connection, request: Request, workers: Workers) -> Change
     if request.editing and not scope.loaded:
         raise UsageError(
             f"network {request.network!r} is attached, so its edges are yours to change. "
-            "Change them in Cypher, then run `update` without --add and --remove."
+            "Change them in Cypher, then run `update` without --add, --remove and --to."
         )
     if request.changed_where is not None and scope.loaded:
         raise UsageError(
@@ -71,6 +76,8 @@ def update(connection: Connection, request: Request, workers: Workers) -> Change
     with writing(connection, request.network, None if request.editing or scope.derived else request.analysis) as writer:
         edit, steps, skipped = _plan(connection, request, workers)
         _write(writer, edit, steps, request.force)
+        if request.exact:
+            steps = _prune(writer, edit, steps)
     return _report(request, edit, steps, skipped)
 
 
@@ -84,18 +91,21 @@ def _plan(connection: Connection, request: Request, workers: Workers) -> tuple[E
         step.refuse_if_tied(connection)
     for step in steps:
         lost_properties.announce(step.target, step.lost, "would be dissolved" if request.dry_run else "is dissolved")
-    return edit, steps, skipped
+    forced = request.exact or request.tag is not None
+    return edit, [step.with_history(connection, request.tag, forced=forced) for step in steps], skipped
 
 
 def _plan_whole(
     connection: Connection, network: NetworkRecord, analyses: list[AnalysisRecord], request: Request, workers: Workers
 ) -> tuple[Edit, list[Step]]:
-    before = read_snapshot(connection, network, analyses, weights=network.scope.derived or request.weighs)
+    before = read_snapshot(
+        connection, network, analyses, weights=network.scope.derived or request.weighs or request.exact
+    )
     edit: Edit
     if network.scope.derived:
         edit = plan_relinking(connection, network, before, derive(connection, network.scope, before.nodes))
     else:
-        edit = plan_edit(network, before, request.add, request.remove)
+        edit = plan_edit(network, before, request.add, request.remove, exact=request.exact)
     after = edit.named(read_names(connection, network, before.nodes)) if analyses else edit.after
     return edit, [whole.plan(connection, network, after, analysis, request.retune, workers) for analysis in analyses]
 
@@ -108,6 +118,7 @@ def _plan_region(
     told = None if where is None else objects(changed_nodes(connection, scope, where))
     if (
         request.retune
+        or request.exact
         or (told is None and not request.editing)
         or not analyses
         or not regional.fits_a_region(network, analyses)
@@ -164,17 +175,45 @@ def _chosen_analyses(connection: Connection, request: Request) -> tuple[list[Ana
 
 def _write(writer: Writer, edit: Edit, steps: list[Step], force: bool) -> None:
     def work() -> None:
+        begun = [step.begin(writer) for step in steps]
+        for each in passed_by:
+            catalog.save_analysis(writer, each, replace(each, behind=True), cutting=True)
         edit.write(writer)
-        for step in steps:
-            step.write(writer, force=force)
+        for step, analysis in zip(steps, begun, strict=True):
+            step.write(writer, analysis, force=force)
 
-    rows = edit.rows + sum(step.rows for step in steps)
-    if not rows and edit.record == edit.network and all(step.target == step.analysis for step in steps):
+    rows, names = edit.rows + sum(step.rows for step in steps), [step.analysis.name for step in steps]
+    passed_by = (
+        [each for each in catalog.analyses(writer.connection, edit.network.name) if each.name not in names]
+        if edit.rows
+        else []
+    )
+    if not rows and edit.record == edit.network and not any(step.revision for step in steps):
         return None
     if rows <= ONE_TRANSACTION_ROWS:
         with suppress(TooLargeError), progress.task("Writing the difference"):
             return writer.atomically(work)
     return work()
+
+
+def _prune(writer: Writer, edit: Edit, steps: list[Step]) -> list[Step]:
+    """Delete the nodes that the new graph lacks, unless they hold something of the user's, and count anew."""
+    network = edit.record
+    values = {**network.scope.parameters, "ours": ["network", "id", *network.attributes]}
+
+    def delete(handles: AnyArray) -> int:
+        ((count,),) = writer.run(statement("remove.bare_nodes"), {**values, "nodes": handles.tolist()})
+        if count:
+            stored = catalog.ready_network(writer.connection, network.name)
+            catalog.save_network(writer, stored, nodes=stored.nodes - count)
+            for each in catalog.analyses(writer.connection, network.name):
+                catalog.save_analysis(writer, each, replace(each, nodes=each.nodes - count), cutting=True)
+        return int(count)
+
+    handles = edit.after.nodes.handles[edit.spare_nodes]
+    slices = (handles[start : start + ONE_TRANSACTION_ROWS] for start in range(0, len(handles), ONE_TRANSACTION_ROWS))
+    gone = sum(writer.atomically(partial(delete, each)) for each in slices)
+    return [replace(step, target=replace(step.target, nodes=step.target.nodes - gone)) for step in steps]
 
 
 def _report(request: Request, edit: Edit, steps: list[Step], skipped: list[str]) -> Changes:

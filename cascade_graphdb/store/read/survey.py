@@ -14,7 +14,7 @@ from ..scope import DERIVED_TYPE
 SAMPLE = 1000
 OUR_LABELS = frozenset(
     f"Cascade{name}"
-    for name in ("Node", "Community", "Network", "Analysis", "Iteration", "Digest", "Schema", "Lease", "Fence")
+    for name in ("Node", "Community", "Network", "Analysis", "Iteration", "Digest", "Revision", "Event", "Schema", "Lease", "Fence")
 )
 # The user may have types of these names too. Ours are those that end at our nodes.
 _OUR_ENDS = {
@@ -23,6 +23,8 @@ _OUR_ENDS = {
     "ANALYSES": "CascadeNetwork",
     "HAS_ITERATION": "CascadeIteration",
     "HAS_DIGEST": "CascadeDigest",
+    "HAS_REVISION": "CascadeRevision",
+    "HAS_EVENT": "CascadeEvent",
 }
 
 Kind = Literal["nodes", "relationships"]

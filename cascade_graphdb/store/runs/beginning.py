@@ -82,6 +82,7 @@ def run_on_workers(
     old: AnalysisRecord | None,
     force: bool,
     cluster: Any,
+    tag: str | None,
 ) -> Result:
     """Begin and finish an analysis. The result's tables are read only when they are asked for."""
     connection = writer.connection
@@ -91,7 +92,9 @@ def run_on_workers(
     analysis = _create(
         writer, network, name, settings, old, frozenset(run.properties_in_use()), run.totals, run.described
     )
-    return Result(run.write(writer, analysis).summary(), lambda: read_result(connection, network.name, name).findings)
+    return Result(
+        run.write(writer, analysis, tag).summary(), lambda: read_result(connection, network.name, name).findings
+    )
 
 
 def _clear_the_way(writer: Writer, network: NetworkRecord, name: str, old: AnalysisRecord | None, force: bool) -> bool:

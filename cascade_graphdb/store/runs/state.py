@@ -21,6 +21,7 @@ from ..catalog import AnalysisRecord
 from ..driver.batches import joined, read_slices
 from ..driver.connection import Records
 from ..driver.failures import VanishedError
+from ..history.recording import after_run
 from ..locking.writer import Writer
 from ..read.communities import Stored
 from ..read.snapshot import Snapshot
@@ -65,7 +66,7 @@ class StoredState(CascadeState):
         if at_stake >= AHEAD_SECONDS or any(stage.is_own for stage in self.analysis.settings.stages):
             self._catch_up()
 
-    def finish(self, status: str, workers: Workers) -> Findings:
+    def finish(self, status: str, workers: Workers, tag: str | None = None) -> Findings:
         """Write what waits and any levels, bring what was written before in line with it, and set the status."""
         settings, earlier = self.analysis.settings, self._stored
         if settings.levels and self.analysis.status == "complete":
@@ -77,7 +78,11 @@ class StoredState(CascadeState):
             self._writes.bring_in_line(self._stored, found)
         elif len(earlier.handles):
             self._writes.bring_in_line(earlier, found.part(np.arange(len(earlier.handles))))
-        self._save(status=status)
+        recorded = {}
+        if status != "running" and self.analysis.status != "complete":
+            revision = after_run(self._writer.connection, self.analysis, found, tag, keyed=self._snapshot.scope.keyed)
+            recorded = revision.write(self._writer, self.analysis)
+        self._save(status=status, **recorded)
         return found
 
     def _catch_up(self) -> Findings:

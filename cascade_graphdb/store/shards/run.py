@@ -25,6 +25,7 @@ from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import read_slices
 from ..driver.connection import Connection
+from ..history.recording import Revision
 from ..locking.writer import Writer
 from ..read.fingerprint import total_of
 from ..read.nodes import read_nodes
@@ -55,7 +56,7 @@ class ShardedRun:
             lists = NeighbourFile(file, self._connection, self._network.scope, self._settings, nodes.ids, nodes.handles)
             with progress.task("Cutting the network"):
                 parts = cut(lists.chunks, len(self._shards))
-        self.totals, self._homes, self._handles = lists.totals, parts.homes, nodes.handles
+        self.totals, self._homes, self._handles, self._ids = lists.totals, parts.homes, nodes.handles, nodes.ids
         views = ((self._handles[view[0]], *view) for view in (view_of(parts, shard) for shard in self._shards))
         found = self._on_workers("Finding communities", tasks.find, views)
         return joined(found, len(self._homes)), lists.edges
@@ -65,7 +66,7 @@ class ShardedRun:
         answers = read_slices(self._connection, "Checking edges", text, {}, "nodes", self._handles)
         return {name for (record,) in answers for names in record["keys"] for name in names}
 
-    def write(self, writer: Writer, analysis: AnalysisRecord) -> AnalysisRecord:
+    def write(self, writer: Writer, analysis: AnalysisRecord, tag: str | None) -> AnalysisRecord:
         """Have the workers write all iterations, whose commit marks then follow at once."""
         analysis = catalog.save_analysis(
             writer, analysis, replace(analysis, highest_id=analysis.retired_id + len(self._table))
@@ -80,7 +81,11 @@ class ShardedRun:
                 yield part, analysis, writer.share(shard), *figures
 
         self._on_workers("Writing communities", tasks.write, arguments())
-        return catalog.save_analysis(writer, analysis, replace(analysis, history=self._history, status="complete"))
+        figures = table["community"].to_numpy(), table["level"].to_numpy(), self._found.communities.members
+        recorded = Revision.first(*figures, self._ids, tag).write(writer, analysis)
+        return catalog.save_analysis(
+            writer, analysis, replace(analysis, history=self._history, status="complete", **recorded)
+        )
 
     def _parts(self) -> Iterator[tuple[tuple[AnyArray, AnyArray], Part]]:
         """Yield each shard's part, after the rows and the entries that its communities have among all."""

@@ -25,7 +25,7 @@ from ..read.snapshot import Snapshot
 from ..write.digests import Digests
 from ..write.edge_changes import Edit
 from .reach import WholeNeededError, is_closed
-from .step import Step, difference_from
+from .step import Step, difference_from, has_drifted
 
 FEWEST_NODES = 1000
 """A smaller network is read whole in no more time."""
@@ -35,7 +35,11 @@ def fits_a_region(network: NetworkRecord, analyses: Sequence[AnalysisRecord]) ->
     """Say whether these analyses can follow a change from its region: refined, with no levels, and up to date."""
     sizes = network.nodes, network.edges
     at_rest = (
-        each.status in ("complete", "paused") and each.history and (each.nodes, each.edges) == sizes
+        each.status in ("complete", "paused")
+        and each.history
+        and (each.nodes, each.edges) == sizes
+        and not each.behind
+        and each.last_revision is not None
         for each in analyses
     )
     refined = all(is_refined(each.settings) and not each.settings.levels for each in analyses)
@@ -52,7 +56,9 @@ def plan(
     old, partial = _stored(connection, snapshot, analysis, touched)
     known = analysis.settings, analysis.history, analysis.totals, workers
     new = revised_region(old.findings, partial, inner, touched, *known, complete=analysis.status == "complete")
-    difference = difference_from(snapshot, analysis, old, new, partial)
+    lasting = ~asked
+    lasting[asked] = digests.lasting()
+    difference = difference_from(snapshot, analysis, old, new, lasting, partial)
 
     now, was = digests.of_nodes, digests.replaced()
     more_edges = (int(now["degree"].sum()) - int(was["degree"].sum())) // 2
@@ -79,6 +85,8 @@ def plan(
     }
     total = total_of(now, int(analysis.fingerprint, 16) - int(total_of(was), 16))
     target = replace(analysis, history=counted, drift=analysis.drift + moved, fingerprint=total, **sizes)
+    if has_drifted(target):
+        raise WholeNeededError("much of it has changed since it was last read whole")
     return Step.of(connection, edit.network, snapshot, analysis, target, old, difference, digests, whole=False)
 
 

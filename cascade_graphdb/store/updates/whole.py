@@ -23,7 +23,7 @@ from ..driver.connection import Connection
 from ..read.communities import read_communities
 from ..read.snapshot import Snapshot
 from ..write.digests import Digests
-from .step import Step, difference_from
+from .step import Step, difference_from, has_drifted
 
 
 def plan(
@@ -41,29 +41,30 @@ def plan(
         progress.notice(f"An update of analysis {analysis.name!r} was cut off, so its communities are found afresh.")
         retune = True
     held = [] if retune else [Held(each.detector, each.resolution) for each in analysis.history]
-    complete = (analysis.status_after_update or analysis.status) == "complete"
-    touched = None
+    complete, totals = (analysis.status_after_update or analysis.status) == "complete", analysis.totals
+    target, touched, found = replace(analysis, **snapshot.figures(settings, workers)), None, None
     if refined and held:
         start, touched = _starting_point(snapshot, analysis, old.finished(analysis).findings, digests.touched())
-        state = revised_cascade(graph, settings, workers, analysis.history, start, touched, complete=complete)
-    else:
+        # Where much has changed, a fresh start finds more than a search from the old communities does.
+        held = []
+        if 2 * np.count_nonzero(touched) <= len(touched):
+            state = revised_cascade(graph, settings, workers, analysis.history, start, touched, complete=complete)
+            found = state.describe(settings, totals)
+            target = replace(target, drift=analysis.drift + _edges_moved(snapshot, analysis, found.marks().iteration))
+            found = None if touched.any() and has_drifted(target) else found
+    if found is None:
         state, limit = CascadeState(graph), None if complete else len(analysis.history)
         complete = run_analysis(state, settings, workers, held=held, limit=limit)
-    totals = analysis.totals if held else totals_of(graph, settings)
+        found = state.describe(settings, totals := totals if held else totals_of(graph, settings))
+        drift = analysis.drift + _edges_moved(snapshot, analysis, found.marks().iteration) if held else 0
+        target = replace(target, totals=totals, drift=drift)
 
     def add_levels(found: Findings, highest: int) -> Findings:
         return with_levels(found, settings, totals, workers, highest, old.findings, touched) if complete else found
 
-    difference = difference_from(snapshot, analysis, old, state.describe(settings, totals), add_levels=add_levels)
-    target = replace(
-        analysis,
-        totals=totals,
-        history=tuple(state.history),
-        status="complete" if complete else "paused",
-        status_after_update=None,
-        drift=analysis.drift + _edges_moved(snapshot, analysis, difference.marks.iteration) if held else 0,
-        **snapshot.figures(settings, workers),
-    )
+    difference = difference_from(snapshot, analysis, old, found, digests.lasting() if refined else None, 0, add_levels)
+    status = "complete" if complete else "paused"
+    target = replace(target, history=tuple(state.history), status=status, status_after_update=None, behind=None)
     return Step.of(connection, network, snapshot, analysis, target, old, difference, digests, whole=True)
 
 

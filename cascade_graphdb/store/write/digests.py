@@ -57,6 +57,12 @@ class Digests:
         """Flag the nodes that are new, or have other edges or weights than they had."""
         return ~np.isin(summed(self.of_nodes), summed(_joined(self.stored)))
 
+    def lasting(self) -> BoolArray:
+        """Flag the nodes that have an edge, and had one. Where that is not on record, all that have one count."""
+        stored, linked = _joined(self.stored), self.of_nodes["degree"] > 0
+        known = linked & np.isin(self.of_nodes["name"], stored["name"][stored["degree"] > 0])
+        return known if known.any() else linked
+
     def replaced(self) -> AnyArray:
         """Return what is stored of the nodes in hand."""
         stored = _joined(self.stored)

@@ -41,6 +41,10 @@ class Edit:
     """The links of `after` that were there before, with another weight."""
     sizes: tuple[int, int] | None = None
     """The network's nodes and edges after the change, where `after` is only a region of it."""
+    spare_nodes: AnyArray = field(default_factory=lambda: np.empty(0, np.int64))
+    """Those of `after` that the graph lacks which the network is made equal to."""
+    unweighted: bool = False
+    """Whether that graph has no weights."""
 
     @property
     def reweighted(self) -> int:
@@ -58,7 +62,7 @@ class Edit:
     @property
     def record(self) -> NetworkRecord:
         """The network's record after the change."""
-        weighted = self.network.weighted or self.weights is not None
+        weighted = (self.network.weighted and not self.unweighted) or self.weights is not None
         attributes = self.attributes or self.network.attributes
         sizes = self.sizes or (self.after.graph.node_count, self.after.graph.edge_count)
         return replace(self.network, nodes=sizes[0], edges=sizes[1], weighted=weighted, attributes=attributes)
@@ -89,10 +93,12 @@ class Edit:
         links.handles.put_from(new.start, made.tolist())
 
 
-def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remove: Graph | None) -> Edit:
+def plan_edit(
+    network: NetworkRecord, before: Snapshot, add: Graph | None, remove: Graph | None, *, exact: bool = False
+) -> Edit:
     """Work out the network after a change. An edge in both graphs stays, so repeating a change does nothing.
 
-    If `add` has weights, `before` must have been read with its own.
+    An `exact` change leaves only the edges of `add`. If it is, or `add` has weights, `before` must have its own.
     """
     nothing = np.empty(0, np.int64)
     if add is None and remove is None:
@@ -110,13 +116,13 @@ def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remov
     first, second = renumbered[adding[add.edges.sources]], renumbered[adding[add.edges.targets]]
     wanted = pair_keys(first, second)
     unwanted = pair_keys(renumbered[removing[remove.edges.sources]], renumbered[removing[remove.edges.targets]])
-    going = pd.Index(present).isin(np.setdiff1d(unwanted, wanted))
+    going = ~pd.Index(present).isin(wanted) if exact else pd.Index(present).isin(np.setdiff1d(unwanted, wanted))
     distinct = np.unique(wanted, return_index=True)[1]
     there = present[pd.Index(present).isin(np.append(wanted, unwanted))]
     new = distinct[~np.isin(wanted[distinct], there) & (first != second)[distinct]]
     if absent := int(np.count_nonzero(~np.isin(unwanted, there))):
         progress.notice(f"{absent:,} of the edges to remove {'is' if absent == 1 else 'are'} not in the network.")
-    if already := add.edge_count - len(new):
+    if (already := add.edge_count - len(new)) and not exact:
         progress.info(f"{already:,} of the edges to add {'is' if already == 1 else 'are'} in the network already.")
 
     staying = np.flatnonzero(~going)
@@ -130,7 +136,7 @@ def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remov
         given = np.full(add.edge_count, np.nan) if add.weights is None else add.weights
         kept, fresh = np.full(len(staying), np.nan) if old.weights is None else old.weights[staying], given[new]
         asked = np.append(given[distinct], np.nan)[pd.Index(wanted[distinct]).get_indexer(present[staying])]
-        reweighted = np.flatnonzero(~np.isnan(asked) & (asked != kept))
+        reweighted = np.flatnonzero(~np.isnan(np.where(np.isnan(asked) & exact, kept, asked)) & (asked != kept))
         kept[reweighted] = asked[reweighted]
     parts = [
         Links(old.handles[staying], starts[staying], ends[staying], kept, marks),
@@ -148,6 +154,8 @@ def plan_edit(network: NetworkRecord, before: Snapshot, add: Graph | None, remov
         properties={number: values for number, values in properties if values},
         attributes=attribute_names(add, network.attributes),
         reweighted_links=reweighted,
+        spare_nodes=np.delete(np.arange(len(ids)), renumbered[adding]) if exact else nothing,
+        unweighted=exact and add.weights is None,
     )
 
 

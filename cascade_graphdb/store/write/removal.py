@@ -17,6 +17,7 @@ from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import objects, read_slices
 from ..driver.connection import Connection, Records
+from ..history import reading, recording
 from ..locking.writer import Writer
 from ..read.communities import community_handles, read_members
 from ..read.nodes import read_handles, read_link_holders
@@ -54,6 +55,13 @@ def refuse_tied_records(connection: Connection, network: str, analysis: str | No
     request = {"network": network, "whole": analysis is None, "analysis": analysis, "after": after}
     ties = connection.read(statement("remove.catalog_ties"), request)
     _refuse([ties], "network, analysis or iteration nodes", "the one of")
+    for each in catalog.analyses(connection, network) if after == WHOLE else ():
+        if analysis in (None, each.name):
+            refuse_tied_history(connection, reading.span_of(each, last=-1))
+
+
+def refuse_tied_history(connection: Connection, kept: dict[str, Any]) -> None:
+    _refuse([connection.read(reading.text_of("ties"), kept)], "revisions or events", "revision")
 
 
 def communities_by_analysis(connection: Connection, network: str) -> dict[str, AnyArray]:
@@ -200,6 +208,7 @@ def _unmark_vouched(writer: Writer, scope: Scope, analysis: str, edge_property: 
 def drop_analysis(writer: Writer, scope: Scope, analysis: AnalysisRecord, *, force: bool, marks: bool = True) -> None:
     analysis = cut_back(writer, scope, analysis, 0, dropping=True)
     undo_unfinished(writer, scope, analysis, force=force, marks=marks)
+    recording.forget(writer, reading.span_of(analysis, last=-1))
     writer.run(statement("catalog.delete_analysis"), analysis.parameters)
 
 
@@ -211,7 +220,8 @@ def drop_network(writer: Writer, network: NetworkRecord, *, force: bool) -> None
     for analysis in catalog.analyses(writer.connection, network.name):
         drop_analysis(writer, scope, analysis, force=force, marks=not (scope.loaded or scope.derived))
     drop_orphans(writer, scope, list(communities_by_analysis(writer.connection, network.name)), force=force)
-    writer.run(statement("remove.loose_records"), {})
+    for name in "remove.loose_records", "history.loose":
+        writer.run(statement(name), {})
     if scope.loaded:
         own, handles = statement("remove.own_node"), read_handles(writer.connection, scope)
         writer.drain("Removing edges", scope.statement("remove.links", own=own), scope.parameters, handles)

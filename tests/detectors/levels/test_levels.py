@@ -116,7 +116,9 @@ def test_a_level_that_is_not_there_is_refused(level):
 def weighed(seed):
     graph = Graph.from_ends(*zip(*nx.gnm_random_graph(14, 40, seed=seed).edges, strict=True))
     weights = np.random.default_rng(seed).uniform(0.2, 2, graph.edge_count)
-    pairs = dict(zip(zip(graph.edges.sources.tolist(), graph.edges.targets.tolist(), strict=True), weights, strict=True))
+    pairs = dict(
+        zip(zip(graph.edges.sources.tolist(), graph.edges.targets.tolist(), strict=True), weights, strict=True)
+    )
     return Weighed.of(graph.edges, weights, np.zeros(graph.node_count, np.int64)), pairs
 
 

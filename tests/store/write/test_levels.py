@@ -21,7 +21,9 @@ WITH c, collect([n.id, properties(m)]) AS members
 RETURN c.id, [elementId(c), properties(c), [(c)-[:SUBCOMMUNITY_OF]->(p) | p.id], members]"""
 
 
-@pytest.mark.parametrize("graph", [GRAPH, with_hidden_groups(), nx.les_miserables_graph(), *map(random_graph, range(3))])
+@pytest.mark.parametrize(
+    "graph", [GRAPH, with_hidden_groups(), nx.les_miserables_graph(), *map(random_graph, range(3))]
+)
 def test_the_stored_tree_is_the_one_in_memory(db, cypher, name, graph):
     network, expected = db.load(graph, name), cg.cascade(graph, "auto", max_size=5)
     assert_same(network.run("auto", max_size=5), expected)
