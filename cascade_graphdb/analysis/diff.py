@@ -103,7 +103,7 @@ class Difference(NamedTuple):
 
     def changed(self, departed: Int64Array) -> list[int]:
         """Return the ids that stay with other members, or in another iteration."""
-        moved = np.array([row for row, values in self.properties.items() if "iteration" in values], np.int64)
+        moved = np.array([row for row, values in self.properties.items() if {"iteration", "size"} & values.keys()], np.int64)
         gaining = self.new.ids[np.append(self.new.cover.members.owners()[self.joining], moved)]
         losing = self.old.ids[self.old.cover.members.owners()[self.leaving]]
         return np.intersect1d(np.concatenate([gaining, losing, departed]), self.new.ids[self.before >= 0]).tolist()

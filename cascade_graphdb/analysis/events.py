@@ -19,6 +19,11 @@ class Cast(NamedTuple):
     level: int
     members: frozenset[Any]
     caption: str | None = None
+    unknown: int = 0
+    """How many more members it had, who have been deleted and left no id."""
+
+    def same_as(self, other: Cast) -> bool:
+        return self._replace(caption=None) == other._replace(caption=None)
 
 
 Casts = dict[int, Cast]
@@ -49,8 +54,9 @@ class Event:
 
 
 def casts_of(found: Findings, rows: AnyArray, captions: AnyArray) -> Casts:
-    members = map(frozenset, found.cover.members.select(rows).to_lists(found.graph.node_ids))
-    casts = map(Cast, found.table["level"].to_numpy()[rows].tolist(), members, captions[rows])
+    members, table = found.cover.members.select(rows), found.table.iloc[rows]
+    unknown = (table["size"] - members.sizes).clip(lower=0)
+    casts = map(Cast, table["level"], map(frozenset, members.to_lists(found.graph.node_ids)), captions[rows], unknown)
     return dict(zip(found.ids[rows].tolist(), casts, strict=True))
 
 
@@ -64,7 +70,7 @@ def events_between(old: Casts, new: Casts) -> list[Event]:
     >>> [(each.kind, each.before, each.after, each.left) for each in events_between(before, after)]
     [('split', [1], [1, 3], ['e', 'f', 'g']), ('dissolved', [2], [], ['x', 'y', 'z'])]
     """
-    ids = sorted(id for id in old.keys() | new.keys() if old.get(id, (None,))[:2] != new.get(id, (None,))[:2])
+    ids = sorted(id for id in old.keys() | new.keys() if not old.get(id, _NOBODY).same_as(new.get(id, _NOBODY)))
     lost = {id: old[id].members - new.get(id, _NOBODY).members for id in ids if id in old}
     gained = {id: new[id].members - old.get(id, _NOBODY).members for id in ids if id in new}
     splits = _branchings([id for id in ids if id not in old], new, old, lost)
@@ -81,9 +87,9 @@ def events_between(old: Casts, new: Casts) -> list[Event]:
     events = []
     for kind, before, after in moves:
         joined, left = _listed(gained, after), _listed(lost, before)
-        level, _, caption = new[after[0]] if after else old[before[0]]
-        sizes = [len(old[id].members) for id in before], [len(new[id].members) for id in after]
-        members = joined[0], left[0], joined[1], left[1], len(joined[0]), len(left[0])
+        level, _, caption, _ = new[after[0]] if after else old[before[0]]
+        sizes = [len(old[id].members) + old[id].unknown for id in before], [len(new[id].members) for id in after]
+        members = joined[0], left[0], joined[1], left[1], len(joined[0]), len(left[0]) + sum(old[id].unknown for id in before)
         events.append(Event(kind, level, before, after, caption, *members, *sizes))
     return sorted(events, key=lambda each: (KINDS.index(each.kind), -max(each.sizes_before + each.sizes_after)))
 
@@ -115,11 +121,11 @@ def _branchings(
     """
     givers: dict[tuple[int, Any], list[int]] = {}
     for id, nodes in given.items() if branches else ():
-        for node in nodes:
+        for node in nodes if many.get(id, one[id]).level == one[id].level else ():
             givers.setdefault((one[id].level, node), []).append(id)
     found: dict[int, list[int]] = {}
     for id in branches:
-        level, members, _ = many[id]
+        level, members, *_ = many[id]
         shares = Counter(giver for node in members for giver in givers.get((level, node), ()))
         giver = min(shares, key=lambda each: (-shares[each], each), default=None)
         if giver is not None and 2 * shares[giver] >= len(members):

@@ -47,7 +47,7 @@ class NetworkHistory:
         Returns
         -------
         pandas.DataFrame
-            A row for each event: `revision`, `tag`, `at`, `kind`, `level`, `before`, `after`, `caption`, `joined`, `left` and more.
+            A row for each event: its `revision`, `tag` and `at`, and the event's stored properties.
 
         Examples
         --------

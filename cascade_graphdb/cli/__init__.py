@@ -4,7 +4,19 @@ from ..model.machine import take_over_allocator
 from .app import app
 from .commands import analyses, history, inspection, networks, queries, reports, scores, server, studies
 
-__all__ = ["analyses", "app", "history", "inspection", "main", "networks", "queries", "reports", "scores", "server", "studies"]
+__all__ = [
+    "analyses",
+    "app",
+    "history",
+    "inspection",
+    "main",
+    "networks",
+    "queries",
+    "reports",
+    "scores",
+    "server",
+    "studies",
+]
 
 
 def main() -> None:

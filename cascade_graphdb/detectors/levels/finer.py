@@ -13,7 +13,7 @@ from .moves import settled
 from .parts import Apart, Children, homes_of
 
 _FILLING = 0.5
-"""Under a cap, chance counts for this much at each node, so that parts fill up. In a clique none would form otherwise."""
+"""Under a cap, chance counts for this much at each node, so that parts fill up. A clique would have none."""
 
 
 def divided(

@@ -14,7 +14,19 @@ from ..scope import DERIVED_TYPE, Scope
 SAMPLE = 1000
 OUR_LABELS = frozenset(
     f"Cascade{name}"
-    for name in ("Node", "Community", "Network", "Analysis", "Iteration", "Digest", "Revision", "Event", "Schema", "Lease", "Fence")
+    for name in (
+        "Node",
+        "Community",
+        "Network",
+        "Analysis",
+        "Iteration",
+        "Digest",
+        "Revision",
+        "Event",
+        "Schema",
+        "Lease",
+        "Fence",
+    )
 )
 # The user may have types of these names too. Ours are those that end at our nodes.
 _OUR_ENDS = {
