@@ -17,6 +17,7 @@ from ..store import catalog
 from ..store.commands import attach, load
 from ..store.driver.connection import Connection
 from ..store.queries import advice, cookbook, state
+from .graphrag import GraphRagChanges, refresh
 from .network import Network
 
 Names = str | Sequence[str]
@@ -200,6 +201,50 @@ class Database:
         1
         """
         return advice.advise(self._connection, None if name is None else catalog.check_name("network", name))
+
+    def graphrag(
+        self,
+        folder: str | PathLike[str],
+        max_size: int = 10,
+        *,
+        network: str | None = None,
+        force: bool = False,
+        threads: int | None = None,
+    ) -> GraphRagChanges:
+        """Write the communities of a GraphRAG index, and say which need a new summary. A later call is an update.
+
+        Parameters
+        ----------
+        folder : path
+            GraphRAG's output folder, with `entities.parquet` and `relationships.parquet`. It gets
+            `communities.parquet`, and a copy of one that we did not write.
+        max_size : int
+            Divide communities until no leaf has more entities.
+        network : str, optional
+            What to call the stored network. The default is that of the last call, else one made from the path.
+        force : bool
+            Also delete your own relationships to what has to go.
+        threads : int, optional
+            Threads for detection. The default is all cores.
+
+        Returns
+        -------
+        GraphRagChanges
+            The table as `communities`, and the numbers of those that were `born`, `changed` or `dissolved` since the
+            folder's last table. `need_summary` has the first two.
+
+        Examples
+        --------
+        >>> pd.DataFrame({"id": list("12345"), "title": list("abcde")}).to_parquet("entities.parquet")
+        >>> pd.DataFrame(bowtie, columns=["source", "target"]).assign(id=list("123456")).to_parquet(
+        ...     "relationships.parquet"
+        ... )
+        >>> db.graphrag(".").need_summary != []
+        True
+        >>> db.graphrag(".").need_summary
+        []
+        """
+        return refresh(self._connection, folder, max_size, network, force=force, threads=threads)
 
     def drop(self, network: str, analysis: str | None = None, *, force: bool = False) -> None:
         """Remove an analysis, or else a whole network, even one that is half loaded or half dropped.

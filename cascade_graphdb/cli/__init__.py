@@ -2,9 +2,21 @@
 
 from ..model.machine import take_over_allocator
 from .app import app
-from .commands import analyses, inspection, networks, queries, reports, scores, server, studies
+from .commands import analyses, graphrag, inspection, networks, queries, reports, scores, server, studies
 
-__all__ = ["analyses", "app", "inspection", "main", "networks", "queries", "reports", "scores", "server", "studies"]
+__all__ = [
+    "analyses",
+    "app",
+    "graphrag",
+    "inspection",
+    "main",
+    "networks",
+    "queries",
+    "reports",
+    "scores",
+    "server",
+    "studies",
+]
 
 
 def main() -> None:

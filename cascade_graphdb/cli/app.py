@@ -31,6 +31,7 @@ _ORDER = [
     "export",
     "report",
     "score",
+    "graphrag",
 ]
 
 
