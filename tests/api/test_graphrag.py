@@ -223,7 +223,7 @@ def test_the_christmas_carol(cli, tmp_path):
         shutil.copyfile(reference(f"graphs/christmas_carol_{name}.parquet"), tmp_path / f"{name}.parquet")
     assert "lacks 32 of the entities" in cli("graphrag", tmp_path).stderr
     assert checked(tmp_path)
-    scrooge = read(tmp_path, "entities").set_index("title")["id"]["EBENEZER SCROOGE"]
+    scrooge = read(tmp_path, "entities").set_index("title")["id"]["SCROOGE"]
     his = read(tmp_path).explode("entity_ids").query("entity_ids == @scrooge")
     assert read(tmp_path).loc[his["size"].idxmax(), "entity_ids"][0] == scrooge
     assert json.loads(cli("graphrag", tmp_path, "--json").stdout)["need_summary"] == []

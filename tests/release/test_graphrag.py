@@ -104,4 +104,4 @@ def test_graphrag_reports_on_our_communities_and_answers_from_them(project, cli)
     summaries = project.summaries()
     assert project.reports() == summaries
     assert changes["need_summary"] == sorted(number for number, text in summaries.items() if "NEW" in text) != []
-    print(len(summaries), changes, [kind for kind, _ in asked])
+    assert [kind for kind, _ in asked] == ["report"] * len(changes["need_summary"])
