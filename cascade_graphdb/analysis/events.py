@@ -89,7 +89,14 @@ def events_between(old: Casts, new: Casts) -> list[Event]:
         joined, left = _listed(gained, after), _listed(lost, before)
         level, _, caption, _ = new[after[0]] if after else old[before[0]]
         sizes = [len(old[id].members) + old[id].unknown for id in before], [len(new[id].members) for id in after]
-        members = joined[0], left[0], joined[1], left[1], len(joined[0]), len(left[0]) + sum(old[id].unknown for id in before)
+        members = (
+            joined[0],
+            left[0],
+            joined[1],
+            left[1],
+            len(joined[0]),
+            len(left[0]) + sum(old[id].unknown for id in before),
+        )
         events.append(Event(kind, level, before, after, caption, *members, *sizes))
     return sorted(events, key=lambda each: (KINDS.index(each.kind), -max(each.sizes_before + each.sizes_after)))
 

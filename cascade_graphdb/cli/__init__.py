@@ -2,11 +2,12 @@
 
 from ..model.machine import take_over_allocator
 from .app import app
-from .commands import analyses, history, inspection, networks, queries, reports, scores, server, studies
+from .commands import analyses, graphrag, history, inspection, networks, queries, reports, scores, server, studies
 
 __all__ = [
     "analyses",
     "app",
+    "graphrag",
     "history",
     "inspection",
     "main",

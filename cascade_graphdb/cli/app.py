@@ -32,6 +32,7 @@ _ORDER = [
     "export",
     "report",
     "score",
+    "graphrag",
 ]
 
 

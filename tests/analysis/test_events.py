@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from cascade_graphdb.analysis.events import Cast, events_between, replayed
 
 CASTS = st.dictionaries(
-    st.integers(1, 6), st.builds(Cast, st.integers(-1, 0), st.frozensets(st.integers(0, 11), min_size=2), st.none(), st.just(0))
+    st.integers(1, 6),
+    st.builds(Cast, st.integers(-1, 0), st.frozensets(st.integers(0, 11), min_size=2), st.none(), st.just(0)),
 )
 
 
