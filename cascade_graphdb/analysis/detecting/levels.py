@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from ...detectors.structures.ranked_graph import RankedGraph
 
 _FIGURES = ["community", "level", "parent", "evidence"]
+_FURTHEST = 3
+"""No more levels are sought each way. With one for tight groups below them, that makes eight."""
 
 
 def with_levels(
@@ -74,10 +76,8 @@ class _Tree:
     def unsettled(self, cap: int) -> Int64Array:
         """Return the ids of those that are not simply the sum of their parts: hosts, and what someone has edited."""
         parents = pd.Index(self["community"]).get_indexer(self["parent"])
-        own, sizes = (
-            np.flatnonzero((parents >= 0) & self["made"] & (self["size"] == self.members.sizes)),
-            self.members.sizes,
-        )
+        sizes = self.members.sizes
+        own = np.flatnonzero((parents >= 0) & self["made"] & (self["size"] == sizes))
         parts = self.members.select(own)
         covered = Groups.of_pairs(len(parents), parents[own][parts.owners()], parts.items).sizes
         divided = np.isin(self["community"], self["parent"]) | (sizes > cap)
@@ -99,7 +99,7 @@ class _Growth:
         from ...detectors.levels.coarser import grouped
 
         tree, before, level = self.tree, self._before, 0
-        while (tree["level"] == level).any():
+        while level < _FURTHEST and (tree["level"] == level).any():
             rows = np.flatnonzero(tree["level"] == level)
             old, members = self._old_rows(rows), tree.members.select(rows)
             start = pd.Index(before["community"]).get_indexer(np.append(before["parent"], 0)[old])
@@ -116,9 +116,8 @@ class _Growth:
 
         def children(of: _Tree, made: bool, parents: AnyArray) -> Children:
             places = pd.Index(parents).get_indexer(of["parent"])
-            return Children(of.members, places, of["evidence"]).select(
-                np.flatnonzero((places >= 0) & (of["made"] == made))
-            )
+            rows = np.flatnonzero((places >= 0) & (of["made"] == made))
+            return Children(of.members, places, of["evidence"]).select(rows)
 
         tree, before, level, most = self.tree, self._before, 0, cap or len(self._touched)
         if cap is not None:
@@ -131,7 +130,7 @@ class _Growth:
             kept, rows = rows[same], rows[~same]
             ids = tree["community"][np.append(rows, kept)]
             old = children(before, True, np.where(self._old_rows(np.append(rows, kept)) >= 0, ids, -ids))
-            searched = (tree["evidence"][rows] > 0) | ~tree["made"][rows]
+            searched = ((tree["evidence"][rows] > 0) | ~tree["made"][rows]) & (-level < _FURTHEST)
             tight, staying = children(tree, False, ids[: len(rows)]), old.parents >= len(rows)
             start, members = old.select(np.flatnonzero(~staying)), tree.members.select(rows)
             found = divided(self._graph, members, searched, tight, start, self._touched, most)
@@ -156,9 +155,7 @@ class _Growth:
         rows, count = np.flatnonzero(old >= 0), len(self._touched)
         shared = members.select(rows).to_matrix(count).multiply(self._before.members.select(old[rows]).to_matrix(count))
         same = np.zeros(len(old), np.bool_)
-        same[rows] = (shared.sum(axis=1) == members.sizes[rows]) & (
-            self._before["size"][old[rows]] == members.sizes[rows]
-        )
+        same[rows] = shared.sum(axis=1) == np.maximum(members.sizes[rows], self._before["size"][old[rows]])
         return same & (members.holding(self._touched) == 0)
 
     def _add(self, members: Groups, level: int, parents: Int64Array, evidence: FloatArray) -> Int64Array:
@@ -167,9 +164,8 @@ class _Growth:
         order = np.lexsort((-members.sizes, parents))
         members, parents, evidence = members.select(order), parents[order], evidence[order]
         rows = np.flatnonzero(before["made"] & (before["level"] == level))
-        old = np.append(rows, -1)[
-            predecessors(before.members.select(rows), before["size"][rows], members, len(self._touched))
-        ]
+        matched = predecessors(before.members.select(rows), before["size"][rows], members, len(self._touched))
+        old = np.append(rows, -1)[matched]
         ids = np.where(old < 0, self._highest + np.cumsum(old < 0), np.append(before["community"], 0)[old])
         evidence = np.where(self._unchanged(members, old), np.append(before["evidence"], 0)[old], evidence)
         columns = dict(zip(_FIGURES, (ids, level, parents, evidence), strict=True), size=members.sizes, made=True)
