@@ -4,7 +4,7 @@ import gzip
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 from unittest.mock import patch
@@ -13,11 +13,7 @@ import numpy as np
 import pandas as pd
 
 import cascade_graphdb as cg
-from cascade_graphdb.analysis.detecting.revision import revised_cascade
-from cascade_graphdb.analysis.succession import predecessors
-from cascade_graphdb.detectors.runtime.workers import Workers
 from cascade_graphdb.measures import nmi_max
-from cascade_graphdb.model.cover import Refined
 from cascade_graphdb.store.driver.connection import Transaction
 
 from .harness import DATA, DBLP, Figure, MissingDataError, benchmark, fresh_server, network_file, once
@@ -63,25 +59,19 @@ def small_update() -> Iterator[Figure]:
     yield Figure("the same, time", update / run, f"{update:.1f} s / {run:.1f} s", at_most=0.25)
 
 
-def grown(graph: cg.Graph, updates: int = 20) -> tuple[list[list], float]:
+def grown(db: cg.Database, graph: cg.Graph, updates: int = 20) -> tuple[float, cg.Result]:
     """Run `auto` on four fifths of the edges, and add the rest in updates.
 
-    Return the communities at the end, and the share of the first run's ids that are still in use.
+    Return the share of the first run's ids that are still in use at the end, and the result.
     """
-    shuffled = np.random.default_rng(0).permutation(graph.edge_count)
-    cuts = np.linspace(0.8 * graph.edge_count, graph.edge_count, updates + 1).round().astype(int)
-    parts = (replace(graph, edges=graph.edges.select(np.sort(shuffled[:cut]))) for cut in cuts)
-    first = cg.cascade(next(parts), "auto")
-    settings, history = first.summary.settings, first.summary.history
-    found = Refined(first.findings.cover.members, first.findings.iterations, first.communities["evidence"].to_numpy())
-    original = np.ones(len(found.members), np.bool_)
-    with Workers(None, None) as workers:
-        for part, added in zip(parts, np.split(shuffled, cuts)[1:-1], strict=True):
-            touched = graph.edges.select(np.sort(added)).degrees() > 0
-            state = revised_cascade(part, settings, workers, history, found, touched)
-            before = predecessors(found.members, found.members.sizes, state.members(), len(touched))
-            original, found, history = np.append(original, False)[before], state.refined(), state.history
-    return found.members.to_lists(graph.node_ids), int(original.sum()) / len(first.communities)
+    edges = graph.to_pandas().sample(frac=1, random_state=0)
+    cuts = np.linspace(0.8 * len(edges), len(edges), updates + 1).round().astype(int)
+    network = db.load(edges[: cuts[0]], "growing", replace=True)
+    first = network.run("auto").communities["community"]
+    for start, stop in pairwise(cuts):
+        network.update(add=edges[start:stop])
+    result = network.result()
+    return float(first.isin(result.communities["community"]).mean()), result
 
 
 @benchmark
@@ -93,7 +83,8 @@ def growing_by_updates() -> Iterator[Figure]:
         graph = cg.read_graph(file)
         with gzip.open(file.with_name(f"{name}.cmty.txt.gz"), "rt") as lines:
             truth = [list(map(int, line.split())) for line in lines if not line.startswith("#")]
-        communities, kept = grown(graph)
+        with fresh_server() as server, cg.connect((at := server.start()).uri, auth=(at.user, at.password)) as db:
+            kept, communities = grown(db, graph)
         fresh, score = (nmi_max(each, truth, graph.node_ids) for each in (cg.cascade(graph, "auto"), communities))
         detail = f"{fresh:.3f} - {score:.3f}"
         yield Figure(f"{name} grown by 20 updates, nmi_max lost to a fresh run", fresh - score, detail, at_most=0.03)

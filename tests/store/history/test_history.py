@@ -200,3 +200,16 @@ def test_the_commands(db, cli, name, tmp_path):
     assert sorted(pd.read_csv(tmp_path / "then.csv")["node"]) == [*"abcdwxyz"]
     assert "Leave one out" in error_line(cli("update", name, "--to", file, "--add", file, status=2))
     assert "--revision" in error_line(cli("export", name, "--revision", 0, "-o", tmp_path / "a.graphml", status=2))
+
+
+@pytest.mark.parametrize("left", [0, 2])
+def test_a_planted_community_splits_when_its_halves_part(db, name, left):
+    planted = cg.generate(2000, mixing=0.1, overlap=0.1)
+    network = db.load(planted.graph, name)
+    result, graph = network.run("auto"), planted.graph.to_networkx()
+    id, members = result.communities["community"][5], sorted(result.to_sets()[5])
+    between = sorted(nx.edge_boundary(graph, members[::2], members[1::2]))
+    events = network.update(remove=between[left:]).analyses["auto"].events
+    [split] = [each for each in events if each.kind != "changed"]
+    assert (split.kind, split.before, split.after[0], len(split.after)) == ("split", [id], id, 2)
+    assert min(split.sizes_after) > 0.4 * len(members)
