@@ -14,7 +14,7 @@ class AnalysisChanges:
     summary: Summary
     born: list[int]
     changed: list[int]
-    """Those that kept their id with other members, or in another iteration."""
+    """Those that kept their id with other members, or in another iteration or level."""
     dissolved: list[int]
     unchanged: int
     marks: int

@@ -102,9 +102,9 @@ class Difference(NamedTuple):
         return sum(map(len, parts)) + len(self.properties) + int(self.old.cover.members.sizes[self.ended].sum())
 
     def changed(self, departed: Int64Array) -> list[int]:
-        """Return the ids that stay with other members, or in another iteration."""
+        """Return the ids that stay with other members, or in another iteration or level."""
         moved = np.array(
-            [row for row, values in self.properties.items() if {"iteration", "size"} & values.keys()], np.int64
+            [row for row, values in self.properties.items() if {"iteration", "level", "size"} & values.keys()], np.int64
         )
         gaining = self.new.ids[np.append(self.new.cover.members.owners()[self.joining], moved)]
         losing = self.old.ids[self.old.cover.members.owners()[self.leaving]]

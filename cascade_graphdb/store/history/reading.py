@@ -69,7 +69,7 @@ def casts_at(connection: Connection, analysis: AnalysisRecord, number: int | Non
 
 def memberships_of(casts: Casts | None) -> pd.DataFrame:
     if casts is None:
-        raise ConflictError("the first revision has been deleted or edited. The next `update` starts the history anew.")
+        raise ConflictError("the first revision has been deleted or edited. `run --restart` starts a new history.")
     rows = [(node, id, casts[id].level) for id in sorted(casts) for node in in_order(casts[id].members)]
     return pd.DataFrame(rows, columns=["node", "community", "level"]).astype({"community": int, "level": int})
 

@@ -42,8 +42,16 @@ class Revision:
         cls, ids: AnyArray, levels: AnyArray, members: Groups, node_ids: AnyArray | None, tag: str | None
     ) -> Revision:
         """Begin with these communities. Where a network has no `node_ids`, no member is stored."""
-        rows = () if node_ids is None else zip(ids.tolist(), levels.tolist(), members.to_lists(node_ids), strict=True)
-        return cls(len(members.items), b"" if node_ids is None else packed(rows), tag=tag)
+        if node_ids is None:
+            return cls(len(members.items), b"", tag=tag)
+        slices = np.array_split(np.arange(len(ids)), len(members.items) // _PART_BYTES + 1)
+        lists = (nodes for rows in slices for nodes in members.select(rows).to_lists(node_ids))
+        return cls(len(members.items), packed(zip(ids.tolist(), levels.tolist(), lists, strict=True)), tag=tag)
+
+    @classmethod
+    def of(cls, found: Findings, tag: str | None, *, keyed: bool) -> Revision:
+        node_ids = found.graph.node_ids if keyed else None
+        return cls.first(found.ids, found.table["level"].to_numpy(), found.cover.members, node_ids, tag)
 
     def number(self, analysis: AnalysisRecord) -> int:
         return (analysis.last_revision or 0) + (self.events is not None)
@@ -76,9 +84,7 @@ def after_run(
     """A run or a rewind is part of revision 0, until an update has come after that."""
     members, old = found.cover.members, casts_at(connection, analysis) if analysis.last_revision else None
     if old is None:
-        return Revision.first(
-            found.ids, found.table["level"].to_numpy(), members, found.graph.node_ids if keyed else None, tag
-        )
+        return Revision.of(found, tag, keyed=keyed)
     events = events_between(old, casts_of(found, np.arange(len(members)), found.roles.captions))
     return Revision(len(members.items), None, events or None, tag if events else None)
 
@@ -99,25 +105,18 @@ def after_update(
     """
     was, new = old.findings, replace(difference.new, names=old.findings.names, given_roles=difference.new.own_roles)
     present, revision = len(was.cover.members.items), Revision(len(new.cover.members.items))
-    captions = objects(
-        [was.names.get(id, caption) for id, caption in zip(was.ids.tolist(), old.roles.captions, strict=True)]
-    )
+    captions = dict(zip(was.ids.tolist(), old.roles.captions, strict=True)) | dict(was.names)
     doubt = whole and (present != analysis.recorded_memberships or analysis.status not in ("complete", "paused"))
-    if doubt and (casts := casts_at(connection, analysis)) is not None:
-        named = dict(zip(was.ids.tolist(), captions, strict=True))
-        casts, rows = {id: cast._replace(caption=named.get(id)) for id, cast in casts.items()}, np.arange(len(new.ids))
-    else:
+    casts, rows = casts_at(connection, analysis) if doubt else None, np.arange(len(new.ids))
+    if casts is None:
         if doubt and (keyed or analysis.last_revision is None):
-            start = Revision.first(
-                was.ids, was.table["level"].to_numpy(), was.cover.members, was.graph.node_ids if keyed else None, None
-            )
-            revision = replace(revision, start=start.start)
-        changed = [
-            *difference.changed(old.departed),
-            *(new.ids[row] for row, each in difference.properties.items() if "level" in each),
-        ]
+            revision = replace(revision, start=Revision.of(was, None, keyed=keyed).start)
+        changed = difference.changed(old.departed)
         rows = np.union1d(difference.born, np.flatnonzero(np.isin(new.ids, changed)))
-        casts = casts_of(was, np.union1d(difference.ended, np.flatnonzero(np.isin(was.ids, changed))), captions)
+        casts = casts_of(
+            was, np.union1d(difference.ended, np.flatnonzero(np.isin(was.ids, changed))), old.roles.captions
+        )
+    casts = {id: cast._replace(caption=captions.get(id)) for id, cast in casts.items()}
     if not whole:
         revision = replace(revision, memberships=revision.memberships + (analysis.recorded_memberships or 0) - present)
     events = events_between(casts, casts_of(new, rows, new.roles.captions))
@@ -128,7 +127,8 @@ def after_update(
 
 def packed(communities: Iterable[tuple[int, int, list[Any]]]) -> bytes:
     """Return the stored form of communities, each given as its id, level and members."""
-    return zlib.compress(json.dumps(list(communities), separators=(",", ":")).encode(), 1)
+    rows = (json.dumps(each, separators=(",", ":")).encode() for each in communities)
+    return zlib.compress(b"[" + b",".join(rows) + b"]", 1)
 
 
 def write_start(writer: Writer, analysis: AnalysisRecord, number: int, start: bytes) -> None:

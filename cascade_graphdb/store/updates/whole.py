@@ -51,7 +51,7 @@ def plan(
             state = revised_cascade(graph, settings, workers, analysis.history, start, touched, complete=complete)
             found = state.describe(settings, totals)
             target = replace(target, drift=analysis.drift + _edges_moved(snapshot, analysis, found.marks().iteration))
-            found = None if touched.any() and has_drifted(target) else found
+            found = None if has_drifted(target) else found
     if found is None:
         state, limit = CascadeState(graph), None if complete else len(analysis.history)
         complete = run_analysis(state, settings, workers, held=held, limit=limit)
