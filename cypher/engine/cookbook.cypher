@@ -33,6 +33,12 @@ RETURN {{value}} AS id LIMIT 5;
 MATCH (c:CascadeCommunity {network: $network, analysis: $analysis, id: $community})
 RETURN c.iteration AS iteration;
 
+// Whether a history tells of a community, which may have ended.
+// name: past_community
+{{revisions}} WHERE $first <= r.number <= $last
+MATCH (r)-[:HAS_EVENT]->(e:CascadeEvent) WHERE $community IN e.before + e.after
+RETURN r.number AS revision LIMIT 1;
+
 // name: levels
 MATCH (c:CascadeCommunity {network: $network, analysis: $analysis})
 WHERE c.id IS NOT NULL AND c.iteration IN $finished

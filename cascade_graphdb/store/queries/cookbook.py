@@ -16,6 +16,7 @@ from ...model.statements import MarkNames, quote, statement
 from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.connection import Connection
+from ..history.reading import span_of
 from ..read.nodes import name_of
 from ..read.selection import link_filter, node_filter
 from ..read.user_properties import newer_names
@@ -116,14 +117,16 @@ def _fitted(connection: Connection, chosen: Recipe, given: dict[str, Any]) -> _F
         check_level(level, (each for (each,) in present))
     for id in (values[key] for key in COMMUNITIES if values.get(key) is not None):
         found = connection.read(statement("cookbook.community"), {**values, "community": id})
-        if not found or found[0]["iteration"] not in finished:
+        if (not found or found[0]["iteration"] not in finished) and not _has_past(connection, chosen, analysis, id):
             way_on = " ".join(analysis.summary().warnings) or "`query largest` lists some."
             raise NotFoundError(f"analysis {analysis.name!r} has no community {id}. {way_on}")
     if values.get("other_community") is not None and values["other_community"] == values["community"]:
         raise UsageError("--param community and --param other_community are the same. Give two different ones.")
     labels = {}
     for key in ("node", "other_node"):
-        if values.get(key) is not None:
+        if values.get(key) is not None and chosen.reads_history:
+            values[key] = _find_past_node(connection, chosen, network.scope, values)
+        elif values.get(key) is not None:
             labels[key], values[key] = _find_node(connection, network.scope, values[key])
     return _Fitted(network, analyses, values, labels)
 
@@ -147,6 +150,34 @@ def _only_network(connection: Connection) -> str:
     if len(names) > 1:
         raise UsageError(f"there are the networks {catalog.listing(names)}. Pick one with --network.")
     return names[0]
+
+
+def _has_past(connection: Connection, chosen: Recipe, analysis: AnalysisRecord, id: int) -> bool:
+    text = statement("cookbook.past_community", revisions=statement("history.of_analysis"))
+    return chosen.reads_history and bool(connection.read(text, {**span_of(analysis), "community": id}))
+
+
+def _find_past_node(connection: Connection, chosen: Recipe, scope: Scope, values: dict[str, Any]) -> Any:
+    """Return a node's id as the history has it. One that has been deleted is known only by that."""
+    if not scope.keyed:
+        raise UsageError(
+            f"network {scope.network!r} has no node ids, so its history holds only counts and captions. "
+            "`attach` it with --id-property to keep the members."
+        )
+
+    def recorded(*ids: Any) -> list[Any]:
+        return [id for id in ids if id is not None and connection.read(chosen.text, {**values, "node": id})]
+
+    given = values["node"]
+    try:
+        label, id = _find_node(connection, scope, given)
+    except NotFoundError:
+        number = plain_integer(str(given))
+        if found := recorded(*([str(given), number] if isinstance(given, str) else [number, str(given)])):
+            return found[0]
+        raise
+    # Where labels share ids, every id begins with its label.
+    return f"{label}:{id}" if len(scope.labels) > 1 and recorded(f"{label}:{id}") else id
 
 
 def _find_node(connection: Connection, scope: Scope, given: Any) -> tuple[str, Any]:

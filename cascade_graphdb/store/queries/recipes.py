@@ -44,6 +44,10 @@ class Recipe:
     parameters: dict[str, Any]
     text: str
 
+    @property
+    def reads_history(self) -> bool:
+        return ":HAS_REVISION" in self.text
+
     def checked(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """Return the defaults with what was given, each in its own type, which may have come as text."""
         values = dict(self.parameters)

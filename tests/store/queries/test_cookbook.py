@@ -157,7 +157,8 @@ def networks(db, cypher):
 
 
 @pytest.mark.parametrize(
-    "query", [name for name, each in recipes().items() if not needs_via(each) and name not in RELATIVES]
+    "query",
+    [name for name, each in recipes().items() if not (needs_via(each) or each.reads_history or name in RELATIVES)],
 )
 @pytest.mark.every_server
 def test_by_name_pasted_and_as_shown(db, driver, networks, expected, query):

@@ -131,6 +131,7 @@ def test_run_and_show_give_the_answer_before_the_iterations(db, cli, name):
 
 def test_every_listing_of_communities_takes_significant():
     without = {name for name, recipe in recipes().items() if "significant" not in recipe.parameters}
+    without -= {"lineage", "node-path"}  # History does not record a verdict.
     assert without == {"community-members", "community-edges", "held-together-by", "iterations", "unassigned-edges"}
 
 
