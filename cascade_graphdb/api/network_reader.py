@@ -12,7 +12,8 @@ from ..analysis.result import Result
 from ..errors import UsageError
 from ..formats import export_target
 from ..model.summary import Overview, Summary
-from ..report import report_target
+from ..report import report_target, write_report
+from ..report.history import History
 from ..store import catalog
 from ..store.queries import cookbook, overview, state
 from ..store.read import communities
@@ -199,7 +200,7 @@ class NetworkReader(NetworkHistory):
         self.result(analysis, level=level).export(path, table=table, format=format, raw=raw, significant=significant)
 
     def report(self, path: str | PathLike[str], analysis: str | None = None, *, level: int | None = None) -> None:
-        """Write an analysis as one HTML page, as `Result.report` does.
+        """Write an analysis as one HTML page, as `Result.report` does, with a picture of its history.
 
         Parameters
         ----------
@@ -219,8 +220,17 @@ class NetworkReader(NetworkHistory):
         >>> "bowtie" in Path("bowtie.html").read_text("utf-8")
         True
         """
-        report_target(path)
-        self.result(analysis, level=level).report(path)
+        self._report(path, analysis, level)
+
+    def _report(self, path: str | PathLike[str], analysis: str | None, level: int | None) -> Result:
+        """Write the page, and return what it shows."""
+        target = report_target(path)
+        result = self.result(analysis, level=level)
+        name = result.summary.analysis
+        # Events are read first, so that each has its revision even if an update ends meanwhile.
+        history = History(events=self.history(name), revisions=self.revisions(name), level=level)
+        write_report(target, result.findings, result.summary, history)
+        return result
 
     def score(
         self,

@@ -11,6 +11,7 @@ from ..formats.export.targets import Target, deliver, export_target
 if TYPE_CHECKING:
     from ..measures.communities import Findings
     from ..model.summary import Summary
+    from .history import History
 
 
 def report_target(path: str | os.PathLike[str]) -> Target:
@@ -22,8 +23,8 @@ def report_target(path: str | os.PathLike[str]) -> Target:
     return export_target(given, format="json")._replace(format="html")
 
 
-def write_report(target: Target, findings: Findings, summary: Summary) -> None:
+def write_report(target: Target, findings: Findings, summary: Summary, history: History | None = None) -> None:
     """Write the page, whole or not at all."""
     from .page import render
 
-    deliver(target, [render(findings, summary).encode()])
+    deliver(target, [render(findings, summary, history).encode()])

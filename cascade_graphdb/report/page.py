@@ -12,6 +12,7 @@ from jinja2 import Environment, StrictUndefined
 
 from ..measures.roles import IN_CAPTION
 from . import charts
+from .history import History, pack_history
 from .packing import pack
 from .palette import ITERATION_COLOURS, MADE_BY_LEVELS, iteration_colour
 from .prose import headline, sentences
@@ -25,14 +26,28 @@ _FOLDER = Path(__file__).parent
 _LIBRARY = "vendor/cytoscape-3.35.1.min.js"
 _OWN_SCRIPTS = [
     f"assets/{name}.js"
-    for name in ("data", "layout", "view", "trail", "search", "map", "drawing", "table", "detail", "start")
+    for name in (
+        "data",
+        "layout",
+        "view",
+        "trail",
+        "search",
+        "map",
+        "drawing",
+        "table",
+        "detail",
+        "bands",
+        "history",
+        "start",
+    )
 ]
 
 
-def render(findings: Findings, summary: Summary) -> str:
+def render(findings: Findings, summary: Summary, history: History | None = None) -> str:
     """Return the report as HTML."""
     packed = pack(findings)
-    scripts = [_read(_LIBRARY), "\n".join(map(_read, _OWN_SCRIPTS))] if packed.communities else []
+    past = pack_history(history, findings, levels=summary.settings.levels) if history else ""
+    scripts = [_read(_LIBRARY), "\n".join(map(_read, _OWN_SCRIPTS))] if packed.communities or past else []
     significant = findings.iterations[findings.table["significant"].to_numpy()]
     drawn = {
         "remaining": lambda axes: charts.draw_remaining(axes, summary),
@@ -52,6 +67,7 @@ def render(findings: Findings, summary: Summary) -> str:
         charts={name: charts.inline_svg(draw) for name, draw in drawn.items() if len(findings.table)},
         found=len(findings.table),
         packed=packed,
+        history=past,
         settings={
             "colours": [MADE_BY_LEVELS, *ITERATION_COLOURS],
             "inCaption": IN_CAPTION,

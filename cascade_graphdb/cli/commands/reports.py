@@ -31,6 +31,5 @@ def report(
         raise UsageError("-o - and --json both want standard output. Leave one out.")
     report_target(output)
     with connecting.open() as database:
-        result = database.network(network).result(analysis, level=level)
-    result.report(output)
+        result = database.network(network)._report(output, analysis, level)
     printing.print_written(result, output, f"Wrote {output}. Open it in a browser.")

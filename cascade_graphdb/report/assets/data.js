@@ -2,12 +2,16 @@
 // The communities, as packing.py wrote them, and the questions that the page asks of them.
 // A community is known by its row, and a node by its place in `names`.
 
-async function unpack(text) {
+async function inflate(text) {
   const binary = atob(text);
   const compressed = new Uint8Array(binary.length);
   for (let i = 0; i < binary.length; i++) compressed[i] = binary.charCodeAt(i);
   const stream = new Response(compressed).body.pipeThrough(new DecompressionStream("deflate"));
-  const bytes = new Uint8Array(await new Response(stream).arrayBuffer());
+  return new Uint8Array(await new Response(stream).arrayBuffer());
+}
+
+async function unpack(text) {
+  const bytes = await inflate(text);
   let at = bytes.indexOf(10) + 1;
   const head = JSON.parse(new TextDecoder().decode(bytes.subarray(0, at)));
   const columns = {};

@@ -40,12 +40,26 @@ function onEscape(area, button) {
   byId(area).addEventListener("keydown", ({ key }) => key === "Escape" && byId(button).click());
 }
 
-unpack(byId("packed").textContent).then((data) => {
+/** Where no community is left, the page may still have their history. */
+function showHistoryAlone(past) {
+  const data = { tree: false, firstLevel: 0, columns: { id: [] } };
+  const view = new View(data, () => history.show());
+  const history = new CommunityHistory(past, data, view);
+  view.follow();
+}
+
+async function start() {
+  const past = byId("past") && JSON.parse(new TextDecoder().decode(await inflate(byId("past").textContent)));
+  if (!byId("packed")) return showHistoryAlone(past);
+  const data = await unpack(byId("packed").textContent);
   byId("packed").remove();
   byId("loading").hidden = true;
   byId("explorer").hidden = false;
   const title = document.title;
   const view = new View(data, (before) => {
+    history?.show();
+    const same = (...names) => names.every((name) => view[name] === before[name]);
+    if (same("level", "community", "within") && !same("band", "revision")) return;
     if (view.level !== before.level) search.run();
     else if (view.within !== before.within) map.show(map.selection);
     detail.show(view.drawn, view.level, search.found?.nodes ?? new Set());
@@ -81,6 +95,10 @@ unpack(byId("packed").textContent).then((data) => {
   const [detail, table] = [Detail, Table].map((Part) => new Part(data, choose));
   const trail = new Trail(data, view, walk);
   const search = new Search(data, view, choose, (selection) => [map, table].forEach((part) => part.show(selection)));
+  const history = past && new CommunityHistory(past, data, view, choose);
   view.follow();
-  if (view.community >= 0 && view.community !== view.within) toDrawing();
-});
+  if (byId("moment")?.hasChildNodes()) byId("history").scrollIntoView();
+  else if (view.community >= 0 && view.community !== view.within) toDrawing();
+}
+
+start();
