@@ -15,6 +15,9 @@ def _spelt_out(separator: str | None) -> str | None:
 class ReadOptions:
     """The keywords of `read_graph`, checked and with their defaults. Each of `ReadingKeywords` is an attribute."""
 
+    time: Column | None = None
+    """The column of a timeline's times. The readers of tables keep it from other roles, and record its cells."""
+
     def __init__(self, given: ReadingKeywords) -> None:
         options = declared(ReadingKeywords)
         if unknown := [name for name in given if name not in options]:
@@ -51,7 +54,7 @@ class ReadOptions:
     def columns(self) -> dict[str, Column]:
         """The columns that were asked for, by role."""
         roles = {"source": self.source, "target": self.target, "weight": self.weight, "project": self.project}
-        return {role: column for role, column in roles.items() if column is not None}
+        return {role: column for role, column in (roles | {"time": self.time}).items() if column is not None}
 
     @property
     def matrix(self) -> bool:

@@ -39,7 +39,10 @@ def read_graph(data: Any, **keywords: Unpack[ReadingKeywords]) -> Graph:
     >>> read_graph([("a", "b"), ("b", "c"), ("b", "a")])
     <Graph of 3 nodes and 2 edges>
     """
-    options = ReadOptions(keywords)
+    return read_with(data, ReadOptions(keywords))
+
+
+def read_with(data: Any, options: ReadOptions) -> Graph:
     if isinstance(data, Graph):
         options.refuse_two_mode("this is a Graph")
         if options.combine not in (None, "max"):

@@ -201,7 +201,7 @@ def _add_block(block: str, delimiter: str, width: int, edges: EdgeCollector) -> 
     """Add lines that are all alike, or return False."""
     layout = edges.layout
     places = [place for place in layout.columns if place is not None]
-    if max(places) >= width or (layout.widths and width not in layout.widths):
+    if layout.columns.time is not None or max(places) >= width or (layout.widths and width not in layout.widths):
         return False
     table = integer_block(block, delimiter, width)
     if table is None and delimiter == BLANKS and '"' not in block:

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ... import progress
 from ...model.graph import Graph
 from ..cells import shown
@@ -24,6 +26,10 @@ def table_graph(
     prefixes: tuple[str, str] | None = None,
 ) -> Graph:
     """Return the graph. `headings` are those of the two ends, or none. `prefixes` keep the two sides apart."""
+    if options.time is not None:
+        # In place of its weight, each edge carries the number of its row, by which a timeline finds its time.
+        progress.record(weights=ends.weights)
+        ends = ends._replace(weights=np.arange(ends.rows.shape[1], dtype=np.float64))
     if ends.ids.dtype == object:
         if options.split is None:
             doubt_lists(ends, name)

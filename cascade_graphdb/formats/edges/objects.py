@@ -96,6 +96,8 @@ def read_frame(
         progress.record(bad_lines=int(bad.sum()))
         progress.notice(f"{counted(int(bad.sum()), 'bad row')} of {name} skipped, from {fault}.")
         ends, weights = [end[~bad] for end in ends], None if weights is None else weights[~bad]
+    if columns.time is not None:
+        progress.record(times=(name, "row", np.flatnonzero(~bad) + 1, frame.iloc[~bad, columns.time]))
     try:
         sources, targets = _ids(ends[0], name), _ids(ends[1], name)
         if from_file and object in (sources.dtype, targets.dtype):
@@ -193,7 +195,7 @@ def _frame_columns(frame: pd.DataFrame, options: ReadOptions, name: str) -> Colu
         for _, column in sample.items()
     ]
     columns = choose_columns(names, width, name, options, sample=list(zip(*cells, strict=True)))
-    likely = likely_weight(names, columns[:2]) if names else 2 if width == 3 and 2 not in columns else None
+    likely = likely_weight(names, columns) if names else 2 if width == 3 and 2 not in columns else None
     if columns.weight is None and likely is not None:
         weights, bad = _weights(frame.iloc[:, likely])
         if not bad.any() and not np.isnan(weights).all():

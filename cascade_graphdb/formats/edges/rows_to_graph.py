@@ -45,10 +45,14 @@ class EdgeCollector:
         self._repeated_headers: list[int] = []
         self._comma_weight: str | None = None
         self._comma_is_decimal = False
+        self._lines: list[int] = []
+        self._times: list[str] = []
+        if layout.columns.time is not None:
+            progress.record(times=(name, "line", self._lines, self._times))
 
     def add_integers(self, table: Int64Array) -> None:
         """Add rows whose cells are all plainly written integers."""
-        source, target, weight = self.layout.columns
+        source, target, weight, _ = self.layout.columns
         weights = None if weight is None else table[:, weight].astype(float)
         self._integers.append((_narrowed(table.T[[source, target]]), weights))
         self.rows += len(table)
@@ -74,7 +78,7 @@ class EdgeCollector:
         return True
 
     def add_rows(self, rows: Iterable[Row]) -> None:
-        source, target, weight = self.layout.columns
+        source, target, weight, time = self.layout.columns
         header = self.layout.header
         sources, targets, weights = [], [], []
         for row in rows:
@@ -89,6 +93,9 @@ class EdgeCollector:
                 targets.append(row.cells[target])
                 if weight is not None:
                     weights.append(value)
+                if time is not None:
+                    self._lines.append(row.line)
+                    self._times.append(row.cell(time))
         self._add_texts(sources, targets, None if weight is None else np.array(weights, float))
 
     def reject(self, line: int, fault: str) -> None:

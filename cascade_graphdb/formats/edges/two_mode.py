@@ -40,10 +40,16 @@ def two_mode_graph(
     """Return the graph of both sides or, under `project`, the links within the first."""
     first, second = sides
     if options.project is not None:
-        if weights is not None:
+        if weights is not None and options.time is None:
             progress.notice("The rows' weights are not used: with --project, a link weighs what its ends share.")
         if from_file and first.ids.dtype == object and (integers := all_integers(first.spellings())) is not None:
             first = first._replace(ids=integers)
+        if options.time is not None:
+            # A timeline makes the links itself, window by window.
+            progress.record(hubs=second.ids)
+            graph = Graph.from_positions(first.ids, first.rows[:0], first.rows[:0], format=format)
+            progress.record(rows=(id_array(first.ids), first.rows, second.rows, weights))
+            return graph
         return _projected(first, second, format, options)
     if set(first.spellings()).isdisjoint(second.spellings()):
         ids = [*first.ids.tolist(), *second.ids.tolist()]

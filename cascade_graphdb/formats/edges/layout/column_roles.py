@@ -42,6 +42,7 @@ class Columns(NamedTuple):
     source: int
     target: int
     weight: int | None = None
+    time: int | None = None
 
 
 def role_pair(names: Sequence[str]) -> tuple[int, int] | None:
@@ -115,7 +116,7 @@ def find_name(names: Sequence[str], wanted: str) -> int | None:
     return None
 
 
-def likely_weight(names: Sequence[str], taken: Sequence[int]) -> int | None:
+def likely_weight(names: Sequence[str], taken: Sequence[int | None]) -> int | None:
     """Find a column such as `score`, which is the weight if it holds numbers."""
     return _first_named(names, _LIKELY_WEIGHTS, taken)
 
@@ -137,7 +138,8 @@ def choose_columns(
         others = {given[role] for role in ("source", "target") if role in given} - {projected}
         if len(others) > 1 or (options.ends_given and given["source"] == given["target"]):
             raise UsageError("--source and --target must be two columns, and --project one of them. Check the three.")
-        given = {"source": projected, **dict(zip(["target"], others, strict=False))}
+        timed = {role: place for role, place in given.items() if role == "time"}
+        given = {"source": projected, **dict(zip(["target"], others, strict=False)), **timed}
     for first, second in combinations(given, 2):
         if given[first] == given[second]:
             raise UsageError(f"--{first} and --{second} are the same column. Give two different ones.")
@@ -159,15 +161,16 @@ def choose_columns(
                 raise InputError(f"{name} has no column for the {role}. An edge needs --source and --target.")
             ends[role] = spare.pop(0)
     source, target = ends["source"], ends["target"]
+    time = given.pop("time", None)
     if not pair and given.keys() <= {"weight"} and not (headings and _are_nouns(headings[source], headings[target])):
         if headings:
             _refuse_node_table(headings, name)
         choices = {place: headings[place] if headings else "" for place in free}
         if judged := judged_ends(sample, choices, (source, target), name):
-            return Columns(*judged, weight)
+            return Columns(*judged, weight, time)
     if headings and not options.ends_given and (projected is None or "target" not in given):
         _check_guess(headings, source, target, bool(pair), bool(spare), name)
-    return Columns(source, target, weight)
+    return Columns(source, target, weight, time)
 
 
 def judged_ends(
@@ -209,7 +212,7 @@ def _check_guess(names: Sequence[str], source: int, target: int, named: bool, ha
         )
 
 
-def _first_named(names: Sequence[str], wanted: Sequence[str], taken: Sequence[int]) -> int | None:
+def _first_named(names: Sequence[str], wanted: Sequence[str], taken: Sequence[int | None]) -> int | None:
     places = (find_name(names, word) for word in wanted)
     return next((place for place in places if place is not None and place not in taken), None)
 

@@ -276,7 +276,7 @@ def _named_columns(
     names = header.cells[: header.width]
     blank = [place for place, cell in enumerate(names) if not cell and not any(row.cell(place) for row in rows)]
     columns = choose_columns(names, len(names), name, options, blank, sample)
-    likely = likely_weight(names, columns[:2])
+    likely = likely_weight(names, columns)
     if columns.weight is None and likely is not None:
         if _holds_numbers(rows, likely):
             columns = columns._replace(weight=likely)
@@ -309,7 +309,10 @@ def _unnamed_columns(
                 "as one edge between its first two. Pass --source 1 --target 2 if that is right."
             )
     if options.columns:
-        return choose_columns(None, max(width, widest), name, options, (), sample), widths
+        columns = choose_columns(None, max(width, widest), name, options, (), sample)
+        others = [place for place in range(columns.target + 1, widest) if place not in columns]
+        weighted = options.columns.keys() == {"time"} and others and _holds_weights(rows, others)
+        return columns._replace(weight=others[0]) if weighted else columns, widths
     filled = [place for place in range(widths[-1]) if any(row.cell(place) for row in rows)]
     if len(filled) < 2 or (filled[1] > filled[0] + 1 and not shared_names(rows, filled[0], filled[1])):
         filled = [0, 1]

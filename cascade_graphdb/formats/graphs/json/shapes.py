@@ -25,7 +25,8 @@ def read(source: Source, options: ReadOptions) -> Graph:
     if len(head) > 1 and any(map(elements.holds_elements, head)):
         return _read_neo4j(document, _from_line_one(document, head, values))
     data = [*head, *values] if len(head) > 1 else head[0]
-    lists = node_link.find_lists(document, data)
+    timed = options.time is not None and isinstance(data, list) and _is_table(data)
+    lists = None if timed else node_link.find_lists(document, data)
     if lists and not _are_from_neo4j(*lists, options):
         return node_link.read_lists(document, data, *lists)
     rows = data if isinstance(data, list) else [data]
