@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from datetime import timedelta
 from os import PathLike
 from typing import Any, Literal, Self, Unpack, overload
 
@@ -12,13 +13,15 @@ import pandas as pd
 from ..errors import UsageError
 from ..formats import network_name, read_graph
 from ..model.graph import Graph
-from ..model.options import ReadingKeywords
+from ..model.options import Column, ReadingKeywords, check_count
 from ..store import catalog
 from ..store.commands import attach, load
 from ..store.driver.connection import Connection
 from ..store.queries import advice, cookbook, state
+from ..timed.settings import TimelineSettings
 from .graphrag import GraphRagChanges, refresh
 from .network import Network
+from .timeline import Plan, plan_of, replay
 
 Names = str | Sequence[str]
 
@@ -179,6 +182,71 @@ class Database:
         )
         record = attach.attach(self._connection, request, replacing=replace, force=force, dry_run=dry_run)
         return {**record.info(), "dry_run": True} if dry_run else Network(self._connection, name)
+
+    def timeline(
+        self,
+        data: Any,
+        *,
+        time: Column,
+        every: str | float | timedelta,
+        window: str | float | timedelta | None = None,
+        time_format: str | None = None,
+        time_zone: str | None = None,
+        network: str | None = None,
+        levels: bool = False,
+        replace: bool = False,
+        force: bool = False,
+        threads: int | None = None,
+        **options: Unpack[ReadingKeywords],
+    ) -> Network:
+        """Replay timed edges by `auto`, with a revision for each window, or go on with such a timeline.
+
+        Parameters
+        ----------
+        data : path, DataFrame, Network or str
+            A table with a time in each row, or an attached network or its name. That network is only read.
+        time : str or int
+            The column of times, by name or from 1, or the relationships' property.
+        every : str, number or timedelta
+            How far apart the windows start, such as "6h", "1d", "2w" or "1mo". A number if the times are plain numbers.
+        window : str, number or timedelta, optional
+            How long each window is. The default is `every`.
+        time_format : str, optional
+            "day-first", "month-first", a unit of Unix time ("s", "ms", "us", "ns"), "excel", or a `strptime` pattern.
+        time_zone : str, default "UTC"
+            The zone whose clock cuts the windows. Times that name no zone are taken as they stand.
+        network : str, optional
+            What to call the timeline's network. The default is the file's name, or the attached one's and "-timeline".
+        levels : bool
+            Add the coarser and finer levels that each window supports.
+        replace : bool
+            Start over if the name has another network, or a timeline of other data or settings.
+        force : bool
+            Also delete your own relationships to what has to go.
+        threads : int, optional
+            Threads for detection. The default is all cores.
+        **options
+            Those of `read_graph`. Repeats within a window add up, unless `combine` says otherwise.
+
+        Returns
+        -------
+        Network
+            A loaded network that holds the last window. Its `history` has the events.
+
+        Examples
+        --------
+        >>> log = [(a, b, day) for day in ("2024-03-01", "2024-03-02") for a, b in bowtie]
+        >>> db.timeline(log, time=3, every="1d", network="days").revisions()["tag"].tolist()
+        ['2024-03-01', '2024-03-02']
+        """
+        check_count("threads", threads)
+        settings = TimelineSettings.of(time, every, window, time_format, time_zone, options.get("combine"), levels)
+        plan, name = plan_of(self._connection, data, network, settings, options)
+        return self._replay(plan, name, replace=replace, force=force, threads=threads)
+
+    def _replay(self, plan: Plan, name: str, *, replace: bool, force: bool, threads: int | None) -> Network:
+        """Finish `timeline` for a file that was read before any server was asked for."""
+        return replay(self._connection, plan, name, replace=replace, force=force, threads=threads)
 
     def advise(self, name: str | None = None) -> advice.Advice:
         """Suggest networks to attach, from the database's counts and small samples. Nothing is written.

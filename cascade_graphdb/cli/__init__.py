@@ -2,7 +2,19 @@
 
 from ..model.machine import take_over_allocator
 from .app import app
-from .commands import analyses, graphrag, history, inspection, networks, queries, reports, scores, server, studies
+from .commands import (
+    analyses,
+    graphrag,
+    history,
+    inspection,
+    networks,
+    queries,
+    reports,
+    scores,
+    server,
+    studies,
+    timelines,
+)
 
 __all__ = [
     "analyses",
@@ -17,6 +29,7 @@ __all__ = [
     "scores",
     "server",
     "studies",
+    "timelines",
 ]
 
 

@@ -24,6 +24,7 @@ _ORDER = [
     "attach",
     "update",
     "history",
+    "timeline",
     "rewind",
     "drop",
     "list",

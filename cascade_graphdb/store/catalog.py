@@ -33,6 +33,8 @@ class NetworkRecord:
     """The node properties that came from the file."""
     tally: int | None = field(default=None, compare=False)
     """What `tally` gave when the edges of a large attached network were counted."""
+    timeline: str | None = None
+    """If `timeline` fills the network: its settings and the digests of its windows, as JSON."""
 
     @property
     def large(self) -> bool:
@@ -65,7 +67,7 @@ class NetworkRecord:
             if name in OPTIONAL
         }
         scope = Scope(stored["name"], stored["kind"], labels, types, ids, **choices)
-        return cls(scope, *counts, tuple(stored["attributes"]), stored.get("tally"))
+        return cls(scope, *counts, tuple(stored["attributes"]), stored.get("tally"), stored.get("timeline"))
 
 
 @dataclass(frozen=True)

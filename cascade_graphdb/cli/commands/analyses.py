@@ -65,7 +65,7 @@ def run(
     with redirect_stdout(sys.stderr):
         check_given(given(detecting))
     with open_cluster(scheduler) as cluster:
-        loading = read_file(what, network, reading) if _is_file(what, connecting) else None
+        loading = read_file(what, network, reading) if is_file(what, connecting) else None
         if loading is None and network not in (None, what):
             raise InputError(f"{what}: there is no such file. Check the path; --network only names a file's copy.")
         if loading is None and given(reading).keys() & {"two_mode", "project"}:
@@ -253,7 +253,7 @@ def export(
     printing.print_written(result, output, f"Wrote {output}.")
 
 
-def _is_file(what: str, connecting: Connecting) -> bool:
+def is_file(what: str, connecting: Connecting) -> bool:
     """Say whether `run` was given a file, be it a missing one. No server is started just to find that out."""
     from ...formats import network_name
     from ...store.driver.credentials import is_configured

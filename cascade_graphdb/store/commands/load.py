@@ -35,14 +35,14 @@ def load(connection: Connection, name: str, graph: Graph, *, replace: bool, forc
     with writing(connection, name) as writer:
         old = replacing.current_network(writer, name, force=force)
         if old is None:
-            catalog.save_network(writer, _write(writer, name, graph), status="ready")
+            catalog.save_network(writer, write_network(writer, name, graph), status="ready")
             return True
         if [old] != seen and _keep(connection, old, graph, replace, writer):
             return False
         if not force:
             removal.refuse_tied_network(connection, old)
         try:
-            new = _write(writer, replacing.waiting_name(name), graph)
+            new = write_network(writer, replacing.waiting_name(name), graph)
         except FullError as error:
             raise FullError(
                 f"{error} Network {name!r} is as it was: --replace needs room for the old and the new one at once."
@@ -51,7 +51,7 @@ def load(connection: Connection, name: str, graph: Graph, *, replace: bool, forc
     return True
 
 
-def _write(writer: Writer, name: str, graph: Graph) -> NetworkRecord:
+def write_network(writer: Writer, name: str, graph: Graph) -> NetworkRecord:
     """Write a network that is still out of view. If that fails, take away what there is of it."""
     network = NetworkRecord(Scope(name), "loading", graph.node_count, graph.edge_count, graph.weights is not None)
     network = catalog.save_network(writer, network, attributes=attribute_names(graph))

@@ -52,12 +52,12 @@ def _through_shared_nodes(connection: Connection, scope: Scope, nodes: Nodes, qu
     found = projection.project(members, hubs, len(nodes.ids), min_shared=scope.min_shared or 1, max_degree=most)
     if found.left_out and not quiet:
         progress.notice(
-            projection.left_out_notice(found.left_out, lambda hub: _hub_name(connection, scope, handles[hub]), most)
+            projection.left_out_notice(found.left_out, lambda hub: hub_name(connection, scope, handles[hub]), most)
         )
     return Derivation(found.edges, found.weights, found.shared)
 
 
-def _hub_name(connection: Connection, scope: Scope, handle: str) -> str:
+def hub_name(connection: Connection, scope: Scope, handle: str) -> str:
     for labels, properties in connection.read(statement("attached/selection.hub"), {"hub": handle}):
         label = min(set(labels) & set(scope.via), default=scope.via[0])
         values = {key: value for key, value in properties if value}
