@@ -62,18 +62,29 @@ def timeline(
         else:
             stored = database.timeline(what, **times, network=network, levels=levels, **writing, **options)
         revisions, events = stored.revisions(ANALYSIS), stored.history(ANALYSIS)
-    events = events[events["level"] == 0]
-    for kind in _KINDS:
-        counts = events.loc[events["kind"] == kind, "revision"].value_counts()
-        revisions[kind] = counts.reindex(revisions["revision"], fill_value=0).to_numpy()
+        first = stored.memberships_at(int(revisions["revision"].iloc[0]), analysis=ANALYSIS)
+    revisions = _with_counts(revisions, events, set(first["community"].tolist()))
     data = {"network": stored.name, "analysis": ANALYSIS, "revisions": revisions}
     printing.print(data, lambda: _print_account(stored.name, revisions, events, connecting.words()))
 
 
+def _with_counts(revisions: "pd.DataFrame", events: "pd.DataFrame", ids: set[int]) -> "pd.DataFrame":
+    """Add each revision's number of communities, and of events by kind. `ids` are those of the first."""
+    counts = {name: [0] * len(revisions) for name in ("communities", *_KINDS)}
+    by_revision = dict(list(events.groupby("revision")))
+    for row, number in enumerate(revisions["revision"]):
+        for event in by_revision[number].to_dict("records") if number in by_revision else ():
+            ids.difference_update(event["before"])
+            ids.update(event["after"])
+            counts[event["kind"]][row] += 1
+        counts["communities"][row] = len(ids)
+    return revisions.assign(**counts)
+
+
 def _print_account(name: str, revisions: "pd.DataFrame", events: "pd.DataFrame", flags: list[str]) -> None:
-    """Print the last windows' counts, and the events after the first window that moved the most nodes."""
+    """Print the last windows' counts, and the events of the largest communities."""
     from ...formats.cells import counted
-    from ..terminal import print_frame, print_table, say
+    from ..terminal import print_frame, say
 
     tags = revisions["tag"].dropna().unique()
     say(f"Timeline {name}: {counted(len(tags), 'window')}, from {tags[0]} to {tags[-1]}.")
@@ -82,12 +93,13 @@ def _print_account(name: str, revisions: "pd.DataFrame", events: "pd.DataFrame",
         say(f"The last {_MOST_WINDOWS} of {len(revisions):,} revisions:")
     print_frame(revisions.drop(columns="at").tail(_MOST_WINDOWS))
     say()
-    events = events[(events["revision"] > 0) & (events["kind"] != "changed")]
+    events = events[events["kind"] != "changed"]
     if len(events) > _MOST_EVENTS:
         say(f"The {_MOST_EVENTS} largest of {len(events):,} births, ends, merges and splits:")
         sizes = (events["sizes_before"] + events["sizes_after"]).map(sum)
         events = events.loc[sizes.nlargest(_MOST_EVENTS).index].sort_index()
     if len(events):
-        print_table(["tag", "event", "caption"], events[["tag", "kind", "caption"]].to_numpy().tolist())
+        columns = ["tag", "kind", "level", "sizes_before", "sizes_after", "caption"]
+        print_frame(events[columns].rename(columns=lambda name: name.replace("_", " ")))
         say()
     say(f"Every event: {shlex.join(['cascade-graphdb', 'history', name, *flags])}")

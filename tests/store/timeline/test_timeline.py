@@ -12,7 +12,7 @@ from tests.database.support import error_line
 
 pytestmark = pytest.mark.same_name
 
-A, B = list("abcde"), list("vwxyz")
+A, B = list("abcdef"), list("uvwxyz")
 DAYS = ["2024-03-01", "2024-03-02", "2024-03-03", "2024-03-04", "2024-03-05"]
 DAILY = {"time": "when", "every": "1d"}
 
@@ -41,11 +41,11 @@ def links(cypher, name):
 
 
 def test_a_gap_gives_empty_revisions_and_the_rest_goes_on(db, cypher, name):
-    rows = log([A, B], [], [], [A, B], [A, A[:2]])
+    rows = log([A, B], [], [], [A, B], [A, B, A[:2]])
     network = db.timeline(rows.sample(frac=1, random_state=0), **DAILY, network=name)
     assert tags(network) == DAYS
-    assert [groups_at(network, number) for number in range(5)] == [[A, B], [], [], [A, B], [A]]
-    assert links(cypher, name) == [[*pair, 1 + (pair == ("a", "b"))] for pair in pairs(A)]
+    assert [groups_at(network, number) for number in range(5)] == [[A, B], [], [], [A, B], [A, B]]
+    assert links(cypher, name) == [[*pair, 1 + (pair == ("a", "b"))] for pair in [*pairs(A), *pairs(B)]]
 
 
 def test_a_timeline_goes_on_with_a_table_that_has_grown(db, name):
@@ -156,5 +156,6 @@ def test_the_command_prints_what_the_manual_shows(cli, name):
     assert printed in (ROOT / "docs" / "timeline.md").read_text("utf-8")
     revisions = json.loads(cli(*words, "1d", "--json").stdout)["revisions"]
     assert [each["merged"] for each in revisions] == [0, 0, 1, 0, 0]
+    assert [each["communities"] for each in revisions] == [4, 5, 4, 3, 4]
     assert "with --every 1d" in error_line(cli(*words, "2d", status=1))
     assert "windows, and the limit" in error_line(cli(*words, "1s", status=2))
