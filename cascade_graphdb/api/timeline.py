@@ -89,7 +89,9 @@ def replay(
         advance(done)
         if not done and not partly:
             timeline.begin(connection, name, plan.graph(windows[0]), plan.record, replace=replace, force=force)
-            network.run(ANALYSIS, tag=windows[0].tag, threads=threads, levels=plan.settings.levels or None)
+            network.run(
+                "auto", analysis=ANALYSIS, tag=windows[0].tag, threads=threads, levels=plan.settings.levels or None
+            )
             done, revision, stored = 1, 0, None
             advance(1)
         for number, window in enumerate(windows[done:], done):

@@ -7,6 +7,8 @@ import pandas as pd
 import pytest
 
 import cascade_graphdb as cg
+from cascade_graphdb.store.commands import update
+from cascade_graphdb.store.history.recording import Revision
 from tests.data import ROOT
 from tests.database.support import error_line
 
@@ -61,14 +63,28 @@ def test_a_timeline_goes_on_with_a_table_that_has_grown(db, name):
     assert groups_at(network, 4) == [B]
 
 
-@pytest.mark.parametrize("step", ["run", "update"])
+def test_names_and_levels_go_on_after_early_revisions_are_forgotten(db, name):
+    options = {"network": name, "levels": True, "nodes": pd.DataFrame({"id": A + B, "name": "Dr X"}), **DAILY}
+    db.timeline(log([A], [A]), **options).history(forget_before=1)
+    network = db.timeline(log([A], [A], [A, B]), **options)
+    assert tags(network) == DAYS[1:3]
+    assert network.history()["caption"].iloc[-1].startswith("Dr X")
+
+
+@pytest.mark.parametrize("step", ["run", "update", "history"])
 def test_a_timeline_that_was_cut_off_goes_on(db, name, monkeypatch, step):
     def interrupt(*arguments, **keywords):
         raise KeyboardInterrupt
 
     rows = log([A], [A, B], [B])
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):  # noqa: PT012
-        patch.setattr(cg.Network, step, interrupt)
+        if step == "history":
+            # The edges of the second window are written, and its revision is not.
+            db.timeline(log([A]), **DAILY, network=name)
+            patch.setattr(update, "ONE_TRANSACTION_ROWS", 1)
+            patch.setattr(Revision, "write", interrupt)
+        else:
+            patch.setattr(cg.Network, step, interrupt)
         db.timeline(rows, **DAILY, network=name)
     network = db.timeline(rows, **DAILY, network=name)
     assert (tags(network), groups_at(network, 2)) == (DAYS[:3], [B])
@@ -97,8 +113,8 @@ def test_other_settings_and_other_data_are_refused_by_name(db, name):
 
 
 def test_a_second_writer_stops_the_timeline(db, name, monkeypatch):
-    update = cg.Network.update
-    monkeypatch.setattr(cg.Network, "update", lambda *one, **other: update(*one, **other) and update(*one, **other))
+    once = cg.Network.update
+    monkeypatch.setattr(cg.Network, "update", lambda *one, **other: once(*one, **other) and once(*one, **other))
     with pytest.raises(cg.BusyError, match="another writer"):
         db.timeline(log([A], [B]), **DAILY, network=name)
 
