@@ -29,12 +29,13 @@ def first_pass(search: Search, seeds: Groups, own_seeds: bool) -> tuple[Groups, 
         search.settle(rounds)
     search.withdraw(np.flatnonzero(overshadowed(search.members, len(search.graph.nodes))))
     evidence = search.evidence(np.arange(len(search)))
-    # One that is not significant stays only as the home of someone who has none that is.
+    # One that is not significant stays only as a home for the homeless, and not if only the cap stopped it.
     homeless = np.ones(len(search.graph.nodes), np.bool_)
     homeless[search.members.select(np.flatnonzero(evidence > 0)).items] = False
-    kept = np.flatnonzero((evidence > 0) | (search.members.holding(homeless) > 0))
-    bare = bare_components(search.graph, search.members)
-    members = Groups.concatenate([search.members.select(kept), bare])
+    useful = (search.members.holding(homeless) > 0) & (search.members.sizes < search.most)
+    members = search.members.select(kept := np.flatnonzero((evidence > 0) | useful))
+    bare = bare_components(search.graph, members)
+    members = Groups.concatenate([members, bare])
     evidence = np.append(evidence[kept], np.zeros(len(bare)))
     return members, with_whole_components(search.graph, members, evidence)
 

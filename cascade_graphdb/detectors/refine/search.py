@@ -50,8 +50,8 @@ class Search:
         self._products = self.model.propensities[graph.edges.sources] * self.model.propensities[graph.edges.targets]
         self.hosts = nothing if hosts is None else hosts
         freedom = np.full(count, FREE, np.int8) if freedom is None else freedom.astype(np.int8)
-        most = most or int(constants.WHOLE * self.model.prices.nodes)
-        self._limits = Limits(freedom, most, self.hosts.offsets, self.hosts.items, np.zeros(count, np.int8))
+        self.most = most or int(constants.WHOLE * self.model.prices.nodes)
+        self._limits = Limits(freedom, self.most, self.hosts.offsets, self.hosts.items, np.zeros(count, np.int8))
         self.members, self.figures = nothing, np.empty((0, COLUMNS))
         self.due = np.empty((0, 3), np.bool_)
         """For each community: whether to try to `MOVE` its members, to `MERGE` it and to `SPLIT` it."""

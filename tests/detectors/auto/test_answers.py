@@ -64,7 +64,7 @@ def test_a_star_is_one_community(leaves):
     assert cg.cascade(star, "auto").to_sets() == [set(range(leaves + 1))]
 
 
-@pytest.mark.parametrize("size", [120, pytest.param(1200, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("size", [4, 5, 120, pytest.param(1200, marks=pytest.mark.slow)])
 def test_a_clique_is_one_community(size):
     assert cg.cascade(cg.Graph.from_ends(*np.triu_indices(size, 1)), "auto").to_sets() == [set(range(size))]
 

@@ -38,7 +38,7 @@ def copy_in_another_order(source, target, condition):
 def test_a_paused_analysis_goes_on_in_a_copy(db, cypher, empty, name):
     db.load(clustered(1), name=name).run("gce", iterations=1)
     copy_in_another_order(cypher, empty.cypher, f"'{name}' IN [n.network, n.name] OR n:CascadeSchema "
-                          f"OR EXISTS {{ ({{network: '{name}'}})-[:HAS_ITERATION]->(n) }}")  # fmt: skip
+                          f"OR EXISTS {{ ({{network: '{name}'}})-[:HAS_ITERATION|HAS_REVISION]->(n) }}")  # fmt: skip
     empty.db.network(name).run()
     assert_stored(empty.cypher, name, cg.cascade(clustered(1), "gce"))
 
@@ -47,7 +47,7 @@ def test_so_does_one_whose_nodes_go_by_element_id(db, cypher, empty, name):
     create_graph(cypher, name, list(clustered(1).edges), type=name)
     db.attach(name, name, name).run(iterations=1)
     copy_in_another_order(cypher, empty.cypher, f"'{name}' IN [n.network, n.name] OR n:{name} "
-                          f"OR EXISTS {{ ({{network: '{name}'}})-[:HAS_ITERATION]->(n) }}")  # fmt: skip
+                          f"OR EXISTS {{ ({{network: '{name}'}})-[:HAS_ITERATION|HAS_REVISION]->(n) }}")  # fmt: skip
     assert empty.db.network(name).run().iterations.equals(cg.cascade(clustered(1)).iterations)
 
 
@@ -129,8 +129,19 @@ def test_format_3_opens_whole(cleared):
     read = office.result().communities.fillna({"parent": 0})
     assert read[["community", "size", "evidence", "level", "parent", "caption"]].values.tolist() == stored
     assert [row[3:] for row in stored if row[3]] == [[-1, 1, "The night shift"]]
+    cliques = cleared.db.network("cliques")
+    assert cliques.result().communities.groupby("level").size().to_dict() == {-1: 12, 0: 6, 1: 2}
+    assert cliques.history()[["revision", "tag", "kind", "level", "joined"]].values.tolist()[-1] == [
+        1,
+        "May",
+        "changed",
+        -1,
+        ["x"],
+    ]
+    assert [len(cliques.memberships_at(number)) for number in (0, 1)] == [108, 111]
     assert everything(cleared.cypher) == before
 
+    assert cliques.update().analyses["auto-levels"].revision is None
     changes = office.update().analyses["auto"]
     assert (changes.born, changes.changed, changes.dissolved, changes.marks) == ([], [], [], 0)
     assert cleared.db.network("ring").run(analysis="lca").status == "complete"

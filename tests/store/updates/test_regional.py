@@ -18,9 +18,10 @@ RING = nx.ring_of_cliques(40, 6)
 
 @pytest.fixture
 def reads(monkeypatch):
-    """Lift the least size, and list the updates that read a whole network."""
+    """Lift the least size and the limit on drift, and list the updates that read a whole network."""
     whole, plan = [], update._plan_whole
     monkeypatch.setattr(regional, "FEWEST_NODES", 0)
+    monkeypatch.setattr("cascade_graphdb.store.updates.step._DRIFT_SHARE", 1)
     monkeypatch.setattr(update, "_plan_whole", lambda *given: whole.append(1) or plan(*given))
     return whole
 
