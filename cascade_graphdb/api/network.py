@@ -16,7 +16,6 @@ from ..model.summary import Summary
 from ..store.catalog import check_name
 from ..store.commands import load, remove, rewind, run, update
 from ..store.driver.connection import Connection
-from ..store.queries import state
 from .edge_changes import read_changes, refuse_both
 from .network_reader import NetworkReader
 
@@ -52,7 +51,7 @@ class Network(NetworkReader):
         iterations : int, optional
             Stop at this many. A later run goes on.
         restart : bool
-            Discard the analysis's iterations first.
+            Run it afresh. The old analysis stays until the new one is whole.
         force : bool
             Also delete your own relationships to what has to go.
         threads : int, optional
@@ -79,7 +78,7 @@ class Network(NetworkReader):
         check_count("threads", threads)
         given = {"detector": detector, **settings}
         with open_cluster(scheduler) as cluster, Workers(threads, cluster) as workers:
-            result = run.run(
+            return run.run(
                 self._connection,
                 self.name,
                 analysis,
@@ -91,7 +90,6 @@ class Network(NetworkReader):
                 pending=self._pending,
                 tag=_checked_tag(tag),
             )
-        return state.with_sources_checked(self._connection, result)
 
     def update(
         self,

@@ -19,6 +19,7 @@ from .scope import DERIVED_TYPE, OPTIONAL, Scope
 
 _LONGEST_NAME = 200
 _LARGE = 30_000
+_TRADING = "is being replaced by `run --restart`. If that was cut off, `run` or `update` finishes it."
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,13 @@ class AnalysisRecord:
     """How many there were at the last revision."""
     behind: bool | None = None
     """Whether an update has changed the network's edges, and passed this analysis by."""
+    restart: str | None = None
+    """How far a restart's result has come in taking this place: `leaving`, `arriving` or `renaming`."""
+
+    @property
+    def trading(self) -> bool:
+        """Whether only a part of its communities bear its name."""
+        return self.restart in ("leaving", "arriving")
 
     @property
     def marks(self) -> MarkNames:
@@ -140,6 +148,8 @@ class AnalysisRecord:
             "paused": f"it is paused {f'after iteration {done}' if done else 'at its start'}. `run` goes on.",
             "updating": "it is in the middle of an update. If that was cut off, the same `update` finishes it.",
         }
+        if self.trading:
+            return (f"{subject} {_TRADING}",)
         said = [f"{subject} is unfinished: {unfinished[self.status]}"] if self.status in unfinished else []
         if out_of_date:
             said.append(f"{subject} is out of date: the network has changed since. `update` brings it in line.")
@@ -188,10 +198,16 @@ def with_present_types(connection: Connection, scope: Scope) -> Scope:
     return replace(scope, types=tuple(sorted(present - {DERIVED_TYPE, "IN_COMMUNITY"})))
 
 
-def analyses(connection: Connection, network: str | EllipsisType = ...) -> list[AnalysisRecord]:
-    """Return every analysis, or those of one network, including any that are half dropped."""
+def analyses(
+    connection: Connection, network: str | EllipsisType = ..., *, hidden: bool = False
+) -> list[AnalysisRecord]:
+    """Return every analysis, or those of one network, including any that are half dropped.
+
+    `hidden` adds those that stand beside an analysis while it is restarted.
+    """
     records = connection.read(statement("catalog.analyses"), _named(network))
-    return [AnalysisRecord.from_properties(*record) for record in records]
+    found = [AnalysisRecord.from_properties(*record) for record in records]
+    return [each for each in found if hidden or each.name.isprintable()]
 
 
 def _named(network: str | EllipsisType) -> dict[str, Any]:
@@ -221,6 +237,8 @@ def pick_analysis(connection: Connection, network: str, name: str | None, *, dro
     stored = [analysis for analysis in every if not analysis.dropping]
     fitting = [analysis for analysis in stored if name in (None, analysis.name)]
     if len(fitting) == 1:
+        if not dropping:
+            refuse_if_trading(fitting[0])
         return fitting[0]
     for analysis in [] if fitting else every:
         if name in (None, analysis.name):
@@ -236,6 +254,11 @@ def pick_analysis(connection: Connection, network: str, name: str | None, *, dro
     if name is None:
         raise UsageError(f"network {network!r} has the analyses {names}. Pick one with --analysis.")
     raise NotFoundError(f"network {network!r} has no analysis {name!r}. It has {names}.")
+
+
+def refuse_if_trading(analysis: AnalysisRecord) -> None:
+    if analysis.trading:
+        raise ConflictError(f"analysis {analysis.name!r} of network {analysis.network!r} {_TRADING}")
 
 
 def refuse_if_updating(analysis: AnalysisRecord) -> None:

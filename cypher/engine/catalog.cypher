@@ -49,6 +49,18 @@ MATCH (a:CascadeAnalysis {network: $network, name: $analysis})
 FOREACH (d IN [(a)-[:HAS_DIGEST]->(d:CascadeDigest) | d] | DETACH DELETE d)
 DETACH DELETE a;
 
+// All that hangs from one analysis's node goes to another's.
+// name: hand_over
+MATCH (a:CascadeAnalysis {network: $network, name: $analysis})
+MATCH (b:CascadeAnalysis {network: $network, name: $to})
+MATCH (a)-[r:HAS_ITERATION|HAS_DIGEST|HAS_REVISION]->(n)
+WITH b, r, n, labels(n) AS labels
+WHERE any(label IN labels WHERE label IN ['CascadeIteration', 'CascadeDigest', 'CascadeRevision'])
+FOREACH (_ IN [label IN labels WHERE label = 'CascadeIteration'] | CREATE (b)-[:HAS_ITERATION]->(n))
+FOREACH (_ IN [label IN labels WHERE label = 'CascadeDigest'] | CREATE (b)-[:HAS_DIGEST]->(n))
+FOREACH (_ IN [label IN labels WHERE label = 'CascadeRevision'] | CREATE (b)-[:HAS_REVISION]->(n))
+DELETE r;
+
 // An iteration's node is its commit mark.
 // name: save_iterations
 MATCH (a:CascadeAnalysis {network: $network, name: $analysis})

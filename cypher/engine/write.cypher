@@ -1,6 +1,6 @@
 // Bulk writes. Each takes parallel lists and returns how many of their rows it `matched`. What is found by element id
 // is checked against its key, since the id of a deleted thing is used again. Only ORDER BY promises an order of
-// rows, so it comes before each list that is read by position.
+// rows, so it comes before each list that is read by position. Marks and memberships skip what has gone.
 
 // name: create_nodes
 UNWIND range(0, size($ids) - 1) AS i
@@ -65,6 +65,23 @@ WHERE elementId(r) = $links[i] AND type(r) IN $types AND {{key:a}} = $starts[i] 
 SET r.{{iteration}} = $iterations[i], r.{{community}} = $communities[i], r.{{communities}} = $shared[i]
 RETURN count(*) AS matched;
 
+// An analysis's marks once more, under three other names that are free. It is repeated until it falls short of `$limit`.
+// name: copy_marks
+UNWIND $nodes AS handle
+MATCH (n) WHERE elementId(n) = handle
+MATCH (n)-[r:{{types}}]->()
+WHERE r.{{iteration}} IS NOT NULL
+  AND coalesce(r.{{to_iteration}}, r.{{to_community}}, r.{{to_communities}}) IS NULL
+WITH r LIMIT $limit
+SET r.{{to_iteration}} = r.{{iteration}}, r.{{to_community}} = r.{{community}}, r.{{to_communities}} = r.{{communities}}
+RETURN count(*) AS done;
+
+// name: move_communities
+UNWIND $communities AS handle
+MATCH (c) WHERE elementId(c) = handle AND {{community_key}} IS NOT NULL
+SET c.analysis = $to
+RETURN count(*) AS matched;
+
 // name: create_communities
 UNWIND range(0, size($community) - 1) AS i
 CREATE (c:CascadeCommunity {
@@ -95,18 +112,19 @@ USING INDEX p:CascadeCommunity(network, analysis, id)
 FOREACH (found IN CASE WHEN p IS NULL THEN [] ELSE [p] END | CREATE (c)-[:SUBCOMMUNITY_OF {cascade: true}]->(found))
 RETURN count(CASE WHEN p IS NOT NULL OR $parents[i] = 0 THEN i END) AS matched;
 
+// collect() would drop a null and shift the places, so each is wrapped in a list.
 // name: membership_ends
 UNWIND range(0, size($nodes) - 1) AS i
-MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
+OPTIONAL MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
 WITH n ORDER BY i
-WITH collect(n) AS nodes
+WITH collect([n]) AS nodes
 UNWIND range(0, size($communities) - 1) AS i
-MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
+OPTIONAL MATCH (c) WHERE elementId(c) = $communities[i] AND {{community_key}} = $ids[i]
 WITH nodes, c ORDER BY i
-WITH nodes, collect(c) AS communities
-WHERE size(nodes) = size($nodes) AND size(communities) = size($communities)
+WITH nodes, collect([c]) AS communities
 UNWIND range(0, size($members) - 1) AS i
-WITH i, nodes[$members[i]] AS n, communities[$owners[i]] AS c
+WITH i, nodes[$members[i]][0] AS n, communities[$owners[i]][0] AS c
+WHERE n IS NOT NULL AND c IS NOT NULL
 
 // name: create_memberships
 {{ends}}

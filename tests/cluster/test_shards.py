@@ -11,6 +11,7 @@ import pytest
 import cascade_graphdb as cg
 from cascade_graphdb.store.runs import beginning
 from tests.data import assert_same
+from tests.database.busy_client import busy_client
 from tests.database.support import assert_stored, assert_up_to_ids, create_graph
 
 GRAPH = cg.generate(1200, average_degree=10, max_degree=25, mixing=0.3, max_size=30, overlap=0.3).graph.to_networkx()
@@ -40,6 +41,20 @@ def test_an_attached_network_is_run_again_from_the_command_line(db, cypher, cli,
     assert ("communities cover" in shown.stdout, "in turn" in shown.stderr) == (True, False)
     expected = cg.cascade(nx.Graph(GRAPH.edges), "auto", shards=4)
     assert_up_to_ids(cypher, name, expected, significance=True, nodes=name, types=name)
+
+
+@pytest.mark.slow
+def test_workers_finish_a_restart_while_another_client_writes(db, driver, cypher, name, client):
+    create_graph(cypher, name, list(GRAPH.edges), name)
+    network = db.attach(name, name, name, "id")
+    network.run("auto", shards=2)
+    with busy_client(driver, name, nodes_too=True):
+        summary = network.run(shards=3, restart=True, scheduler=client).summary
+    assert (summary.analysis, summary.status, summary.edge_property) == ("auto", "complete", "assigned_iter")
+    assert "out of date" in summary.warnings[0]
+    network.update()
+    assert network.result().warnings == ()
+    assert_up_to_ids(cypher, name, network.result(), nodes=name, types=name)
 
 
 @pytest.mark.slow

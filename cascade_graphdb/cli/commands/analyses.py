@@ -37,7 +37,7 @@ def run(
     network: NewName = None,
     analysis: Annotated[str | None, Option(metavar="NAME", help="Its name. Default: the detector's.")] = None,
     iterations: Annotated[int | None, Option(metavar="N", min=1, help="Stop at N. A later run goes on.")] = None,
-    restart: Annotated[bool, Option("--restart", help="Discard the analysis's iterations first.")] = False,
+    restart: Annotated[bool, Option("--restart", help="Run it afresh, and then replace the old one.")] = False,
     replace: Replace = False,
     force: Force = False,
     threads: Threads = None,

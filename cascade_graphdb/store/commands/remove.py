@@ -6,6 +6,7 @@ from .. import catalog
 from ..driver.connection import Connection
 from ..driver.failures import FullError
 from ..locking.writer import Writer, holding_without_room
+from ..runs import restarting
 from ..schema import version
 from ..schema.upgrade import writing
 from ..write import removal, replacing
@@ -38,6 +39,7 @@ def _drop(writer: Writer, network_name: str, name: str | None, force: bool) -> N
     elif name is None:
         removal.drop_network(writer, network, force=force)
     elif not removal.drop_orphans(writer, network.scope, [name], force=force):
+        restarting.settle(writer, network, name, force=force, renaming=False)
         analysis = next((each for each in catalog.analyses(connection, network_name) if each.name == name), None)
         analysis = analysis or catalog.pick_analysis(connection, network_name, name)
         if not force:

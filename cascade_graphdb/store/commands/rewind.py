@@ -12,6 +12,7 @@ from ..driver.connection import Connection
 from ..history.recording import after_run
 from ..read.communities import read_communities
 from ..read.snapshot import read_snapshot
+from ..runs import restarting
 from ..schema.upgrade import writing
 from ..write import lost_properties, removal
 from ..write.apply import AnalysisWriter
@@ -20,9 +21,10 @@ from ..write.apply import AnalysisWriter
 def rewind(connection: Connection, network_name: str, name: str | None, to: int, *, force: bool) -> Summary:
     """Undo the iterations after `to` and any levels, and leave the analysis paused there."""
     catalog.ready_network(connection, network_name)
-    name = catalog.pick_analysis(connection, network_name, name).name
+    name = catalog.pick_analysis(connection, network_name, name, dropping=True).name
     with writing(connection, network_name, name) as writer:
         network = catalog.ready_network(connection, network_name)
+        restarting.settle(writer, network, name, force=force)
         analysis = catalog.pick_analysis(connection, network_name, name)
         catalog.refuse_if_updating(analysis)
         if to > len(analysis.history):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,12 +12,18 @@ from ...analysis.detecting.sharding import run_analysis
 from ...analysis.result import Result
 from ...detectors.choosing import chosen_settings
 from ...detectors.runtime.workers import Workers
-from ...errors import DetectorError, UsageError
+from ...errors import DetectorError, NetworkChangedError, UsageError
+from ...measures.communities import Findings
+from ...model.settings import Settings
 from .. import catalog
 from ..driver.connection import Connection
-from ..runs import beginning, choices
+from ..locking.writer import Writer
+from ..read.communities import read_result
+from ..read.snapshot import read_snapshot
+from ..runs import beginning, choices, meanwhile, restarting
+from ..runs.state import StoredState
 from ..schema.upgrade import writing
-from ..write import removal
+from ..write import removal, replacing
 from .load import PendingLoad
 
 
@@ -65,6 +72,7 @@ def _run(
     )
     with writing(connection, network_name, name) as writer:
         network = catalog.ready_network(connection, network_name)
+        restarting.settle(writer, network, name, force=force)
         old = next((each for each in catalog.analyses(connection, network_name) if each.name == name), None)
         settings = chosen_settings(given, None if old is None or old.dropping else old.settings)
         snapshot = None
@@ -72,7 +80,8 @@ def _run(
             snapshot = beginning.read_whole(connection, network, old, settings)
             if not pending.settled_by(snapshot):
                 raise _NotStoredError
-        fresh = old is None or restart or old.dropping or (old.status == "running" and not old.history)
+        empty = old is None or old.dropping or (old.status == "running" and not old.history)
+        fresh = empty or restart
         if old is not None and not fresh:
             choices.refuse_other_settings(old, settings)
             catalog.refuse_if_updating(old)
@@ -82,23 +91,56 @@ def _run(
                 f"analysis {name!r} uses your own detector, and a name from the database is never imported. "
                 f"Name it again with --detector {settings.detector}."
             )
-        if fresh and choices.goes_to_workers(connection, network, settings, workers, limit):
-            snapshot = None
-            return beginning.run_on_workers(writer, network, name, settings, old, force, workers.cluster, tag)
-        if old is None or fresh:
-            state = beginning.start(writer, network, name, settings, old, force, workers, snapshot)
-        else:
-            state = beginning.resume(writer, network, old, force, snapshot)
-        if limit is not None and limit < len(state.history):
-            progress.notice(f"The analysis has {len(state.history)} iterations already. `rewind --to` takes some back.")
-
-        try:
-            complete = finished or run_analysis(state, settings, workers, limit=limit)
-        except DetectorError:
-            if state.history or old is not None:
-                state.finish("running", workers)
+        replaced = None if empty or not restart else old
+        if replaced is not None:
+            name, old = replacing.waiting_name(name), None
+        with restarting.beside(writer, network, replaced, force=force):
+            state = findings = None
+            if fresh and choices.goes_to_workers(connection, network, settings, workers, limit):
+                snapshot = None
+                analysis = beginning.run_on_workers(writer, network, name, settings, old, force, workers.cluster, tag)
+            elif old is None or fresh:
+                state = beginning.start(writer, network, name, settings, old, force, workers, snapshot)
             else:
-                removal.drop_analysis(writer, network.scope, state.analysis, force=False)
-            raise
-        findings = state.finish("complete" if complete else "paused", workers, tag)
-    return Result(state.analysis.summary(), lambda: findings)
+                snapshot = snapshot or read_snapshot(connection, network, [old], details=True)
+                try:
+                    state = beginning.resume(writer, network, old, force, snapshot)
+                except NetworkChangedError:
+                    if finished or limit is not None:
+                        raise
+                    old = replace(old, settings=settings)
+                    analysis, findings = beginning.finish_anew(writer, network, old, force, workers, snapshot, tag)
+            if state is not None:
+                findings = _iterate(writer, state, settings, workers, limit, tag, new=old is None, finished=finished)
+                analysis, snapshot = state.analysis, state.snapshot
+        if replaced is not None:
+            placed = catalog.pick_analysis(connection, network_name, replaced.name)
+            analysis = replace(analysis, name=placed.name, edge_property=placed.edge_property)
+        summary = analysis.summary()
+        if not finished or network.scope.derived:
+            (summary,) = meanwhile.with_changes_noted(writer, network, snapshot, [analysis])
+    return Result(summary, lambda: findings or read_result(connection, network_name, summary.analysis).findings)
+
+
+def _iterate(
+    writer: Writer,
+    state: StoredState,
+    settings: Settings,
+    workers: Workers,
+    limit: int | None,
+    tag: str | None,
+    *,
+    new: bool,
+    finished: bool,
+) -> Findings:
+    if limit is not None and limit < len(state.history):
+        progress.notice(f"The analysis has {len(state.history)} iterations already. `rewind --to` takes some back.")
+    try:
+        complete = finished or run_analysis(state, settings, workers, limit=limit)
+    except DetectorError:
+        if state.history or not new:
+            state.finish("running", workers)
+        else:
+            removal.drop_analysis(writer, state.snapshot.scope, state.analysis, force=False)
+        raise
+    return state.finish("complete" if complete else "paused", workers, tag)

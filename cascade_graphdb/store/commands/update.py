@@ -25,6 +25,7 @@ from ..read.nodes import read_names
 from ..read.region import read_region
 from ..read.selection import changed_nodes
 from ..read.snapshot import read_snapshot
+from ..runs import meanwhile, restarting
 from ..schema.upgrade import writing
 from ..updates import reach, regional, whole
 from ..updates.step import Step
@@ -73,12 +74,14 @@ def update(connection: Connection, request: Request, workers: Workers) -> Change
         )
     if request.dry_run:
         return _report(request, *_plan(connection, request, workers))
-    with writing(connection, request.network, None if request.editing or scope.derived else request.analysis) as writer:
+    leased = None if request.editing or scope.derived else request.analysis
+    with writing(connection, request.network, leased) as writer:
+        restarting.settle(writer, catalog.ready_network(connection, request.network), leased, force=request.force)
         edit, steps, skipped = _plan(connection, request, workers)
         _write(writer, edit, steps, request.force)
         if request.exact:
             steps = _prune(writer, edit, steps)
-    return _report(request, edit, steps, skipped)
+        return meanwhile.after_update(writer, edit, steps, _report(request, edit, steps, skipped))
 
 
 def _plan(connection: Connection, request: Request, workers: Workers) -> tuple[Edit, list[Step], list[str]]:
@@ -160,6 +163,7 @@ def _chosen_analyses(connection: Connection, request: Request) -> tuple[list[Ana
         raise UsageError(f"no analysis to update uses the detector {min(unused)}. `list` shows what is stored.")
     chosen, skipped = [], []
     for analysis in stored:
+        catalog.refuse_if_trading(analysis)
         stages = tuple(replace(stage, function=functions.get(stage.name)) for stage in analysis.settings.stages)
         settings = replace(analysis.settings, stages=stages)
         if missing := settings.unnamed_detectors or analysis.other_functions(settings):

@@ -45,7 +45,12 @@ def is_passing(error: Exception) -> bool:
     """Say whether the same transaction may succeed if it is sent again."""
     if _lacks_memory(error):
         return False
-    return is_disconnect(error) or (isinstance(error, DRIVER_ERRORS) and error.is_retryable())
+    return is_disconnect(error) or is_vanished(error) or (isinstance(error, DRIVER_ERRORS) and error.is_retryable())
+
+
+def is_vanished(error: Exception) -> bool:
+    """Say whether another client deleted something while the statement was using it."""
+    return _code(error).endswith("EntityNotFound")
 
 
 def too_old(uri: str, release: str = "older than 5.0") -> DatabaseError:
@@ -81,7 +86,7 @@ def explain(error: Exception, uri: str, *, connected: bool) -> CascadeError:
             f"Neo4j at {uri} does not let this user do that: {detail}. "
             "Connect as a user who may write, to a database that is not read-only."
         )
-    if code.endswith("EntityNotFound"):
+    if is_vanished(error):
         return VanishedError(detail)
     if not connected and (is_disconnect(error) or not isinstance(error, Neo4jError)):
         return DatabaseError(

@@ -53,19 +53,23 @@ class Handles:
         return np.array(self.tolist(), object)
 
     def finder(self) -> Callable[[Any], AnyArray]:
-        """Return what gives the place of each of some handles among these, which are distinct, or -1."""
+        """Return what gives the place of each of some handles among these, or -1. Of equal ones it finds the first."""
         width, prefix = max(self.rests.itemsize, _WORD), self.prefix.encode()
 
         def keys(rests: AnyArray) -> AnyArray:
             padded = rests.astype(f"S{width}")
             return padded.view(np.uint64) if width == _WORD else padded.astype(object)
 
-        index = pd.Index(keys(self.rests))
+        index, firsts = pd.Index(keys(self.rests)), None
+        if not index.is_unique:
+            # An element id was given again in the course of a long read.
+            index, firsts = index.unique(), np.append(np.flatnonzero(~index.duplicated()), -1)
 
         def places(handles: Any) -> AnyArray:
             table = _as_bytes(handles)
             fitting = np.strings.startswith(table, prefix) & (np.strings.str_len(table) <= len(prefix) + width)
-            return np.where(fitting, index.get_indexer(keys(_from_column(table, len(prefix)))), -1)
+            found = np.where(fitting, index.get_indexer(keys(_from_column(table, len(prefix)))), -1)
+            return found if firsts is None else firsts[found]
 
         # The index makes its table at first use, which threads must not do at once.
         index.get_indexer(index[:1])

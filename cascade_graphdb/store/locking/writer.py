@@ -67,6 +67,8 @@ class Writer:
         self._steps = itertools.count(1)
         self._open: Transaction | None = None
         self._first_lane = 0
+        self.disturbed = False
+        """Whether another client is known to have changed something that we had read."""
 
     @classmethod
     def sharing(cls, connection: Connection, share: Share) -> Writer:
@@ -99,10 +101,13 @@ class Writer:
 
         return self._fenced(0, inside, timeout)
 
-    def write(self, description: str, text: str, rows: int | Rounds, columns: Columns) -> Handles:
-        """Send rows in batches, each of which must match all its rows. `columns` gives the parameters for some rows.
+    def write(
+        self, description: str, text: str, rows: int | Rounds, columns: Columns, *, skipping: bool = False
+    ) -> Handles:
+        """Send rows in batches. `columns` gives the parameters for some rows.
 
-        Return the text that the statement `made` of each row, such as an element id.
+        Each row must match, unless we are `skipping` what has gone. Return the text that the statement `made` of
+        each row, such as an element id. One that may skip also returns the `places` of those rows.
         """
         rounds = [[np.arange(rows)]] if isinstance(rows, int) else rows
         made: list[tuple[AnyArray, Handles]] = []
@@ -112,9 +117,15 @@ class Writer:
 
             def checked(transaction: Transaction) -> list[Any] | None:
                 record = transaction.run(text, parameters)[0]
-                if record["matched"] != len(batch):
+                if record["matched"] == len(batch):
+                    return record.get("made")
+                if not skipping:
                     raise VanishedError("something that we had read is gone, or is no longer the same")
-                return record.get("made")
+                self.disturbed = True
+                if record.get("places") is None:
+                    return None
+                written = dict(zip(record["places"], record["made"], strict=True))
+                return [written.get(place, "") for place in range(len(batch))]
 
             if handles := self._fenced(lane, checked):
                 made.append((batch, Handles.of(handles)))

@@ -46,7 +46,8 @@ def with_sources_checked(connection: Connection, result: Result) -> Result:
     summary = result.summary
     network = catalog.ready_network(connection, str(summary.network))
     if network.scope.derived:
-        found = summary_of(connection, network, catalog.pick_analysis(connection, network.name, summary.analysis))
+        analysis = catalog.pick_analysis(connection, network.name, summary.analysis)
+        found = _checked(connection, network, analysis, thorough=True)[0]
         new = tuple(each for each in found.warnings if each not in summary.warnings)
         replace(summary, warnings=new).announced()
         result.summary = replace(summary, warnings=summary.warnings + new)
@@ -74,9 +75,12 @@ def listing(connection: Connection) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(_COLUMNS), dtype=object).astype(_COLUMNS)
 
 
-def _checked(connection: Connection, network: NetworkRecord, analysis: AnalysisRecord) -> tuple[Summary, bool]:
+def _checked(
+    connection: Connection, network: NetworkRecord, analysis: AnalysisRecord, *, thorough: bool = False
+) -> tuple[Summary, bool]:
     """Return the summary, and whether the analysis is out of date. A selection that can't be run stops no reader."""
-    if analysis.dropping or analysis.status == "updating" or _seems_untouched(connection, network, analysis):
+    unsettled = analysis.dropping or analysis.trading or analysis.status == "updating"
+    if unsettled or (not thorough and _seems_untouched(connection, network, analysis)):
         return analysis.summary(), False
     try:
         fits = (_derives_the_same if network.scope.derived else _counts_the_same)(connection, network, analysis)
@@ -101,6 +105,11 @@ def _seems_untouched(connection: Connection, network: NetworkRecord, analysis: A
 
 
 def _counts_the_same(connection: Connection, network: NetworkRecord, analysis: AnalysisRecord) -> bool:
+    return not miscount(connection, network, analysis)
+
+
+def miscount(connection: Connection, network: NetworkRecord, analysis: AnalysisRecord) -> int:
+    """Return how far the counts of marked and unmarked edges are from those that an analysis recorded."""
     scope = network.scope
     text = scope.statement(
         "state.edges",
@@ -110,7 +119,7 @@ def _counts_the_same(connection: Connection, network: NetworkRecord, analysis: A
     )
     (counts,) = connection.read(text, {**scope.parameters, "finished": len(analysis.history)})
     assigned = sum(each.assigned_edges for each in analysis.history)
-    return tuple(counts) == (assigned, analysis.edges - assigned)
+    return int(abs(counts["assigned"] - assigned) + abs(counts["unassigned"] - (analysis.edges - assigned)))
 
 
 def _derives_the_same(connection: Connection, network: NetworkRecord, analysis: AnalysisRecord) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -43,6 +44,10 @@ class Nodes:
         distinct, places = np.unique(numbers, return_inverse=True)
         return {"nodes": self.handles[distinct].tolist(), "keys": self.keys[distinct].tolist()}, places
 
+    def select(self, numbers: AnyArray) -> Nodes:
+        ids = self.ids[numbers]
+        return Nodes(ids, ids if self.keys is self.ids else self.keys[numbers], self.handles[numbers])
+
     @cached_property
     def _finder(self) -> Callable[[Any], AnyArray]:
         if isinstance(self.handles, Handles):
@@ -76,6 +81,14 @@ def read_link_holders(connection: Connection, network: str) -> AnyArray:
 
 
 def read_nodes(connection: Connection, scope: Scope) -> Nodes:
+    # A node that is deleted just as it is read seems to have no id.
+    for _ in range(2):
+        with suppress(ConflictError):
+            return _read_nodes(connection, scope)
+    return _read_nodes(connection, scope)
+
+
+def _read_nodes(connection: Connection, scope: Scope) -> Nodes:
     handles, keys = _read_keys(connection, scope, node_filter(connection, scope, "n"))
     plain = keys.dtype != object and len(pd.unique(keys)) == len(keys)
     ids = keys if plain else id_array(_ids(scope, keys.tolist(), handles.tolist()))

@@ -95,23 +95,22 @@ def read_region(
     return Region(_folded(network, nodes, join_links(parts, list(marks), weighted=weighted)), inner)
 
 
-def read_among(connection: Connection, network: NetworkRecord, handles: Handles, *, weights: bool) -> Snapshot:
+def read_among(connection: Connection, network: NetworkRecord, nodes: Nodes, *, weights: bool) -> Snapshot:
     """Read only the links among some nodes, whose ids ascend. That is half the work of their region."""
-    keys, ids = _read_keys(connection, network.scope, handles)
-    seen, links = _leaving(connection, network.scope, [], handles, _is_weighted(network, [], weights))
-    ends = _places(ids, seen.far)
+    seen, links = _leaving(connection, network.scope, [], nodes.handles, _is_weighted(network, [], weights))
+    ends = _places(nodes.ids, seen.far)
     within = (ends >= 0) & (ends != seen.near)
     values = None if seen.weights is None else seen.weights[within]
     links = Links(links.handles[within], seen.near[within], ends[within], values)
-    return _folded(network, Nodes(ids, keys, handles), links)
+    return _folded(network, nodes, links)
 
 
 def read_around(
-    connection: Connection, network: NetworkRecord, handles: Handles, *, weights: bool
+    connection: Connection, network: NetworkRecord, nodes: Nodes, *, weights: bool
 ) -> tuple[Graph, BoolArray]:
     """Read the graph of a region and flag its inner nodes, in less memory since nothing is to be written there."""
     scope, weighted = network.scope, _is_weighted(network, [], weights)
-    ids = _read_keys(connection, scope, handles)[1]
+    ids, handles = nodes.ids, nodes.handles
     seen = read_incidences(connection, scope, "arriving", handles, weighted)
     outer = _places(ids, seen.far) < 0
     seen = Incidences(seen.near[outer], seen.far[outer], None if seen.weights is None else seen.weights[outer])

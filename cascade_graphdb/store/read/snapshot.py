@@ -175,13 +175,17 @@ def read_snapshot(
     if properties and scope.filtered:
         # Marks are removed wherever the labels reach, so their names must be free there too.
         others = read_handles(connection, scope)
-        others = others[nodes.numbers(others) < 0]
-        for (record,) in read_slices(connection, "Reading edges", scope.statement("read.keys"), {}, "nodes", others):
-            in_use.update(*record["keys"])
+        in_use |= read_property_names(connection, scope, others[nodes.numbers(others) < 0])
     links = replace(links, weights=weights_if_any(network, links.weights))
     attributes = read_attributes(connection, network, nodes) if details else None
     more = {"outside": frozenset(outside), "properties_in_use": frozenset(in_use)}
     return Snapshot.fold(scope, nodes, links, attributes, **more)
+
+
+def read_property_names(connection: Connection, scope: Scope, nodes: AnyArray | Handles) -> set[str]:
+    """Return the names in use on the relationships of a network's types that leave some nodes."""
+    answers = read_slices(connection, "Checking edges", scope.statement("read.keys"), scope.parameters, "nodes", nodes)
+    return {name for (record,) in answers for names in record["keys"] for name in names}
 
 
 def weights_if_any(network: NetworkRecord, weights: FloatArray | None) -> FloatArray | None:

@@ -4,15 +4,17 @@ from __future__ import annotations
 
 import itertools
 import secrets
+from collections.abc import Set
 from dataclasses import replace
 from typing import Any
 
-from ...analysis.result import Result
+from ... import progress
 from ...analysis.weights import totals_of
 from ...detectors.choosing import function_digests
 from ...detectors.registry import is_refined, reads_weights
 from ...detectors.runtime.workers import Workers
 from ...errors import NetworkChangedError
+from ...measures.communities import Findings
 from ...measures.significance import Totals
 from ...model.settings import Settings
 from ...model.statements import MarkNames, statement
@@ -20,13 +22,15 @@ from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.connection import Connection
 from ..locking.writer import Writer
-from ..read.communities import read_communities, read_result
+from ..read.communities import read_communities
 from ..read.snapshot import Snapshot, read_snapshot
 from ..schema.version import VERSION
+from ..scope import Scope
 from ..shards.run import ShardedRun
+from ..updates import whole
 from ..write import lost_properties, removal
 from ..write.digests import Digests
-from ..write.foreign_marks import foreign_marks, refuse_foreign_marks
+from ..write.foreign_marks import refuse_foreign_marks
 from .state import StoredState
 
 _LOCK_SECONDS = 15.0
@@ -51,23 +55,11 @@ def start(
     workers: Workers,
     snapshot: Snapshot | None,
 ) -> StoredState:
-    """Begin an analysis. One that it replaces is emptied first, and stays on record in case we are cut off."""
+    """Begin an analysis. The `old` one of that name has nothing whole to lose."""
     connection = writer.connection
-    if _clear_the_way(writer, network, name, old, force):
-        snapshot = None
-    # A network or weights that can't be used are refused while the old analysis is still whole.
-    snapshot = snapshot or read_whole(connection, network, old, settings)
-    described = snapshot.figures(settings, workers)
-    if old is not None:
-        own = old.status != "running" and snapshot.is_described_by(old) and not foreign_marks(snapshot, old).any()
-        old = _empty(writer, network, old, settings, force)
-        if own:
-            # All values under the old marks' names are ours, and are about to go.
-            snapshot = replace(snapshot, properties_in_use=snapshot.properties_in_use.difference(old.marks))
-        else:
-            snapshot = read_whole(connection, network, None, settings)
-            described = snapshot.figures(settings, workers)
-    totals = totals_of(snapshot.graph, settings)
+    if _clear_the_way(writer, network, name, old, force) or snapshot is None:
+        snapshot = read_whole(connection, network, None, settings)
+    described, totals = snapshot.figures(settings, workers), totals_of(snapshot.graph, settings)
     analysis = _create(writer, network, name, settings, old, snapshot.properties_in_use, totals, described)
     if old is not None or is_refined(settings):
         Digests.compare(connection, snapshot.graph, analysis).write(writer, analysis)
@@ -83,36 +75,25 @@ def run_on_workers(
     force: bool,
     cluster: Any,
     tag: str | None,
-) -> Result:
-    """Begin and finish an analysis. The result's tables are read only when they are asked for."""
-    connection = writer.connection
+) -> AnalysisRecord:
+    """Begin and finish an analysis."""
     _clear_the_way(writer, network, name, old, force)
-    run = ShardedRun(connection, network, settings, cluster)
-    old = old and _empty(writer, network, old, settings, force)
+    run = ShardedRun(writer.connection, network, settings, cluster)
     analysis = _create(
         writer, network, name, settings, old, frozenset(run.properties_in_use()), run.totals, run.described
     )
-    return Result(
-        run.write(writer, analysis, tag).summary(), lambda: read_result(connection, network.name, name).findings
-    )
+    return run.write(writer, analysis, tag)
 
 
 def _clear_the_way(writer: Writer, network: NetworkRecord, name: str, old: AnalysisRecord | None, force: bool) -> bool:
-    """Refuse to lose what the user has tied to the `old` analysis. Return True if remains of another were removed."""
+    """Remove what a run or a drop that was cut off has left under a name. Return True if there may have been any."""
     if old is None:
         return removal.drop_orphans(writer, network.scope, [name], force=force)
     if not force:
         removal.refuse_tied_analysis(writer.connection, network.scope, old, 0)
-    return False
-
-
-def _empty(
-    writer: Writer, network: NetworkRecord, old: AnalysisRecord, settings: Settings, force: bool
-) -> AnalysisRecord:
     lost_properties.announce_cut(writer.connection, network, old, 0)
-    old = removal.cut_back(writer, network.scope, old, 0, settings=settings, dropping=False)
     removal.undo_unfinished(writer, network.scope, old, force=force)
-    return old
+    return True
 
 
 def _create(
@@ -126,24 +107,31 @@ def _create(
     described: dict[str, Any],
 ) -> AnalysisRecord:
     """Record an analysis with no iteration, whose marks have names that are not `in_use`."""
-    scope, functions = network.scope, function_digests(settings)
+    functions = function_digests(settings)
     described = {**described, "functions": ",".join(functions) if any(functions) else None, "format": VERSION}
+    figures = {"status": "running", "edge_property": "", "revision": secrets.token_hex(8), **described}
+    new = AnalysisRecord(network.name, name, settings, totals, (), **figures)
+    return save_with_free_marks(writer, network.scope, old, new, name, in_use)
 
-    def create() -> AnalysisRecord:
-        request = {**scope.parameters, "analysis": name, "kind": scope.kind}
+
+def save_with_free_marks(
+    writer: Writer, scope: Scope, old: AnalysisRecord | None, new: AnalysisRecord, name: str, in_use: Set[str]
+) -> AnalysisRecord:
+    """Save a record with the first mark names that are free for the analysis `name`. Those of `old` come first."""
+
+    def save() -> AnalysisRecord:
+        request = {**scope.parameters, "analysis": new.name, "kind": scope.kind}
         reserved = {record["name"] for record in writer.run(statement("catalog.edge_properties"), request)}
-        chosen = _free_property(name, old, reserved | in_use)
-        figures = {"status": "running", "edge_property": chosen, "revision": secrets.token_hex(8), **described}
-        return catalog.save_analysis(writer, old, AnalysisRecord(network.name, name, settings, totals, (), **figures))
+        chosen = _free_property(name, old, reserved.union(in_use))
+        return catalog.save_analysis(writer, old, replace(new, edge_property=chosen))
 
-    return writer.atomically(create, timeout=_LOCK_SECONDS)
+    return writer.atomically(save, timeout=_LOCK_SECONDS)
 
 
 def resume(
-    writer: Writer, network: NetworkRecord, analysis: AnalysisRecord, force: bool, snapshot: Snapshot | None
+    writer: Writer, network: NetworkRecord, analysis: AnalysisRecord, force: bool, snapshot: Snapshot
 ) -> StoredState:
     connection = writer.connection
-    snapshot = snapshot or read_snapshot(connection, network, [analysis], details=True)
     stored = read_communities(connection, snapshot, analysis).finished(analysis)
     memberships = sum(iteration.memberships for iteration in analysis.history)
     if not snapshot.is_described_by(analysis) or stored.sizes() @ (stored.findings.iterations > 0) != memberships:
@@ -159,9 +147,33 @@ def resume(
     return StoredState(writer, snapshot, analysis, stored)
 
 
-def _free_property(name: str, old: AnalysisRecord | None, taken: set[str] | frozenset[str]) -> str:
-    """Pick the first set of mark names that is free. A restarted analysis keeps its own if it can."""
+def finish_anew(
+    writer: Writer,
+    network: NetworkRecord,
+    analysis: AnalysisRecord,
+    force: bool,
+    workers: Workers,
+    snapshot: Snapshot,
+    tag: str | None,
+) -> tuple[AnalysisRecord, Findings]:
+    """Finish an analysis whose network has changed since it stopped, as an update that retunes.
+
+    A separate `update` would not do, since a busy network has changed again before the next `run`.
+    """
+    connection = writer.connection
+    progress.notice(f"The network has changed since analysis {analysis.name!r} stopped, so it is found afresh.")
+    step = whole.plan(connection, network, snapshot, replace(analysis, status_after_update="complete"), True, workers)
+    step = replace(step, analysis=analysis).with_history(connection, tag, forced=True)
+    if not force:
+        step.refuse_if_tied(connection)
+    lost_properties.announce(analysis, step.lost, "is dissolved")
+    step.write(writer, step.begin(writer), force=force)
+    found = step.difference.new
+    return step.target, replace(found.select(found.ids.argsort()), names=step.old.findings.names)
+
+
+def _free_property(name: str, old: AnalysisRecord | None, taken: set[str]) -> str:
     own = MarkNames.suffixed(name)
-    first = [*([old.edge_property] if old else []), "assigned_iter", own]
+    first = [*([old.edge_property] if old else []), *["assigned_iter"] * name.isprintable(), own]
     candidates = itertools.chain(first, (f"{own}_{counter}" for counter in itertools.count(2)))
     return next(candidate for candidate in candidates if taken.isdisjoint(MarkNames.of(candidate)))

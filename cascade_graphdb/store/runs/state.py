@@ -20,7 +20,6 @@ from .. import catalog
 from ..catalog import AnalysisRecord
 from ..driver.batches import joined, read_slices
 from ..driver.connection import Records
-from ..driver.failures import VanishedError
 from ..history.recording import after_run
 from ..locking.writer import Writer
 from ..read.communities import Stored
@@ -43,7 +42,7 @@ class StoredState(CascadeState):
         """Go on from the `stored` communities of the finished iterations. The snapshot holds their marks, if any."""
         self._stored = stored or Stored.nothing(snapshot)
         super().__init__(snapshot.graph, analysis.history, self._stored.findings)
-        self.analysis, self._writer, self._snapshot = analysis, writer, snapshot
+        self.analysis, self._writer, self.snapshot = analysis, writer, snapshot
         self._writes = AnalysisWriter(writer, snapshot, analysis)
         self._unmarked = np.ones(len(snapshot.edge_of_link), np.bool_)
         """Flags the links that have no mark in the database."""
@@ -57,7 +56,7 @@ class StoredState(CascadeState):
         if len(self.history) > len(self.analysis.history):
             return super().pull()
         edges = np.zeros(self.graph.edge_count, np.bool_)
-        edges[self._snapshot.edge_of_link[self._unmarked if self._pulled else self._query()]] = True
+        edges[self.snapshot.edge_of_link[self._unmarked if self._pulled else self._query()]] = True
         return np.flatnonzero(edges).astype(np.int32)
 
     def record(self, iteration: Iteration, cover: Cover, evidence: FloatArray | None) -> None:
@@ -80,7 +79,7 @@ class StoredState(CascadeState):
             self._writes.bring_in_line(earlier, found.part(np.arange(len(earlier.handles))))
         recorded = {}
         if status != "running" and self.analysis.status != "complete":
-            revision = after_run(self._writer.connection, self.analysis, found, tag, keyed=self._snapshot.scope.keyed)
+            revision = after_run(self._writer.connection, self.analysis, found, tag, keyed=self.snapshot.scope.keyed)
             recorded = revision.write(self._writer, self.analysis)
         self._save(status=status, **recorded)
         return found
@@ -91,7 +90,7 @@ class StoredState(CascadeState):
         rows = np.arange(len(stored.ids), len(self.iterations))
         ids = np.append(stored.ids, stored.ids.max(initial=analysis.retired_id) + 1 + np.arange(len(rows)))
         found = self.describe(analysis.settings, analysis.totals, ids)
-        found, nothing = replace(found, names=stored.names), Stored.nothing(self._snapshot)
+        found, nothing = replace(found, names=stored.names), Stored.nothing(self.snapshot)
         waiting, handles = found.part(rows), []
         whole = diff(nothing, waiting)
         for iteration in self.history[len(analysis.history) :]:
@@ -106,8 +105,11 @@ class StoredState(CascadeState):
         return found
 
     def _query(self) -> AnyArray:
-        """Ask the nodes that had unassigned links for those that they have now, which must be the same."""
-        snapshot, known = self._snapshot, np.flatnonzero(self._unmarked)
+        """Ask the nodes that had unassigned links for those that they have now, which should be the same.
+
+        Where another client has changed them, the run keeps to the links that it read.
+        """
+        snapshot, known = self.snapshot, np.flatnonzero(self._unmarked)
         text = snapshot.scope.statement("read.unassigned", **self.analysis.marks.slots())
         nodes = snapshot.nodes.handles[snapshot.order.in_line(snapshot.links.starts[known])]
         places_of = snapshot.links.handles[known].finder()
@@ -119,7 +121,7 @@ class StoredState(CascadeState):
         parts = read_slices(connection, "Reading unassigned edges", text, parameters, "nodes", nodes, digest)
         places = np.sort(joined(parts, np.int64))
         if not np.array_equal(places, np.arange(len(known))):
-            raise VanishedError("its unassigned edges are not those that the last iteration left")
+            self._writer.disturbed, places = True, np.arange(len(known))
         self._pulled = True
         return known[places]
 

@@ -18,7 +18,6 @@ from ...model.cover import Groups, offsets_of
 from ...model.graph import AnyArray, Graph
 from ...model.settings import Settings
 from ..driver.connection import Connection
-from ..driver.failures import VanishedError
 from ..driver.handles import Handles
 from ..read.region import joined_ids, read_incidences
 from ..scope import Scope
@@ -41,10 +40,10 @@ class NeighbourFile:
                     ways = [read_incidences(connection, scope, way, some, weighted) for way in ("leaving", "arriving")]
                 near = first + np.concatenate([each.near for each in ways]).astype(np.int64)
                 far = numbers_of(joined_ids([each.far for each in ways]))
-                if (far < 0).any():
-                    raise VanishedError("a node has come since the nodes were listed")
-                keys, arcs = np.unique((near << 31 | far)[near != far], return_inverse=True)
-                values = np.concatenate([each.weights for each in ways])[near != far] if weighted else None  # type: ignore[arg-type]
+                # A node that has come since the nodes were listed is left for the next update.
+                known = (near != far) & (far >= 0)
+                keys, arcs = np.unique((near << 31 | far)[known], return_inverse=True)
+                values = np.concatenate([each.weights for each in ways])[known] if weighted else None  # type: ignore[arg-type]
                 near, far = np.divmod(keys, 2**31)
                 weights = combined(arcs, values, scope.link_combine) if weighted else None
                 counted = np.ones(len(keys), np.bool_) if weights is None else weights != 0
@@ -82,7 +81,7 @@ def _finder(ids: AnyArray) -> Callable[[AnyArray], AnyArray]:
 
     def search(wanted: AnyArray) -> AnyArray:
         if wanted.dtype == object:
-            return np.full(len(wanted), -1)
+            return pd.Index(ids, dtype=object).get_indexer(wanted)
         places = np.minimum(np.searchsorted(ids, wanted), len(ids) - 1)
         return np.where(ids[places] == wanted, places, -1)
 

@@ -23,12 +23,12 @@ from ...model.settings import Settings
 from ...model.waiting import result_of
 from .. import catalog
 from ..catalog import AnalysisRecord, NetworkRecord
-from ..driver.batches import read_slices
 from ..driver.connection import Connection
 from ..history.recording import Revision
 from ..locking.writer import Writer
 from ..read.fingerprint import total_of
 from ..read.nodes import read_nodes
+from ..read.snapshot import read_property_names
 from ..write.digests import Digests
 from . import tasks
 from .neighbour_file import NeighbourFile
@@ -56,15 +56,13 @@ class ShardedRun:
             lists = NeighbourFile(file, self._connection, self._network.scope, self._settings, nodes.ids, nodes.handles)
             with progress.task("Cutting the network"):
                 parts = cut(lists.chunks, len(self._shards))
-        self.totals, self._homes, self._handles, self._ids = lists.totals, parts.homes, nodes.handles, nodes.ids
-        views = ((self._handles[view[0]], *view) for view in (view_of(parts, shard) for shard in self._shards))
+        self.totals, self._homes, self._nodes = lists.totals, parts.homes, nodes
+        views = ((nodes.select(view[0]), *view) for view in (view_of(parts, shard) for shard in self._shards))
         found = self._on_workers("Finding communities", tasks.find, views)
         return joined(found, len(self._homes)), lists.edges
 
     def properties_in_use(self) -> set[str]:
-        text = self._network.scope.statement("read.keys")
-        answers = read_slices(self._connection, "Checking edges", text, {}, "nodes", self._handles)
-        return {name for (record,) in answers for names in record["keys"] for name in names}
+        return read_property_names(self._connection, self._network.scope, self._nodes.handles)
 
     def write(self, writer: Writer, analysis: AnalysisRecord, tag: str | None) -> AnalysisRecord:
         """Have the workers write all iterations, whose commit marks then follow at once."""
@@ -80,9 +78,9 @@ class ShardedRun:
                 figures = table.iloc[rows].reset_index(drop=True), self._strength[entries], self._primary[entries]
                 yield part, analysis, writer.share(shard), *figures
 
-        self._on_workers("Writing communities", tasks.write, arguments())
+        writer.disturbed |= any(self._on_workers("Writing communities", tasks.write, arguments()))
         figures = table["community"].to_numpy(), table["level"].to_numpy(), self._found.communities.members
-        recorded = Revision.first(*figures, self._ids, tag).write(writer, analysis)
+        recorded = Revision.first(*figures, self._nodes.ids, tag).write(writer, analysis)
         return catalog.save_analysis(
             writer, analysis, replace(analysis, history=self._history, status="complete", **recorded)
         )
@@ -98,7 +96,10 @@ class ShardedRun:
             within = Groups(np.searchsorted(entries, members.offsets), items)
             rows, own = np.flatnonzero(within.sizes > 1), self._homes[nodes] == shard
             part = Part(
-                self._handles[nodes], own, Refined(within, iterations, evidence).select(rows), shards[rows] == shard
+                self._nodes.select(nodes),
+                own,
+                Refined(within, iterations, evidence).select(rows),
+                shards[rows] == shard,
             )
             yield (rows, entries[within.entries(rows)]), part
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -26,11 +26,10 @@ from ..catalog import AnalysisRecord, NetworkRecord
 from ..driver.batches import objects
 from ..driver.connection import Connection
 from ..driver.credentials import Credentials
-from ..driver.handles import Handles
 from ..locking.writer import Share, Writer
 from ..read.communities import Stored
 from ..read.fingerprint import node_digests
-from ..read.nodes import read_names
+from ..read.nodes import Nodes, read_names
 from ..read.region import read_among, read_around
 from ..write import removal
 from ..write.apply import AnalysisWriter
@@ -48,7 +47,7 @@ class Job(NamedTuple):
 class Part(NamedTuple):
     """A shard's own nodes and the members of its communities, and every community's members among those."""
 
-    handles: Handles
+    nodes: Nodes
     own: BoolArray
     communities: Refined
     ours: BoolArray
@@ -67,23 +66,29 @@ class Description(NamedTuple):
 
 def connected(job: Job, task: Callable[..., Any], *arguments: Any) -> tuple[Any, list[str]]:
     """Run a task on a connection of its own. Return its result, and what lets others see its writes."""
-    release_memory(job.network.edges)
-    with closing(Connection.open(job.credentials)) as connection:
-        connection.see(job.bookmarks)
-        return task(connection, job, *arguments), connection.bookmarks
+
+    def attempt() -> tuple[Any, list[str]]:
+        release_memory(job.network.edges)
+        with closing(Connection.open(job.credentials)) as connection:
+            connection.see(job.bookmarks)
+            return task(connection, job, *arguments), connection.bookmarks
+
+    # The driver can't grow its buffer while a sampling profiler, such as Dask's, holds a frame with a view of it.
+    for _ in range(3):
+        with suppress(BufferError):
+            return attempt()
+    return attempt()
 
 
-def find(
-    connection: Connection, job: Job, handles: Handles, nodes: AnyArray, own: BoolArray, degrees: AnyArray
-) -> Refined:
-    graph = read_among(connection, job.network, handles, weights=reads_weights(job.settings)).graph
+def find(connection: Connection, job: Job, seen: Nodes, nodes: AnyArray, own: BoolArray, degrees: AnyArray) -> Refined:
+    graph = read_among(connection, job.network, seen, weights=reads_weights(job.settings)).graph
     with Workers(1) as workers:
         return find_in_shard(graph, nodes, own, degrees, job.settings, workers)
 
 
 def describe_own(connection: Connection, job: Job, part: Part, totals: Totals) -> Description:
     ours, weighted = np.flatnonzero(part.ours), reads_weights(job.settings)
-    graph, inner = read_around(connection, job.network, part.handles, weights=weighted)
+    graph, inner = read_around(connection, job.network, part.nodes, weights=weighted)
     members, iterations, evidence = part.communities
     cover = _cover(graph, members.renumbered(np.flatnonzero(inner)), iterations)
     first = np.full(graph.edge_count, len(part.ours), np.int32)
@@ -102,10 +107,13 @@ def write(
     table: pd.DataFrame,
     strength: AnyArray,
     primary: BoolArray,
-) -> None:
-    """Write a shard's communities, and the marks that they come first in. The last three are of all the part's."""
+) -> bool:
+    """Write a shard's communities, and the marks that they come first in. The last three are of all the part's.
+
+    Return whether anything had gone.
+    """
     weighted, writer, ours = reads_weights(job.settings), Writer.sharing(connection, share), np.flatnonzero(part.ours)
-    snapshot = read_among(connection, job.network, part.handles, weights=weighted)
+    snapshot = read_among(connection, job.network, part.nodes, weights=weighted)
     graph = replace(snapshot.graph, attributes=read_names(connection, job.network, snapshot.nodes))
     found = Findings(graph, _cover(graph, *part.communities[:2]), table, weighted)
     found = replace(found, given_roles=found.own_roles._replace(strength=strength, primary=primary))
@@ -115,6 +123,7 @@ def write(
     removal.delete_communities(writer, snapshot.scope, analysis, objects(left), force=False)
     nothing = Stored.nothing(snapshot)
     AnalysisWriter(writer, snapshot, analysis).apply(nothing, diff(nothing, found).births(ours, nothing.edge_of_link))
+    return writer.disturbed
 
 
 def _cover(graph: Graph, members: Groups, iterations: Int64Array) -> Cover:

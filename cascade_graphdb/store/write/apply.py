@@ -12,13 +12,16 @@ from ...measures.marks import Marks
 from ...measures.roles import OF_COMMUNITIES, OF_MEMBERSHIPS
 from ...model.graph import AnyArray
 from ...model.machine import release_memory
+from ...model.statements import MarkNames
 from ..catalog import AnalysisRecord
 from ..driver.batches import objects
 from ..driver.handles import Handles
 from ..locking.lanes import halves
 from ..locking.writer import Writer
 from ..read.communities import Stored
+from ..read.nodes import read_listing
 from ..read.snapshot import Snapshot
+from ..scope import Scope
 from . import removal
 
 
@@ -33,6 +36,7 @@ class AnalysisWriter:
 
         Communities come before the marks that name them and go after them, as `drop` expects.
         `unmarked` says that its links have no mark yet, which is then checked.
+        Nodes and links that have gone are skipped, which leaves the store as if they had gone just afterwards.
         """
         release_memory(self._snapshot.graph.edge_count)
         scope, new = self._snapshot.scope, difference.new
@@ -106,7 +110,7 @@ class AnalysisWriter:
             return {**found, "members": places.tolist(), "owners": among.tolist()}
 
         pairs = self._snapshot.scope.statement("write.membership_ends")
-        self._write(description, name, self._snapshot.order.across(owners, members), columns, ends=pairs)
+        self._write(description, name, self._snapshot.order.across(owners, members), columns, skipping=True, ends=pairs)
 
     def delete_memberships(self, old: Stored, places: AnyArray, nodes: AnyArray) -> None:
         """Take each of the nodes with these handles out of the community at the place beside it."""
@@ -115,7 +119,7 @@ class AnalysisWriter:
         def columns(rows: AnyArray) -> dict[str, Any]:
             return {"communities": handles[rows].tolist(), "ids": ids[rows].tolist(), "nodes": nodes[rows].tolist()}
 
-        self._write("Removing memberships", "delete_memberships", len(ids), columns)
+        self._write("Removing memberships", "delete_memberships", len(ids), columns, skipping=True)
 
     def mark(self, links: AnyArray, marks: Marks, *, unmarked: bool) -> None:
         """Give these links the `marks` of their edges."""
@@ -135,11 +139,32 @@ class AnalysisWriter:
             return {**snapshot.find_links(links[rows]), **values}
 
         rounds = snapshot.order.apart(snapshot.links.starts[links], snapshot.links.ends[links])
-        self._write("Marking edges", name, rounds, columns)
+        self._write("Marking edges", name, rounds, columns, skipping=True)
 
-    def _write(self, description: str, name: str, rows: Any, columns: Any, **slots: str) -> Handles:
+    def _write(
+        self, description: str, name: str, rows: Any, columns: Any, *, skipping: bool = False, **slots: str
+    ) -> Handles:
         text = self._snapshot.scope.statement(f"write.{name}", **self._analysis.marks.slots(), **slots)
-        return self._writer.write(description, text, rows, lambda some: {**self._analysis.parameters, **columns(some)})
+        names = self._analysis.parameters
+        return self._writer.write(description, text, rows, lambda some: {**names, **columns(some)}, skipping=skipping)
+
+
+def move_communities(writer: Writer, scope: Scope, analysis: str, to: str) -> None:
+    """Give an analysis's communities the name of another."""
+    names = {"network": scope.network, "analysis": analysis, "to": to}
+    handles = objects(read_listing(writer.connection, scope, "read.communities", {**names, "after": 0})[0])
+
+    def columns(rows: AnyArray) -> dict[str, Any]:
+        return {**names, "communities": handles[rows].tolist()}
+
+    text = scope.statement("write.move_communities")
+    writer.write("Replacing the analysis", text, len(handles), columns, skipping=True)
+
+
+def copy_marks(writer: Writer, scope: Scope, marks: MarkNames, to: MarkNames, nodes: AnyArray) -> None:
+    """Repeat the marks on the links that leave these nodes under other names."""
+    slots = marks.slots() | {f"to_{slot}": name for slot, name in to.slots().items()}
+    writer.drain("Renaming marks", scope.statement("write.copy_marks", **slots), scope.parameters, nodes)
 
 
 def leavers(snapshot: Snapshot, old: Stored, difference: Difference) -> tuple[AnyArray, AnyArray]:

@@ -46,7 +46,10 @@ def create_links(
     *,
     handles: bool = False,
 ) -> Handles:
-    """Create links between the nodes with these numbers, and return their handles if asked."""
+    """Create links between the nodes with these numbers, and return their handles if asked.
+
+    A derived link whose end has gone is skipped, and has an empty handle.
+    """
 
     def columns(rows: AnyArray) -> dict[str, Any]:
         found, places = nodes.find_once(np.concatenate([starts[rows], ends[rows]]))
@@ -61,12 +64,12 @@ def create_links(
 
     rounds = NodeOrder(len(nodes.ids), starts, ends).apart(starts, ends)
     text = scope.statement("attached/derived.create_links" if scope.derived else "write.create_links")
-    return writer.write("Writing edges", text, rounds, columns)
+    return writer.write("Writing edges", text, rounds, columns, skipping=scope.derived)
 
 
 def delete_links(writer: Writer, snapshot: Snapshot, links: AnyArray) -> None:
     text = snapshot.scope.statement("write.delete_links")
-    writer.write("Removing edges", text, len(links), lambda rows: snapshot.find_links(links[rows]))
+    writer.write("Removing edges", text, len(links), lambda rows: snapshot.find_links(links[rows]), skipping=True)
 
 
 def weigh_links(
@@ -78,7 +81,7 @@ def weigh_links(
         return {**snapshot.find_links(links[rows]), **_measures(rows, weights, shared)}
 
     text = snapshot.scope.statement("attached/derived.weigh_links" if snapshot.scope.derived else "write.weigh_links")
-    writer.write("Writing weights", text, len(links), columns)
+    writer.write("Writing weights", text, len(links), columns, skipping=snapshot.scope.derived)
 
 
 def _measures(rows: AnyArray, weights: FloatArray | None, shared: AnyArray | None) -> dict[str, list]:

@@ -156,7 +156,7 @@ def _delete_communities(writer: Writer, scope: Scope, analysis: str, handles: An
 def drop_orphans(writer: Writer, scope: Scope, names: Sequence[str], *, force: bool) -> bool:
     """Remove what is left of analyses whose record the user has deleted, and say whether there was anything."""
     connection = writer.connection
-    recorded = catalog.analyses(connection, scope.network)
+    recorded = catalog.analyses(connection, scope.network, hidden=True)
     if set(names) <= {each.name for each in recorded}:
         return False
     found = communities_by_analysis(connection, scope.network)
@@ -175,7 +175,7 @@ def drop_orphans(writer: Writer, scope: Scope, names: Sequence[str], *, force: b
 def drop_unrecorded(writer: Writer, name: str, *, force: bool) -> bool:
     """Remove what is left of a network whose record the user has deleted, and say whether there was anything."""
     connection, network = writer.connection, NetworkRecord(Scope(name), "dropping")
-    analyses, found = catalog.analyses(connection, name), communities_by_analysis(connection, name)
+    analyses, found = catalog.analyses(connection, name, hidden=True), communities_by_analysis(connection, name)
     holders = read_link_holders(connection, name)
     if not (analyses or found or len(holders) or len(read_handles(connection, network.scope))):
         return False
@@ -195,7 +195,7 @@ def drop_unrecorded(writer: Writer, name: str, *, force: bool) -> bool:
 def _unmark_vouched(writer: Writer, scope: Scope, analysis: str, edge_property: str, communities: AnyArray) -> None:
     """With no record to go by, remove the marks that name a community of their own end, and are no other network's."""
     connection = writer.connection
-    rivals = {each.network for each in catalog.analyses(connection) if each.edge_property == edge_property}
+    rivals = {each.network for each in catalog.analyses(connection, hidden=True) if each.edge_property == edge_property}
     others = [each.scope for each in catalog.networks(connection) if each.name in rivals - {scope.network}]
     types = set(scope.types).difference(*(other.types for other in others if not (other.loaded or other.derived)))
     if types:
@@ -217,7 +217,7 @@ def drop_network(writer: Writer, network: NetworkRecord, *, force: bool) -> None
     if not force:
         refuse_tied_network(writer.connection, network)
     catalog.save_network(writer, network, status="dropping")
-    for analysis in catalog.analyses(writer.connection, network.name):
+    for analysis in catalog.analyses(writer.connection, network.name, hidden=True):
         drop_analysis(writer, scope, analysis, force=force, marks=not (scope.loaded or scope.derived))
     drop_orphans(writer, scope, list(communities_by_analysis(writer.connection, network.name)), force=force)
     for name in "remove.loose_records", "history.loose":

@@ -24,17 +24,17 @@ ONE_TRANSACTION_NODES = 250_000
 
 
 def waiting_name(name: str) -> str:
-    """Return the name under which a replacement is written. No user's network has a tab in its name."""
+    """Return the name under which a replacement is written. No name that a user gives has a tab."""
     return f"{name}\tnew"
 
 
-def _retired_name(name: str) -> str:
+def retired_name(name: str) -> str:
     return f"{name}\told"
 
 
 def leftovers(connection: Connection, name: str) -> list[NetworkRecord]:
     """Return what a replacement that was cut off has left beside the network."""
-    return [each for side in (waiting_name(name), _retired_name(name)) for each in catalog.networks(connection, side)]
+    return [each for side in (waiting_name(name), retired_name(name)) for each in catalog.networks(connection, side)]
 
 
 def take_place(writer: Writer, old: NetworkRecord, new: NetworkRecord, *, force: bool) -> None:
@@ -82,7 +82,7 @@ def current_network(writer: Writer, name: str, *, force: bool) -> NetworkRecord 
 
 
 def _trade(writer: Writer, old: NetworkRecord, new: NetworkRecord) -> None:
-    connection, name, retired = writer.connection, old.name, _retired_name(old.name)
+    connection, name, retired = writer.connection, old.name, retired_name(old.name)
     for handles in removal.communities_by_analysis(connection, name).values():
         _move(writer, handles, name, retired)
     if old.scope.loaded:

@@ -18,17 +18,19 @@ MATCH (n)-[r:CASCADE_LINK {network: $network}]->()
 WITH r SKIP $skip LIMIT $limit
 RETURN count(*) AS rows, collect(elementId(r)) AS handles;
 
+// A link is skipped if one of its ends has gone.
 // name: create_links
 UNWIND range(0, size($nodes) - 1) AS i
-MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
+OPTIONAL MATCH (n) WHERE elementId(n) = $nodes[i] AND {{key:n}} = $keys[i]
 WITH n ORDER BY i
-WITH collect(n) AS nodes
-WHERE size(nodes) = size($nodes)
+WITH collect([n]) AS nodes
 UNWIND range(0, size($starts) - 1) AS i
-WITH i, nodes[$starts[i]] AS a, nodes[$ends[i]] AS b
+WITH i, nodes[$starts[i]][0] AS a, nodes[$ends[i]][0] AS b
+WHERE a IS NOT NULL AND b IS NOT NULL
 CREATE (a)-[r:CASCADE_LINK {network: $network, weight: $weights[i], shared: $shared[i]}]->(b)
-WITH r ORDER BY i
-RETURN count(*) AS matched, collect(CASE WHEN $wanted THEN elementId(r) END) AS made;
+WITH i, r ORDER BY i
+WITH count(*) AS matched, collect(CASE WHEN $wanted THEN elementId(r) END) AS made, collect(i) AS places
+RETURN matched, made, CASE WHEN $wanted AND matched < size($starts) THEN places END AS places;
 
 // name: weigh_links
 UNWIND range(0, size($links) - 1) AS i

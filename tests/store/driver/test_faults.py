@@ -48,10 +48,9 @@ def test_a_reused_element_id_gets_no_mark(empty, monkeypatch):
     network = empty.db.attach("people", "Person", "KNOWS", "id")
     with monkeypatch.context() as patch:
         patch.setattr(StoredState, "record", after_another_client)
-        with pytest.raises(cg.NetworkChangedError, match="`update`"):
-            network.run()
+        assert "out of date" in network.run().warnings[0]
     assert empty.cypher("MATCH ()-[r {stranger: true}]->() RETURN DISTINCT keys(r)") == [[["stranger"]]]
-    assert network.result().communities.empty
+    assert network.result().communities["size"].tolist() == [3, 3]
 
 
 def test_an_edge_that_comes_between_iterations_is_reported(db, cypher, name, monkeypatch):
@@ -62,11 +61,9 @@ def test_an_edge_that_comes_between_iterations_is_reported(db, cypher, name, mon
         cypher("MATCH (a:CascadeNode {network: $n})-[:LINK]->(b) CREATE (a)-[:LINK]->(b)", n=name)
 
     monkeypatch.setattr(StoredState, "record", then_another_client)
-    with pytest.raises(cg.NetworkChangedError):
-        network.run()
+    assert "out of date" in network.run().warnings[0]
     monkeypatch.undo()
     network.update()
-    network.run()
     assert_up_to_ids(cypher, name, cg.cascade(clustered(1)), significance=True)
 
 
