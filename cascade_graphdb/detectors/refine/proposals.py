@@ -14,18 +14,27 @@ from .chance import EVEN
 from .community import Hand, hand_for, list_inner_edges, put_down, take
 from .length import Model
 
-_WALKS = 12
 _BUSY = 16
 """A node in more communities than this, or with so many edges for each member, says little of who belongs together."""
 
 
-def halves(model: Model, members: Groups, start: int, stop: int) -> Groups:
-    """Divide a range of communities in two where a walk within each crosses least. A node between them is in both."""
+def halves(model: Model, members: Groups, steps: int, start: int, stop: int) -> Groups:
+    """Divide a range of communities in two where a walk of some `steps` crosses least. A node between is in both."""
     offsets = np.zeros(2 * (stop - start) + 1, np.int64)
     items = np.empty(2 * (members.offsets[stop] - members.offsets[start]) + 1, np.int32)
     room = np.empty((3, int(members.sizes[start:stop].max(initial=0))))
     _halve(
-        model, hand_for(model), members.offsets, members.items, 1 - constants.MOST, room, offsets, items, start, stop
+        model,
+        hand_for(model),
+        members.offsets,
+        members.items,
+        1 - constants.MOST,
+        steps,
+        room,
+        offsets,
+        items,
+        start,
+        stop,
     )
     return Groups(offsets, items[: offsets[-1]])
 
@@ -46,6 +55,7 @@ def _halve(
     offsets: Int64Array,
     items: Int32Array,
     least: float,
+    steps: int,
     room: FloatArray,
     new_offsets: Int64Array,
     new_items: Int32Array,
@@ -64,7 +74,7 @@ def _halve(
             weights[each] = model.tilts[EVEN + 2, model.ranks[hand.edges[each]]] if len(model.ranks) else 1.0
             degrees[near[each]] += weights[each]
             degrees[far[each]] += weights[each]
-        for left in range(_WALKS, -1, -1):
+        for left in range(steps, -1, -1):
             total = volume = 0.0
             for place in range(size):
                 total, volume = total + degrees[place] * values[place], volume + degrees[place]

@@ -48,6 +48,7 @@ def revise(
         earlier = _largest_first(others, others.iterations <= number)
         hosts = _largest_first(others, (others.iterations < number) & (others.evidence > 0))
         search = Search(graph, earlier, hosts=hosts, freedom=freedom, around=around, later=number > 1)
+        search.walk *= 5  # No seed stands in for a split that is missed here, and few communities are tried.
         search.plant(pieces_of(graph.edges, _largest_first(stored, stored.iterations == number))[0])
         search.move()
         if number in (1, last):

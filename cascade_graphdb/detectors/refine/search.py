@@ -33,6 +33,9 @@ class Search:
     or `FREE` for each node, `most` caps the size, and `plant` gives a warm start. A region needs what is `around` it.
     """
 
+    walk = 12
+    """The steps of the walk that proposes a split."""
+
     def __init__(
         self,
         graph: RankedGraph,
@@ -97,7 +100,8 @@ class Search:
     def split(self) -> float:
         rows = self._take_due(SPLIT)
         rows = rows[(self.members.sizes[rows] >= 5) & ~self.has_fixed(self.members)[rows]]
-        found = self.graph.workers.run(proposals.halves, self._ranges(rows), self.model, self.members.select(rows))
+        given = self.model, self.members.select(rows), self.walk
+        found = self.graph.workers.run(proposals.halves, self._ranges(rows), *given)
         parts = _table(Groups.concatenate(found), self.figures[rows.repeat(2)])
         return self._attempt(Proposals(_alone(rows), 2, parts, 0, False))
 
