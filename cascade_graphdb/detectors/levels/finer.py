@@ -43,7 +43,9 @@ def divided(
 
 def leftovers(graph: RankedGraph, communities: Groups, start: Groups, cap: int) -> Groups:
     """Return groups of at most `cap` nodes that take in whoever is in no community."""
-    apart = Apart(graph, Groups.of_pairs(1, 0 * graph.nodes, np.arange(len(graph.nodes))), np.arange(1))
+    outside, (_, sources, targets) = _outside(communities, len(graph.nodes)), graph.edges
+    near = np.flatnonzero(graph.edges.select(np.flatnonzero(outside[sources] | outside[targets])).degrees())
+    apart = Apart(graph, Groups.of_pairs(1, 0 * near, near), np.arange(1))
     held, before = (Children(each, 0 * each.sizes, np.zeros(len(each))) for each in (communities, start))
     return _covering(apart, held, before, np.array([cap]), np.zeros(1, np.bool_)).members
 

@@ -37,9 +37,10 @@ def _move(level: Level, labels: Int32Array, free: BoolArray, loads: Int64Array, 
     volumes, held = np.bincount(labels, level.volumes), np.bincount(labels, loads)
     room = np.zeros(len(volumes)), np.empty(np.diff(level.offsets).max() + 1, np.int32)
     order, total = np.flatnonzero(free), 0
-    order = order[np.argsort(level.volumes[order], kind="stable")]
+    # The least connected choose first, within blocks that fit the processor's cache.
+    order, due = order[np.lexsort((level.volumes[order], order >> 12))], free.copy()
     for _ in range(_SWEEPS):
-        total += (moved := _sweep(level, order, labels, volumes, held, loads, most, *room))
+        total += (moved := _sweep(level, order[due[order]], due, labels, volumes, held, loads, most, *room))
         if not moved:
             break
     return total
@@ -49,6 +50,7 @@ def _move(level: Level, labels: Int32Array, free: BoolArray, loads: Int64Array, 
 def _sweep(
     level: Level,
     order: Int64Array,
+    due: BoolArray,
     labels: Int32Array,
     volumes: AnyArray,
     held: AnyArray,
@@ -57,7 +59,10 @@ def _sweep(
     ties: FloatArray,
     met: Int32Array,
 ) -> int:
-    """Give each node in turn its best label, of those with room for it. Count those that move."""
+    """Give each node in turn its best label, of those with room for it. Count those that move.
+
+    Only their neighbours are then `due` to choose again.
+    """
     moved = 0
     for node in order:
         count, own, chance = 0, labels[node], level.volumes[node]
@@ -67,10 +72,13 @@ def _sweep(
             ties[label] += level.weights[arc]
         volumes[own], held[own] = volumes[own] - chance, held[own] - loads[node]
         best, top = own, ties[own] - chance * volumes[own]
-        for label in met[:count]:
+        for place in range(count):
+            label = met[place]
             gain, ties[label] = ties[label] - chance * volumes[label], 0
             if gain > top + 1e-9 and held[label] + loads[node] <= most[node]:
                 best, top = label, gain
-        labels[node], moved = best, moved + (best != own)
+        labels[node], due[node], moved = best, False, moved + (best != own)
+        for arc in range(level.offsets[node], level.offsets[node + 1] * (best != own)):
+            due[level.neighbours[arc]] |= labels[level.neighbours[arc]] != best
         volumes[best], held[best] = volumes[best] + chance, held[best] + loads[node]
     return moved
