@@ -109,6 +109,7 @@ def test_the_table_is_the_stored_analysis_and_a_second_call_changes_nothing(db, 
     assert checked(folder) == contents
 
 
+@pytest.mark.slow
 def test_relationships_come_go_and_change_weight(db, folder):
     first = db.graphrag(folder)
     heavier = [(a, b, weight + ({a, b} == {"Enjolras", "Courfeyrac"})) for a, b, weight in NOVEL]

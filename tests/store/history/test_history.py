@@ -81,6 +81,7 @@ def test_every_detector_and_level_has_a_history_that_outlasts_a_rewind(db, name,
     )
 
 
+@pytest.mark.slow
 def test_a_network_that_grows_from_small_is_as_in_a_fresh_run(db, name):
     graph = nx.ring_of_cliques(27, 6)
     edges = sorted(graph.edges, key=max)
@@ -203,6 +204,7 @@ def test_the_commands(db, cli, name, tmp_path):
 
 
 @pytest.mark.parametrize("left", [0, 2])
+@pytest.mark.slow
 def test_a_planted_community_splits_when_its_halves_part(db, name, left):
     planted = cg.generate(2000, mixing=0.1, overlap=0.1)
     network = db.load(planted.graph, name)

@@ -155,6 +155,7 @@ def test_a_hostile_caption_stays_text(db, cypher, cli, name, tmp_path):
 @pytest.mark.parametrize(
     ("format", "network", "analysis"), [(1, "club", "cpa"), (2, "club", "auto"), (2, "casts", "auto")]
 )
+@pytest.mark.slow
 def test_an_older_store_answers_every_query_and_the_users_values_are_not_taken_for_ours(
     cleared, format, network, analysis
 ):

@@ -73,6 +73,7 @@ def test_groups_and_parts_are_born_and_end_in_updates(db, name):
 
 
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_it_stays_a_tree_through_random_changes_and_edits(db, cypher, name, seed):
     graph, random = nx.Graph(list(random_graph(20 + seed).edges)), np.random.default_rng(seed)
     network = db.load(graph, name)
