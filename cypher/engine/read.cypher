@@ -62,13 +62,13 @@ RETURN count(*) AS rows, collect(elementId(r)) AS handles;
 // Levels have the iteration 0, and come after every other.
 // name: communities
 MATCH (c:CascadeCommunity)
-USING INDEX c:CascadeCommunity(network, analysis, id)
+USING INDEX SEEK c:CascadeCommunity(network, analysis, id)
 WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND (c.iteration > $after OR c.iteration = 0)
 RETURN collect(elementId(c)) AS handles;
 
 // name: communities_one_by_one
 MATCH (c:CascadeCommunity)
-USING INDEX c:CascadeCommunity(network, analysis, id)
+USING INDEX SEEK c:CascadeCommunity(network, analysis, id)
 WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND (c.iteration > $after OR c.iteration = 0)
 RETURN [elementId(c)] AS handles;
 

@@ -89,7 +89,7 @@ RETURN sum(COUNT { (n)<-[:IN_COMMUNITY]-() }) AS memberships;
 // All of a network's communities, whether or not their analysis is on record.
 // name: communities
 MATCH (c:CascadeCommunity)
-USING INDEX c:CascadeCommunity(network, analysis, id)
+USING INDEX SEEK c:CascadeCommunity(network, analysis, id)
 WHERE c.network = $network AND c.analysis IS NOT NULL AND c.id IS NOT NULL
 RETURN c.analysis AS analysis, elementId(c) AS handle;
 

@@ -28,7 +28,7 @@ RETURN sum(assigned) AS assigned, sum(free) AS unassigned;
 
 // name: communities
 MATCH (c:CascadeCommunity)
-USING INDEX c:CascadeCommunity(network, analysis, id)
+USING INDEX SEEK c:CascadeCommunity(network, analysis, id)
 WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL AND 0 < c.iteration <= $finished
 
 // name: counts
@@ -49,7 +49,7 @@ RETURN c.id AS community, coalesce(toStringOrNull(c.name), c.caption) AS caption
 
 // name: levels
 MATCH (c:CascadeCommunity)
-USING INDEX c:CascadeCommunity(network, analysis, id)
+USING INDEX SEEK c:CascadeCommunity(network, analysis, id)
 WHERE c.network = $network AND c.analysis = $analysis AND c.id IS NOT NULL
 RETURN c.level AS level, count(*) AS communities
 ORDER BY level DESC;
@@ -57,7 +57,7 @@ ORDER BY level DESC;
 // The largest communities that have no parent, each followed by its largest children.
 // name: top
 MATCH (root:CascadeCommunity)
-USING INDEX root:CascadeCommunity(network, analysis, id)
+USING INDEX SEEK root:CascadeCommunity(network, analysis, id)
 WHERE root.network = $network AND root.analysis = $analysis AND root.id IS NOT NULL
   AND size([(root)-[r:SUBCOMMUNITY_OF]->() WHERE {{own_parent}} | r]) = 0
 WITH root ORDER BY root.size DESC, root.id LIMIT $limit
