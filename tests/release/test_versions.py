@@ -78,7 +78,18 @@ def test_pip_installs_it_beside_a_library_and_keeps_its_driver(call, fresh, serv
 def test_the_newest_python(call, tmp_path):
     conda.install(f"python {NEWEST_PYTHON}.* *_cp{NEWEST_PYTHON.replace('.', '')}", tmp_path / "python", "Python")
     python = tmp_path / "python" / "bin" / "python"
-    call(*UV, "install", "--python", python, "--only-binary", ":all:", "--no-binary", "cascade-graphdb", "--editable", f"{ROOT}[all]")
+    call(
+        *UV,
+        "install",
+        "--python",
+        python,
+        "--only-binary",
+        ":all:",
+        "--no-binary",
+        "cascade-graphdb",
+        "--editable",
+        f"{ROOT}[all]",
+    )
     command_line_tests(call, python)
 
 
