@@ -124,8 +124,9 @@ class _Growth:
             rest = before.members.select(np.flatnonzero(before["made"] & (before["level"] == 0) & self._warm))
             rest = leftovers(self._graph, tree.members, rest, cap)
             self._add(rest, 0, np.zeros(len(rest), np.int64), np.zeros(len(rest)))
+        unsettled_before = before.unsettled(most)
         while len(rows := np.flatnonzero(tree["level"] == level)):
-            unsettled = np.append(tree["parent"][~tree["made"]], before.unsettled(most))
+            unsettled = np.append(tree["parent"][~tree["made"]], unsettled_before)
             same = self._as_before(rows) & ~np.isin(tree["community"][rows], unsettled)
             kept, rows = rows[same], rows[~same]
             ids = tree["community"][np.append(rows, kept)]

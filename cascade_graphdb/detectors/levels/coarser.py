@@ -58,9 +58,10 @@ def _with_guests(groups: Groups, communities: Groups, node_count: int) -> Groups
 def _links(graph: RankedGraph, communities: Groups) -> tuple[EdgeList, FloatArray, FloatArray]:
     """Return the graph of communities, and all that their nodes weigh. A node's edges count for its home."""
     count, sources, targets = graph.edges
-    free = np.delete(np.arange(len(sources)), inside(graph.edges, communities).edges.items)
+    inner = inside(graph.edges, communities, graph.weights)
+    free = np.delete(np.arange(len(sources)), inner.edges.items)
     weights = as_counts(np.ones(len(free)) if graph.weights is None else graph.weights[free], 0 * free)
-    labels = homes_of(graph.edges, graph.weights, communities)
+    labels = homes_of(communities, inner.degrees, count)
     homes = Groups.of_pairs(len(communities), labels[labels >= 0], np.flatnonzero(labels >= 0)).to_matrix(count)
     between = homes @ csr_array((weights, (sources[free], targets[free])), (count, count)) @ homes.T
     upper = csr_array(triu(between + between.T, 1))

@@ -59,33 +59,19 @@ class Weighed(NamedTuple):
             (np.tile(self.weights, 2), (np.append(sources, targets), np.append(targets, sources))), (count, count)
         )
 
-    def tally(self, labels: AnyArray) -> Tally:
+    def evidence(self, labels: AnyArray, *, simple: bool) -> FloatArray:
+        """Return that of each label's part. In a `simple` graph, no pair holds more than the heaviest edge."""
         (_, sources, targets), homes = self.edges, np.zeros(labels.max() + 1, np.int64)
         homes[labels] = self.networks
         total = np.bincount(self.networks[sources], self.weights, self.networks.max() + 1)
         found = np.bincount(labels[sources], self.weights * (labels[sources] == labels[targets]), len(homes))
         expected = _of_pairs(labels, self.chances)
-        between = (np.maximum(total - np.bincount(homes, each), _TINY) for each in (found, expected))
-        return Tally(homes, found, expected, *between)
-
-    def evidence(self, labels: AnyArray, *, simple: bool) -> FloatArray:
-        """Return that of each label's part. In a `simple` graph, no pair holds more than the heaviest edge."""
-        homes, found, expected, between, chance = self.tally(labels)
+        between, chance = (np.maximum(total - np.bincount(homes, each), _TINY) for each in (found, expected))
         sizes, heaviest = np.bincount(labels), np.zeros(len(between))
-        np.maximum.at(heaviest, self.networks[self.edges.sources], self.weights)
+        np.maximum.at(heaviest, self.networks[sources], self.weights)
         shares, room = sizes / np.bincount(self.networks)[homes], heaviest[homes] * sizes * (sizes - 1) / 2
         spared = kl_div(np.minimum(between, chance), chance)[homes]
         return excess(found, expected, room if simple else None) + shares * spared + xlogy(sizes, shares)
-
-
-class Tally(NamedTuple):
-    """For each part, its network and its w and μ. For each network, w′ and μ′."""
-
-    homes: AnyArray
-    found: AnyArray
-    expected: FloatArray
-    between: FloatArray
-    chance: FloatArray
 
 
 def strengths_of(edges: EdgeList, weights: FloatArray | None) -> FloatArray:

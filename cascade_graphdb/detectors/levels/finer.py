@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...measures.inside import pieces_of
+from ...measures.inside import inside, pieces_of
 from ...measures.nesting import containers
 from ...model.cover import Groups
 from ...model.graph import BoolArray, Int64Array, run_starts
@@ -99,7 +99,7 @@ def _grown(
 
 def _labels(apart: Apart, parts: Groups) -> Int64Array:
     """Return the home of each node among the parts, or else a number of its own."""
-    homes = homes_of(apart.edges, apart.network.weights, parts)
+    homes = homes_of(parts, inside(apart.edges, parts, apart.network.weights).degrees, len(apart.owners))
     return np.where(homes < 0, len(parts) + np.arange(len(homes)), homes)
 
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...measures.inside import inside, side_by_side
+from ...measures.inside import side_by_side
 from ...measures.parts import PairIndex
 from ...model.cover import Groups
-from ...model.graph import AnyArray, EdgeList, FloatArray, Int64Array, run_starts
+from ...model.graph import AnyArray, FloatArray, Int64Array, run_starts
 from ..structures.ranked_graph import RankedGraph
 from .evidence import Weighed, as_counts
 
@@ -62,9 +62,9 @@ class Apart:
         return Children(Groups(parts.offsets, self._members.items[parts.items]), parents, evidence)
 
 
-def homes_of(edges: EdgeList, weights: FloatArray | None, parts: Groups) -> Int64Array:
+def homes_of(parts: Groups, inner_degrees: AnyArray, node_count: int) -> Int64Array:
     """Return the part in which each node has most of its edges or weight, or -1."""
-    homes, order = np.full(edges.node_count, -1), np.lexsort((-inside(edges, parts, weights).degrees, parts.items))
+    homes, order = np.full(node_count, -1), np.lexsort((-inner_degrees, parts.items))
     order = order[run_starts(parts.items[order])]
     homes[parts.items[order]] = parts.owners()[order]
     return homes
